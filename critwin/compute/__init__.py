@@ -1,0 +1,1 @@
+"""Window masks and Γ. Knows nothing of files, figures or the dashboard."""

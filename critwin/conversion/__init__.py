@@ -1,0 +1,1 @@
+"""Weather to capacity factors."""

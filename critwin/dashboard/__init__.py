@@ -1,0 +1,1 @@
+"""The Dash application: shared controls and one file per tab."""

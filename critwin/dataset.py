@@ -1,0 +1,161 @@
+"""Capacity factors of many sites over time, with their regions, gaps and provenance."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xxhash
+from numpy.typing import ArrayLike, NDArray
+
+from critwin.errors import InputError
+
+__all__ = ["ALL", "FULL_OUTPUT", "MISSING", "Dataset", "Provenance", "row_blocks", "site_table", "to_levels"]
+
+ALL = "all"
+"""The union of all regions."""
+FULL_OUTPUT = 50_000
+"""The stored level of a capacity factor of 1. Four decimals are whole levels, so their sums are exact."""
+MISSING = 65_535
+"""The stored level of a step without data."""
+
+_BLOCK_VALUES = 4_000_000
+
+
+def to_levels(capacity_factors: ArrayLike) -> NDArray[np.uint16]:
+    """Capacity factors as stored levels; NaN becomes `MISSING`."""
+    scaled = np.clip(np.rint(np.asarray(capacity_factors) * float(FULL_OUTPUT)), 0, MISSING - 1)
+    return np.where(np.isnan(scaled), MISSING, scaled).astype(np.uint16, order="C")
+
+
+def row_blocks(n_steps: int, n_sites: int) -> Iterator[slice]:
+    """Runs of time steps small enough to work on at once, whatever the size of the whole."""
+    rows = max(1, _BLOCK_VALUES // n_sites)
+    return (slice(start, min(start + rows, n_steps)) for start in range(0, n_steps, rows))
+
+
+def site_table(ids: Iterable[str], **columns: Any) -> pd.DataFrame:
+    """A table of sites with every column that `Dataset.sites` must have, and any others given."""
+    index = pd.Index(list(ids), name="site", dtype="str")
+    return pd.DataFrame({"name": index, "region": "", "lat": np.nan, "lon": np.nan} | columns, index=index)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a data set came from and what was done to it."""
+
+    name: str
+    origin: str
+    """A few words for the header and for captions."""
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+    """Everything that was assumed or altered on the way in, one sentence each."""
+    mean_wind_speed: float | None = None
+    """In m/s at the source's height, before any gap was bridged."""
+    height_m: float | None = None
+    """The source's height above ground, where all sites share one."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """Sources and conversion settings, as plain JSON values."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """Capacity factors of `n_sites` sites at `n_steps` times. Make one with `critwin.load`."""
+
+    levels: NDArray[np.uint16]
+    """Time by site, C-ordered, in units of 1 / `FULL_OUTPUT`."""
+    time: pd.DatetimeIndex
+    """UTC without a zone, increasing. Neighbours more than `step` apart mark a break."""
+    step: pd.Timedelta
+    sites: pd.DataFrame
+    """By site id: `name`, `region` (empty for none), `lat` and `lon` (NaN if unknown), and any others."""
+    provenance: Provenance
+
+    def __repr__(self) -> str:
+        return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps>"
+
+    @property
+    def n_steps(self) -> int:
+        return self.levels.shape[0]
+
+    @property
+    def n_sites(self) -> int:
+        return self.levels.shape[1]
+
+    @property
+    def step_hours(self) -> float:
+        return self.step.total_seconds() / 3600
+
+    @cached_property
+    def regions(self) -> dict[str, NDArray[np.intp]]:
+        """Each region's site positions, in order of first appearance, then `all`."""
+        labels = self.sites["region"].to_numpy()
+        named = {name: np.flatnonzero(labels == name) for name in pd.unique(labels) if name}
+        return named | {ALL: np.arange(self.n_sites)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the values and the time axis: all that a window mask depends on."""
+        digest = xxhash.xxh3_128(f"{self.levels.shape} {self.step.total_seconds()}".encode())
+        digest.update(self.time.as_unit("s").to_numpy().tobytes())
+        digest.update(self.levels.data)
+        return digest.hexdigest()
+
+    @cached_property
+    def gaps(self) -> NDArray[np.int64]:
+        """One row per run of missing steps, by site and time: site position, first step, step after it."""
+        edges = [np.empty((0, 2), np.int64)]
+        previous = np.zeros(self.n_sites, bool)
+        for rows in row_blocks(self.n_steps, self.n_sites):
+            if previous.any() or self.levels[rows].max() == MISSING:
+                missing = self.levels[rows] == MISSING
+                edges.append(
+                    np.argwhere(missing != np.vstack([previous, missing[:-1]])) + np.array([rows.start, 0])
+                )
+                previous = missing[-1]
+        edges.append(np.column_stack([np.full(previous.sum(), self.n_steps), np.flatnonzero(previous)]))
+        step, site = np.concatenate(edges).T
+        order = np.lexsort((step, site))
+        return np.column_stack([site[order][::2], step[order].reshape(-1, 2)])
+
+    @cached_property
+    def steps_with_data(self) -> NDArray[np.int64]:
+        """For each site, the number of steps that are not missing."""
+        site, start, stop = self.gaps.T
+        return self.n_steps - np.bincount(site, stop - start, self.n_sites).astype(np.int64)
+
+    @cached_property
+    def mean_capacity_factors(self) -> NDArray[np.float64]:
+        """Each site's mean over the steps that it has; NaN if it has none."""
+        totals = self.levels.sum(axis=0, dtype=np.int64) - MISSING * (self.n_steps - self.steps_with_data)
+        with np.errstate(invalid="ignore"):
+            return totals / (self.steps_with_data * FULL_OUTPUT)
+
+    def region_sites(self, region: str) -> NDArray[np.intp]:
+        """The site positions of a region."""
+        if region not in self.regions:
+            raise InputError(f"There is no region {region!r}. Choose from: {', '.join(self.regions)}.")
+        return self.regions[region]
+
+    def positions(self, ids: Iterable[str]) -> NDArray[np.intp]:
+        """The positions of the sites with these ids."""
+        wanted = [ids] if isinstance(ids, str) else [str(site) for site in ids]
+        found = self.sites.index.get_indexer(pd.Index(wanted, dtype="str"))
+        if (found < 0).any():
+            unknown = wanted[int(np.argmax(found < 0))]
+            known = list(self.sites.index)
+            similar = get_close_matches(unknown, known, 3) or known[:3]
+            raise InputError(f"There is no site {unknown!r}. Use a site id, such as {', '.join(similar)}.")
+        return found
+
+    def without(self, ids: Iterable[str]) -> "Dataset":
+        """The data set less these sites, so that their gaps cost the others no windows."""
+        kept = np.setdiff1d(np.arange(self.n_sites), self.positions(ids))
+        if len(kept) == self.n_sites:
+            return self
+        if len(kept) == 0:
+            raise InputError("That drops every site. Keep at least one.")
+        return replace(self, levels=self.levels.take(kept, axis=1), sites=self.sites.iloc[kept])

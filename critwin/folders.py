@@ -1,0 +1,28 @@
+"""Where critwin finds its own files and keeps the user's."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+__all__ = ["bundled", "cache_folder", "datasets_folder"]
+
+_PACKAGE = Path(__file__).parent
+
+
+def bundled(folder: str) -> Path:
+    """The `assets` or `data` folder: inside the package in a wheel, beside it in a checkout."""
+    installed = _PACKAGE / folder
+    return installed if installed.is_dir() else _PACKAGE.parent / folder
+
+
+def cache_folder() -> Path:
+    """Holds only what can be computed again."""
+    home = os.environ.get("CRITWIN_HOME")
+    return Path(home).expanduser() / "cache" if home else platformdirs.user_cache_path("critwin", False)
+
+
+def datasets_folder() -> Path:
+    """Holds the stored data sets."""
+    home = os.environ.get("CRITWIN_HOME")
+    return (Path(home).expanduser() if home else platformdirs.user_data_path("critwin", False)) / "datasets"

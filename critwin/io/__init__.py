@@ -1,0 +1,1 @@
+"""Readers, the stored format and the demo."""

@@ -1,0 +1,1 @@
+"""Choosing sites: one problem type, one result type, one file per method."""
