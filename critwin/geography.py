@@ -26,7 +26,7 @@ def countries() -> dict[str, shapely.Geometry]:
     for number, country in enumerate(topology["objects"]["countries"]["geometries"]):
         polygons = country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]
         parts = outlines.setdefault(country.get("id") or f"unnamed {number}", [])
-        for polygon in polygons:
+        for polygon in filter(None, polygons):
             shell, *holes = (_ring(arcs, ring) for ring in polygon)
             parts.extend(_within_one_turn(shapely.make_valid(shapely.Polygon(shell, holes))))
     return {code: shapely.MultiPolygon(parts) for code, parts in outlines.items()}
