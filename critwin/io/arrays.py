@@ -1,0 +1,136 @@
+"""xarray objects with a time and a site dimension."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from critwin.dataset import site_table
+from critwin.errors import InputError
+from critwin.io.frames import index_times
+from critwin.io.options import ReadOptions
+from critwin.io.site_tables import checked_sites, standard_name
+from critwin.io.source import Block, Rows, Source, site_ids
+from critwin.io.times import names_time
+from critwin.values import listing
+
+__all__ = ["array_source"]
+
+_WANTED = re.compile(r"capacity.?factor|wind.?speed|^(cf|ws|wspd|sfcwind|si)_?\d*m?$", re.IGNORECASE)
+_NOT_A_SPEED = re.compile(r"eastward|northward|component|gust|^[uv]\d*m?$", re.IGNORECASE)
+_ID_NAMES = ("site", "site_id", "station", "station_id", "station_name", "id", "name")
+
+
+def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: str) -> Source:
+    """One variable of `data`, with what its coordinates and attributes say of the sites."""
+    dataset = (
+        data
+        if isinstance(data, xr.Dataset)
+        else data.to_dataset(name="values" if data.name is None else data.name)
+    )
+    array = _variable(dataset, options.variable, label)
+    time_name = _time_name(array)
+    if time_name is None:
+        raise InputError(f"{label}: {array.name} has no times. Give it a time coordinate with dates.")
+    time_dim = array[time_name].dims[0]
+    others = [dim for dim in array.dims if dim != time_dim]
+    wide = [dim for dim in others if array.sizes[dim] > 1]
+    if len(wide) > 1:
+        raise InputError(
+            f"{label}: {array.name} has the dimensions {listing(map(str, array.dims))}. "
+            "Select or stack them so that only time and site remain."
+        )
+    if not others:
+        array, others = (
+            array.expand_dims("site").assign_coords(
+                site=[str(array.coords["site"].item() if "site" in array.coords else array.name)]
+            ),
+            ["site"],
+        )
+    site_dim = (wide or [dim for dim in others if dim in _ID_NAMES] or others)[0]
+    array = array.squeeze([dim for dim in others if dim != site_dim])
+    if array.size == 0:
+        raise InputError(f"{label}: {array.name} is empty. It needs a value for each time and site.")
+    # Times that a CF file counts from a date are in UTC by that convention.
+    stated = "UTC" if "since" in str(array[time_name].encoding.get("units")) else None
+    time, notes = index_times(array[time_name].to_index(), options, label, stated)
+    variable = array.variable
+
+    def read(rows: Rows) -> Block:
+        block = variable.isel({time_dim: rows}).to_numpy()
+        block = block if variable.dims[0] == time_dim else block.T
+        return block if block.dtype == np.float32 else block.astype(np.float64, copy=False)
+
+    attributes = dataset.attrs | array.attrs
+    return Source(
+        label=label,
+        origin="xarray object",
+        time=time,
+        sites=_sites(dataset, array, str(site_dim), label),
+        units=(str(array.attrs.get("units", "")).strip(),) * array.sizes[site_dim],
+        read=read,
+        description=" ".join(_names(array)),
+        notes=tuple(notes),
+        synthetic=str(attributes.get("synthetic")).lower() in ("1", "true", "yes"),
+    )
+
+
+def _names(array: xr.DataArray) -> list[str]:
+    return [str(array.name), *(str(array.attrs.get(key, "")) for key in ("standard_name", "long_name"))]
+
+
+def _time_name(array: xr.DataArray) -> str | None:
+    along = [str(name) for name, values in array.coords.items() if values.ndim == 1]
+    dated = [name for name in along if array[name].dtype.kind == "M"]
+    candidates = sorted(dated, key=lambda name: not names_time(name)) or list(filter(names_time, along))
+    return candidates[0] if candidates else None
+
+
+def _variable(dataset: xr.Dataset, wanted: str | None, label: str) -> xr.DataArray:
+    numeric = {str(name): array for name, array in dataset.data_vars.items() if array.dtype.kind in "fiu"}
+    if not numeric:
+        raise InputError(f"{label} has no numeric variable. It needs capacity factors or wind speeds.")
+    if wanted is not None:
+        if wanted not in numeric:
+            raise InputError(
+                f"{label} has no variable {wanted!r}. Set --variable to one of: {', '.join(numeric)}."
+            )
+        return numeric[wanted]
+    series = [name for name, array in numeric.items() if _time_name(array)] or list(numeric)
+    usable = [name for name in series if not any(map(_NOT_A_SPEED.search, _names(numeric[name])))]
+    named = [name for name in usable if any(map(_WANTED.search, _names(numeric[name])))]
+    choice = named or usable
+    if len(choice) != 1:
+        raise InputError(
+            f"{label} has {listing(choice or series, 12)}, but not one clear variable of capacity factors "
+            "or wind speeds. Name it with --variable."
+        )
+    return numeric[choice[0]]
+
+
+def _sites(dataset: xr.Dataset, array: xr.DataArray, dim: str, label: str) -> pd.DataFrame:
+    per_site = {
+        str(name): values
+        for name, values in (dict(dataset.variables) | dict(array.coords.variables)).items()
+        if values.dims == (dim,)
+    }
+    roles = [name for name, values in per_site.items() if values.attrs.get("cf_role") == "timeseries_id"]
+    key = next((name for name in (*roles, dim, *_ID_NAMES) if name in per_site), None)
+    ids = site_ids(per_site[key].to_numpy() if key else range(array.sizes[dim]), label)
+    columns = {}
+    for name, values in per_site.items():
+        if name not in (key, dim) and standard_name(name) != "site":
+            cells = values.to_numpy()
+            is_height = name == "height" or values.attrs.get("standard_name") == "height"
+            columns["height_m" if is_height else standard_name(name)] = [
+                cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in cells
+            ]
+    stated = (
+        dataset.attrs
+        | array.attrs
+        | {name: values.item() for name, values in array.coords.items() if values.ndim == 0}
+    )
+    if (height := stated.get("height_m", stated.get("height"))) is not None:
+        columns.setdefault("height_m", [str(height).removesuffix("m")] * len(ids))
+    return checked_sites(site_table(ids, **columns), label)

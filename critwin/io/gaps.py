@@ -1,0 +1,64 @@
+"""Linear bridges over short gaps, in data that arrives block by block."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from critwin.io.source import Block
+
+__all__ = ["Bridges", "GapBridger"]
+
+
+class Bridges(NamedTuple):
+    """One entry for each value that was filled in."""
+
+    rows: NDArray[np.intp]
+    sites: NDArray[np.intp]
+    values: NDArray[np.float64]
+
+
+class GapBridger:
+    """Remembers each site's latest value, so that a gap is bridged in whichever block it ends."""
+
+    def __init__(self, ticks: NDArray[np.int64], n_sites: int, longest: int) -> None:
+        """`ticks` is each row's time in steps, and `longest` the most missing steps to bridge."""
+        self._ticks = ticks
+        self._longest = longest
+        self._last_row = np.full(n_sites, -1)
+        self._last_value = np.full(n_sites, np.nan)
+        self.gaps_bridged = 0
+        self.values_bridged = 0
+
+    @property
+    def has_data(self) -> NDArray[np.bool_]:
+        """Which sites have had a value so far."""
+        return self._last_row >= 0
+
+    def feed(self, block: Block, start: int) -> Bridges:
+        """The bridges that end in the block whose first row is `start`. They may begin before it."""
+        gappy = np.flatnonzero(np.isnan(block).any(axis=0) | (self._last_row < start - 1))
+        # The latest value before the block serves as its row 0.
+        values = np.vstack([self._last_value[gappy], block[:, gappy]])
+        known = ~np.isnan(values)
+        latest = np.maximum.accumulate(np.where(known, np.arange(len(values), dtype=np.int32)[:, None], 0))
+        carried = self._last_row[gappy]
+        after_gap = ~known[:-1]
+        after_gap[0] = carried < start - 1
+        above, column = np.nonzero(known[1:] & after_gap)
+        origin = latest[above, column]
+        left, right = np.where(origin > 0, start + origin - 1, carried[column]), start + above
+        steps = self._ticks[right] - self._ticks[left]
+        short = (left >= 0) & (steps <= self._longest + 1) & (steps == right - left)
+
+        self._last_row[:], self._last_value[:] = start + len(block) - 1, block[-1]
+        self._last_row[gappy] = np.where(latest[-1] > 0, start + latest[-1] - 1, carried)
+        self._last_value[gappy] = values[latest[-1], np.arange(len(gappy))]
+
+        lengths = steps[short] - 1
+        gap = np.repeat(np.flatnonzero(short), lengths)
+        offset = np.arange(len(gap)) - np.repeat(np.cumsum(lengths) - lengths, lengths) + 1
+        first, last = values[origin, column][gap], values[above + 1, column][gap]
+        self.gaps_bridged += len(lengths)
+        self.values_bridged += len(gap)
+        return Bridges(left[gap] + offset, gappy[column[gap]], first + (last - first) * offset / steps[gap])

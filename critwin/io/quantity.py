@@ -1,0 +1,132 @@
+"""Deciding what a source's values are."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from critwin.dataset import row_blocks
+from critwin.errors import InputError
+from critwin.io.options import ReadOptions
+from critwin.io.screening import HIGHEST_CAPACITY_FACTOR, is_fill_value
+from critwin.io.source import Source
+from critwin.io.units import CAPACITY_FACTOR, METRES_PER_SECOND, UNITS, Unit, find_unit
+
+__all__ = ["with_units"]
+
+_SAYS_SPEED = re.compile(r"speed|(?<![a-z])(ws|wspd|sfcwind)(?![a-z])")
+_SAYS_SHARE = re.compile(r"(capacity|load).?factor|(?<![a-z])cf(?![a-z])")
+_UNIT_WORDS = re.compile(r"(?<![a-z])(m/s|km/?h|kph|knots|mph|percent|pct|(?<=[(\[])%)(?![a-z])")
+_CHOICES = f"Set --unit to one of: {', '.join(unit.name for unit in UNITS)}."
+
+
+@dataclass
+class _Survey:
+    """The spread of the values whose unit is open, fill values aside."""
+
+    highest: NDArray[np.float64]
+    """For each site."""
+    count: int = 0
+    zeros: int = 0
+    above_one: int = 0
+    above_15: int = 0
+    above_30: int = 0
+
+    def only_fits_wind(self) -> bool:
+        """Percentages and km/h pass 30 often, and solar output is 0 at night; hourly wind in m/s does neither."""
+        return bool(
+            np.nanmax(self.highest) <= 65
+            and self.above_30 <= 0.01 * self.count
+            and self.above_15 <= 0.25 * self.count
+            and self.zeros <= 0.25 * self.count
+        )
+
+
+def with_units(source: Source, options: ReadOptions, has_heights: bool) -> Source:
+    """The source with the name of a known unit for each site: the option's, its own, or the one that fits."""
+    stated = {text: find_unit(text) for text in dict.fromkeys(source.units) if text}
+    if options.unit:
+        overruled = [text for text, unit in stated.items() if unit is None or unit.name != options.unit]
+        notes = [
+            f"{source.label} states the unit {text!r}, but was read as {options.unit}." for text in overruled
+        ]
+        return replace(source, units=(options.unit,) * len(source.units)).noting(*notes)
+    names = {}
+    for text, unit in stated.items():
+        if unit is None:
+            raise InputError(
+                f"{source.label} has values in {text!r}, not capacity factors or wind speeds. "
+                "Convert them or, if that label is wrong, set --unit."
+            )
+        names[text] = unit.name
+    if "" in source.units:
+        unit, reason = _inferred(
+            source, has_heights or options.height is not None or "height_m" in source.sites
+        )
+        names[""] = unit.name
+        if reason:
+            meaning = (
+                f"wind speeds in {unit.name}"
+                if unit.is_speed
+                else "capacity factors"
+                if unit.scale == 1
+                else "percentages"
+            )
+            source = source.noting(
+                f"The values were read as {meaning}, since {reason}; if they are not, set --unit."
+            )
+    return replace(source, units=tuple(names[text] for text in source.units))
+
+
+def _inferred(source: Source, has_heights: bool) -> tuple[Unit, str]:
+    """The unit of the sites that state none, and the reason if it is worth a note."""
+    words = f"{source.label} {source.description}".lower()
+    says_share, says_speed = bool(_SAYS_SHARE.search(words)), bool(_SAYS_SPEED.search(words))
+    survey = _survey(source)
+    named = _named_unit(words)
+    # A few values above 1 are faults among capacity factors, and the screen will name them.
+    if survey.above_one <= (0 if named else 0.25 * survey.count):
+        return CAPACITY_FACTOR, "" if says_share else "they lie between 0 and 1"
+    if named:
+        return named, "the name or title says so"
+    calm = np.flatnonzero((survey.highest > 0) & (survey.highest <= HIGHEST_CAPACITY_FACTOR))
+    if len(calm) and len(source.time) >= 24:
+        site = source.sites.index[np.array(source.units) == ""][calm[0]]
+        raise InputError(
+            f"{source.label} states no unit, and site {site} stays below 1.1 while others reach "
+            f"{np.nanmax(survey.highest):g}. Put units in the headers, as in 'Brest (m/s)', or set --unit."
+        )
+    if says_speed and not says_share:
+        return METRES_PER_SECOND, "the name or title speaks of speed"
+    if has_heights and not says_share:
+        return METRES_PER_SECOND, "a height is given"
+    if survey.only_fits_wind() and not says_share:
+        return METRES_PER_SECOND, "they are too high for capacity factors and too low for percentages"
+    raise InputError(
+        f"{source.label} states no unit, and its values reach {np.nanmax(survey.highest):g}: they may be "
+        f"percentages, wind speeds or power. {_CHOICES}"
+    )
+
+
+def _named_unit(words: str) -> Unit | None:
+    units = set(map(find_unit, _UNIT_WORDS.findall(words)))
+    return units.pop() if len(units) == 1 else None
+
+
+def _survey(source: Source) -> _Survey:
+    is_open = np.array(source.units) == ""
+    survey = _Survey(np.full(is_open.sum(), np.nan))
+    for rows in row_blocks(len(source.time), len(source.sites)):
+        block = source.read(rows) if is_open.all() else source.read(rows)[:, is_open]
+        highest = np.fmax.reduce(block)
+        if (highest > HIGHEST_CAPACITY_FACTOR).any():
+            block = np.where(is_fill_value(block), np.nan, block)
+            highest = np.fmax.reduce(block)
+            survey.zeros += int(np.count_nonzero(block == 0))
+            survey.above_one += int(np.count_nonzero(block > HIGHEST_CAPACITY_FACTOR))
+            survey.above_15 += int(np.count_nonzero(block > 15))
+            survey.above_30 += int(np.count_nonzero(block > 30))
+        survey.count += int(np.count_nonzero(block >= 0))
+        survey.highest = np.fmax(survey.highest, highest)
+    return survey

@@ -1,0 +1,165 @@
+"""Site tables: reading them, checking them and applying them to a data set's sites."""
+
+import os
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from critwin.dataset import ALL
+from critwin.errors import InputError
+from critwin.io.numbers import NumberReader, is_blank
+from critwin.io.options import ReadOptions
+from critwin.io.source import site_ids
+from critwin.io.text import clean, column_key, fitted, open_table
+from critwin.values import counted, listing
+
+__all__ = ["checked_sites", "matching_rows", "read_site_table", "relabelled", "standard_name"]
+
+_STANDARD_NAMES = {name: name for name in ("site", "name", "region", "lat", "lon", "height_m")} | {
+    "site_id": "site",
+    "site_name": "name",
+    "latitude": "lat",
+    "longitude": "lon",
+    "lng": "lon",
+    "long": "lon",
+}
+_RANGES = {"lat": (-90, 90), "lon": (-180, 360), "height_m": (1, 1000)}
+
+
+def standard_name(header: object) -> str:
+    """A column's name in `Dataset.sites`."""
+    return _STANDARD_NAMES.get(column_key(header), str(header))
+
+
+def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+    """A path or a DataFrame as a table by site id, and notes."""
+    if isinstance(sites, pd.DataFrame):
+        label, notes = "The site table", list[str]()
+        in_index = standard_name(sites.index.name) == "site" or sites.index.dtype.kind == "O"
+        has_column = "site" in map(standard_name, sites.columns)
+        table = sites.assign(site=sites.index) if in_index and not has_column else sites
+    elif isinstance(sites, str | os.PathLike):
+        path = Path(sites).expanduser()
+        label, (table, notes) = path.name, _read_file(path, options)
+    else:
+        raise InputError(f"A site table is a path or a pandas DataFrame, not {type(sites).__name__}.")
+    table = table.rename(columns=standard_name)
+    if "site" not in table:
+        raise InputError(f"{label} has no column named site. Give that header to the column of site ids.")
+    if table.columns.has_duplicates:
+        raise InputError(
+            f"{label} has two columns for {table.columns[table.columns.duplicated()][0]}. Keep one."
+        )
+    table = table[~table.astype(str).duplicated()]
+    ids = site_ids(table["site"].astype(object).fillna(""), label)
+    table = table.drop(columns="site").set_axis(pd.Index(ids, name="site", dtype="str"))
+    return checked_sites(table, label, options.decimal), notes
+
+
+def checked_sites(table: pd.DataFrame, label: str, decimal: str | None = None) -> pd.DataFrame:
+    """The table with names and regions as text, and coordinates and heights as numbers within range."""
+    texts = {
+        name: table[name].astype(object).fillna("").map(str).str.strip()
+        for name in ("name", "region")
+        if name in table
+    }
+    return table.assign(
+        **texts, **{name: _measures(table[name], label, decimal) for name in _RANGES if name in table}
+    )
+
+
+def matching_rows(table: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:
+    """The table's rows for those of `ids` that it lists. Letter case counts only where it tells sites apart."""
+    folded = table.index.str.casefold()
+    single = ~folded.duplicated(keep=False)
+    spelling = dict(zip(folded[single], table.index[single], strict=True))
+    rivals = ids.str.casefold().duplicated(keep=False)
+    keys = pd.Index(
+        [
+            site if rival else spelling.get(site.casefold(), site)
+            for site, rival in zip(ids, rivals, strict=True)
+        ]
+    )
+    listed = keys.isin(table.index)
+    return table.loc[keys[listed]].set_axis(ids[listed])
+
+
+def relabelled(sites: pd.DataFrame, table: pd.DataFrame | None) -> tuple[pd.DataFrame, list[str]]:
+    """`sites`, in their order, with what the table says of them, and notes."""
+    sites, notes = sites.copy(), []
+    if table is not None:
+        rows = matching_rows(table, sites.index)
+        if len(rows) == 0:
+            raise InputError(
+                f"The site table lists none of the data's sites. It has {listing(table.index, 4)}; "
+                f"the data has {listing(sites.index, 4)}. Use the same ids in both."
+            )
+        if len(absent := sites.index.difference(rows.index, sort=False)):
+            effect = ", left without a region" if "region" in rows else ""
+            notes.append(f"The site table lacks {counted(len(absent), 'site')}{effect}: {listing(absent)}.")
+        for name, column in rows.reindex(sites.index).items():
+            if name == "region":
+                column = column.fillna("")
+            elif name in sites:
+                column = column.where(column.notna() & (column != ""), sites[name])
+            sites[name] = column
+    regions = set(sites["region"]) - {""}
+    if {region.lower() for region in regions} == {ALL}:
+        sites["region"] = ""
+    elif ALL in map(str.lower, regions):
+        raise InputError(f"A region is named {ALL!r}, which stands for all regions together. Rename it.")
+    elif len(regions) > len({region.casefold() for region in regions}):
+        sites["region"] = sites["region"].groupby(sites["region"].str.casefold()).transform("first")
+        notes.append("Regions whose names differ only in letter case were taken as one.")
+    return sites, notes
+
+
+def _measures(column: pd.Series, label: str, decimal: str | None) -> pd.Series:
+    def place(row: int, _: int = 0) -> str:
+        return f"{label}, {column.name} of site {column.index[row]}"
+
+    values = NumberReader(decimal).read(column.to_numpy(object)[:, None], place)[:, 0]
+    least, most = _RANGES[str(column.name)]
+    if (wrong := (values < least) | (values > most)).any():
+        row = int(np.argmax(wrong))
+        raise InputError(f"{place(row)}: {values[row]:g} is not between {least} and {most}. Correct it.")
+    return pd.Series(
+        np.where(values > 180, values - 360, values) if column.name == "lon" else values, column.index
+    )
+
+
+def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+    with open_table(path, options) as text:
+        naming = [at for at, row in enumerate(text.head) if "site" in map(standard_name, row.cells)]
+        if not naming:
+            return pd.DataFrame(), text.notes
+        header = text.head[naming[0]].cells
+        while not header[-1]:
+            header = header[:-1]
+        rows = [
+            list(map(clean, fitted(row, len(header), text.label)))
+            for row in chain(text.head[naming[0] + 1 :], text.rest)
+            if row.cells[: len(header)] != header
+            and not (row.cells[0].startswith("#") and len(row.cells) != len(header))
+        ]
+    table = pd.DataFrame(rows, columns=header, dtype="str").drop(columns="", errors="ignore")
+    return table.apply(lambda column: _typed(column, options.decimal)) if rows else table, text.notes
+
+
+def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
+    """A column of the user's own as numbers, unless it holds text, codes such as 007, or doubtful marks as in 1,200."""
+    doubtful = r"0\d.*" if decimal else r"0\d.*|[1-9]\d{0,2},\d{3}"
+    if (
+        column_key(column.name) in _STANDARD_NAMES
+        or column.str.fullmatch(doubtful).any()
+        or column.map(is_blank).all()
+    ):
+        return column
+    try:
+        return pd.Series(
+            NumberReader(decimal).read(column.to_numpy(object)[:, None], lambda *_: "")[:, 0], column.index
+        )
+    except InputError:
+        return column

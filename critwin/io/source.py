@@ -1,0 +1,82 @@
+"""What every reader returns: a description of the data, and a way to read some of its rows."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from critwin.errors import InputError
+from critwin.values import listing
+
+__all__ = ["Block", "Rows", "Source", "moment", "site_ids"]
+
+Rows = slice | NDArray[np.intp]
+Block = NDArray[np.floating[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Values as their origin has them, not yet checked or converted."""
+
+    label: str
+    """What messages call it."""
+    origin: str
+    time: pd.DatetimeIndex
+    """UTC without a zone, in the order of the rows."""
+    sites: pd.DataFrame
+    """As `Dataset.sites`, with `height_m` where the origin states it."""
+    units: tuple[str, ...]
+    """For each site, as the origin spells it; empty where it states none."""
+    read: Callable[[Rows], Block]
+    """Rows by site, with NaN for no data. The block may be the user's own array: never write to it."""
+    description: str = ""
+    """Titles and variable names, which may hint at what the values are."""
+    files: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    synthetic: bool = False
+
+    def take(self, positions: NDArray[np.intp]) -> Block:
+        """The rows at `positions`, through a slice where possible, since files and arrays read those fastest."""
+        is_run = (np.diff(positions) == 1).all()
+        return self.read(slice(int(positions[0]), int(positions[-1]) + 1) if is_run else positions)
+
+    def on_axis(self, time: pd.DatetimeIndex, positions: NDArray[np.intp]) -> "Source":
+        """The rows at `positions` under the times `time`. Position -1 gives an empty row."""
+
+        def read(rows: Rows) -> Block:
+            wanted = positions[rows]
+            present = wanted >= 0
+            if present.all():
+                return self.take(wanted)
+            block = np.full((len(wanted), len(self.sites)), np.nan)
+            if present.any():
+                block[present] = self.take(wanted[present])
+            return block
+
+        return replace(self, time=time, read=read)
+
+    def noting(self, *notes: str) -> "Source":
+        return replace(self, notes=(*self.notes, *notes))
+
+
+def moment(time: pd.Timestamp) -> str:
+    """A time as messages show it."""
+    return time.isoformat(" ", "seconds" if time.second else "minutes")
+
+
+def site_ids(names: Iterable[object], label: str) -> list[str]:
+    """Names as site ids: text, trimmed and distinct."""
+    ids = pd.Index(
+        [(name.decode(errors="replace") if isinstance(name, bytes) else str(name)).strip() for name in names]
+    )
+    if ids.empty:
+        raise InputError(f"{label} has no sites. It needs a series of values for each site.")
+    if "" in ids:
+        raise InputError(f"{label} has a site without an id. Give each site one.")
+    if ids.has_duplicates:
+        repeated = listing(map(repr, ids[ids.duplicated()].unique()))
+        raise InputError(f"{label} has the site {repeated} more than once. Give each site an id of its own.")
+    return list(ids)

@@ -1,0 +1,82 @@
+"""Putting a source's rows in order on an even time step."""
+
+import numpy as np
+import pandas as pd
+
+from critwin.dataset import row_blocks
+from critwin.errors import InputError
+from critwin.io.source import Source, moment
+from critwin.values import counted
+
+__all__ = ["duration", "in_order", "time_step", "with_short_holes_filled"]
+
+
+def duration(span: pd.Timedelta) -> str:
+    """A span in its largest whole unit, such as "3 hours"."""
+    seconds = int(span.total_seconds())
+    size, unit = next(
+        pair
+        for pair in ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
+        if seconds % pair[0] == 0
+    )
+    return counted(seconds // size, unit)
+
+
+def in_order(source: Source) -> Source:
+    """The source with increasing times, and rows that repeat another dropped."""
+    time = source.time.round("s").as_unit("s").rename(None)  # Times stored as floats are a little off.
+    order = np.argsort(time.to_numpy(), kind="stable")
+    time = time[order]
+    ordered = source.on_axis(time, order)
+    repeated = time.duplicated()
+    repeats = np.flatnonzero(repeated)
+    if len(repeats) == 0:
+        return ordered
+    for part in row_blocks(len(repeats), len(source.sites)):
+        rows = repeats[part]
+        first, second = ordered.read(rows - 1), ordered.read(rows)
+        differing = (first != second) & ~(np.isnan(first) & np.isnan(second))
+        if differing.any():
+            row, site = np.argwhere(differing)[0]
+            raise InputError(
+                f"{source.label}: {moment(time[rows[row]])} occurs twice with different values "
+                f"({first[row, site]:g} and {second[row, site]:g} at site {source.sites.index[site]}). "
+                "Keep one row for each time or, if these are local times with daylight saving, set --timezone."
+            )
+    note = f"Dropped {counted(len(repeats), 'exact duplicate row')}, first at {moment(time[repeats[0]])}."
+    return source.on_axis(time[~repeated], order[~repeated]).noting(note)
+
+
+def time_step(source: Source) -> pd.Timedelta:
+    """The most common spacing of a source that is in order. Every time must lie on it."""
+    time = source.time
+    if len(time) < 2:
+        raise InputError(f"{source.label} has a single time step. Windows need a series of at least two.")
+    step = pd.Series(time[1:] - time[:-1]).mode()[0]
+    if step > pd.Timedelta(days=1):
+        spacing = "monthly steps" if 28 <= step.days <= 31 else f"steps of {duration(step)}"
+        raise InputError(
+            f"{source.label} has {spacing}, too coarse for critical windows. Use steps of a day or less."
+        )
+    phase = pd.Series((time - time[0]) % step)
+    if (off := phase != phase.mode()[0]).any():
+        raise InputError(
+            f"{source.label} has steps of {duration(step)}, but {moment(time[int(np.argmax(off))])} UTC falls "
+            "between two of them. Resample to one even step, or check --timezone."
+        )
+    return step
+
+
+def with_short_holes_filled(source: Source, step: pd.Timedelta, longest: int) -> Source:
+    """The source with empty rows where up to `longest` in a row are absent. Longer holes stay breaks."""
+    absent = np.append(np.diff(source.time.to_numpy()) // step.to_timedelta64() - 1, 0)
+    if (breaks := absent > longest).any():
+        source = source.noting(
+            f"The time axis has {counted(int(breaks.sum()), 'break')} too long to bridge, first after "
+            f"{moment(source.time[int(np.argmax(breaks))])}; no window spans one."
+        )
+    copies = np.where(breaks, 0, absent) + 1
+    before = np.repeat(np.arange(len(copies)), copies)
+    offset = np.arange(len(before)) - (np.cumsum(copies) - copies)[before]
+    time = pd.DatetimeIndex(source.time[before] + offset * step.to_timedelta64()).as_unit("s")
+    return source.on_axis(time, np.where(offset == 0, before, -1))
