@@ -32,7 +32,7 @@ def shear_factor(height_m: ArrayLike, hub_height_m: ArrayLike, shear: ArrayLike)
 
 @dataclass(frozen=True)
 class PowerCurve:
-    """A turbine's output as a share of its rating: linear between points, level from the last to the cut-out."""
+    """A turbine's output over its rating: linear between points, level from the last to the cut-out."""
 
     name: str
     speeds: tuple[float, ...]

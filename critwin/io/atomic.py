@@ -1,0 +1,69 @@
+"""Replacing a file so that a kill or a full disk leaves the old one whole."""
+
+import errno
+import os
+import secrets
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from critwin.errors import InputError
+
+__all__ = ["replacing"]
+
+_DRAFT = ".critwin-{}.part"
+_SECONDS_TO_LOCK = 60
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A new file that takes the place of `path` once the block has ended without an error."""
+    try:
+        target = path.resolve()
+        if target.exists() and not target.is_file():
+            raise InputError(f"Cannot write {path}: it is a folder or a device. Give a file name.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _sweep(target.parent)
+        draft = target.with_name(_DRAFT.format(secrets.token_hex(8)))
+        try:
+            with draft.open("xb") as file:
+                with suppress(OSError):  # Some file systems have no locks; nothing is swept there.
+                    _lock(file, wait=True)
+                with suppress(OSError):
+                    shutil.copymode(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+                if sys.platform == "win32":  # Windows cannot rename an open file.
+                    file.close()
+                draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space or choose another disk" if full else "Choose a place that you can write to"
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. {remedy}.") from error
+
+
+def _sweep(folder: Path) -> None:
+    """Remove the drafts of killed writers: a live writer holds a lock on its own."""
+    for draft in folder.glob(_DRAFT.format("*")):
+        with suppress(OSError):
+            status = draft.stat()
+            # A writer locks before its first byte, so only a new, empty draft can be live yet unlocked.
+            if status.st_size or time.time() - status.st_mtime > _SECONDS_TO_LOCK:
+                with draft.open("r+b") as file:
+                    _lock(file, wait=False)
+                draft.unlink()
+
+
+def _lock(file: BinaryIO, wait: bool) -> None:
+    """Hold the file until it is closed. Windows needs no lock: it refuses to remove an open file."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -1,0 +1,33 @@
+"""The demo: synthetic weather over France and South Greenland, generated once and kept."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.folders import cache_folder
+from critwin.io.store import read_stored, write_stored
+from critwin.progress import Progress, silent
+
+__all__ = ["load_demo"]
+
+GENERATOR_VERSION = 1
+"""Raise it whenever the generated data changes, so that no older copy is opened."""
+
+
+def load_demo(progress: Progress = silent) -> Dataset:
+    """About 1,500 sites, hourly from 2008 to 2017. A missing or damaged copy is generated again."""
+    path = cache_folder() / f"demo-v{GENERATOR_VERSION}.nc"
+    with suppress(InputError):
+        return read_stored(path)
+
+    from critwin.io.demo_generator import generate_demo
+
+    data = generate_demo(progress=progress)
+    try:
+        # Processes that start together each write the same data atomically, so they need no lock.
+        write_stored(data, path)
+        return read_stored(path)
+    except InputError as error:
+        note = f"The demo could not be kept, so it is generated at every start. {error}"
+        return replace(data, provenance=replace(data.provenance, notes=(*data.provenance.notes, note)))
