@@ -18,10 +18,8 @@ __all__ = ["decode"]
 def decode(content: h5py.File, file: BinaryIO) -> Dataset:
     """The data set in `content`, which was opened from `file`. An InputError says what no longer fits."""
     values = content.get("capacity_factor")
-    if values is None or [scale.name for axis in values.dims for scale in axis.values()] != [
-        "/time",
-        "/site",
-    ]:
+    axes = [] if values is None else [scale.name for axis in values.dims for scale in axis.values()]
+    if axes != ["/time", "/site"]:
         raise InputError("it has no variable capacity_factor(time, site)")
     if values.size == 0:
         raise InputError("it has no values")

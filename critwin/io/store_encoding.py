@@ -38,6 +38,8 @@ def encode_header(data: Dataset) -> tuple[bytes, int]:
     with h5netcdf.File(image, "w") as file:
         file.attrs[VERSION_ATTRIBUTE] = np.int32(FORMAT_VERSION)
         file.attrs.update(
+            # HDF5 puts the first text at the start of the file, where it identifies even a truncated one.
+            comment=f"critwin reads this as a stored data set while it has {VERSION_ATTRIBUTE}.",
             Conventions="CF-1.11",
             featureType="timeSeries",
             title=_storable(data.provenance.name),
@@ -46,7 +48,6 @@ def encode_header(data: Dataset) -> tuple[bytes, int]:
             critwin_site_columns=json.dumps(columns),
             critwin_provenance=json.dumps(asdict(data.provenance)),
         )
-        file.flush()  # Puts these at the start, where they identify even a truncated file.
         file.dimensions = {"time": data.n_steps, "site": data.n_sites}
         time = file.create_variable("time", ("time",), data=data.time.as_unit("s").to_numpy().view(np.int64))
         time.attrs.update(
