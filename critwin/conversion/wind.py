@@ -69,9 +69,8 @@ class PowerCurve:
         z = (corners - mean) / sigma
         probability = np.diff(ndtr(z))
         first_moment = -sigma * np.diff(np.exp(-(z**2) / 2)) / np.sqrt(2 * np.pi)
-        table = ((output[:-1] + slope * (mean - corners[:-1])) * probability + slope * first_moment).sum(
-            axis=1
-        )
+        pieces = (output[:-1] + slope * (mean - corners[:-1])) * probability + slope * first_moment
+        table = pieces.sum(axis=1)
         return table, np.diff(table)
 
 
