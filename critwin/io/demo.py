@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
@@ -11,19 +12,22 @@ from critwin.progress import Progress, silent
 
 __all__ = ["load_demo"]
 
-GENERATOR_VERSION = 1
+GENERATOR_VERSION = 2
 """Raise it whenever the generated data changes, so that no older copy is opened."""
 
 
 def load_demo(progress: Progress = silent) -> Dataset:
     """About 1,500 sites, hourly from 2008 to 2017. A missing or damaged copy is generated again."""
-    path = cache_folder() / f"demo-v{GENERATOR_VERSION}.nc"
+    path = _kept_copy(GENERATOR_VERSION)
     with suppress(InputError):
         return read_stored(path)
 
     from critwin.io.demo_generator import generate_demo
 
     data = generate_demo(progress=progress)
+    for older in range(1, GENERATOR_VERSION):
+        with suppress(OSError):
+            _kept_copy(older).unlink()
     try:
         # Processes that start together each write the same data atomically, so they need no lock.
         write_stored(data, path)
@@ -31,3 +35,7 @@ def load_demo(progress: Progress = silent) -> Dataset:
     except InputError as error:
         note = f"The demo could not be kept, so it is generated at every start. {error}"
         return replace(data, provenance=replace(data.provenance, notes=(*data.provenance.notes, note)))
+
+
+def _kept_copy(version: int) -> Path:
+    return cache_folder() / f"demo-v{version}.nc"

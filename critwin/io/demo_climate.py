@@ -60,10 +60,10 @@ def france() -> Climate:
         night_gain=0.06 * (1 - coast),
         bands=[
             Band(0.006, 1500, 2000, 4, drifts=False),
-            Band(0.26, 900, 80, 10, drifts=False),
-            Band(0.45, 420, 36, 24),
-            Band(0.20, 140, 18, 56, drifts=False),
-            Band(0.05, 40, 5, 96),
+            Band(0.16, 900, 80, 10, drifts=False),
+            Band(0.46, 360, 36, 24),
+            Band(0.26, 140, 18, 56, drifts=False),
+            Band(0.07, 40, 5, 96),
         ],
         winds=[
             LocalWind(0.5 * gulf_of_lion, 40),

@@ -66,7 +66,7 @@ def generate_demo(period: tuple[str, str] = PERIOD, progress: Progress = silent)
 def _speeds(climate: Climate, weather: Weather, hours: pd.DatetimeIndex) -> NDArray[np.float32]:
     """Weibull speeds in m/s, time by site, whose scale follows the season and the time of day."""
     solar_hour = hours.hour.to_numpy() + climate.sites["lon"].mean() / 15
-    winter = np.cos(2 * np.pi * (hours.dayofyear.to_numpy() - _WINDIEST_DAY) / 365.25)
+    winter = np.cos(2 * np.pi * (hours.day_of_year.to_numpy() - _WINDIEST_DAY) / 365.25)
     night = np.cos(2 * np.pi * (solar_hour - _WINDIEST_SOLAR_HOUR) / 24)
     scale = climate.mean_speed / gamma(1 + 1 / climate.weibull_shape)
     cycles = np.array([np.ones(len(hours)), winter, night], np.float32).T
