@@ -37,7 +37,7 @@ def build(source: Source, options: ReadOptions, progress: Progress) -> Dataset:
     speed_total, speed_count = 0.0, 0
     for rows in row_blocks(n_steps, n_sites):
         block = screen.read(rows)
-        for piece in _pieces(*block.shape, by_site=not block.flags.c_contiguous):
+        for piece in _pieces(len(block), n_sites, by_site=not block.flags.c_contiguous):
             levels[rows][piece] = to_levels(converter.capacity_factors(block[piece], piece[1]))
         bridges = bridger.feed(block, rows.start)
         levels[bridges.rows, bridges.sites] = to_levels(

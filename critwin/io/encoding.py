@@ -19,6 +19,7 @@ _MARKS = {
 }
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WESTERN = "cp1252"
+_NOT_WESTERN = re.compile(r"\ufffd|[^\x00-\x7f]{3}|[A-Za-z][\u201aƒ„†‡\u02c6‰¹³¿][A-Za-z]")
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp850", "mac_roman"]
 _SAMPLE_BYTES = 1 << 20
 
@@ -29,7 +30,7 @@ def is_text(head: bytes) -> bool:
 
 
 def find_encoding(path: Path, stated: str | None) -> tuple[str, list[str]]:
-    """A file's encoding, and a note if it had to be inferred. Unicode shows itself, so it overrules `stated`."""
+    """A file's encoding, and a note if it was inferred. Unicode shows itself, so it overrules `stated`."""
     head = first_bytes(path)
     if not is_text(head):
         raise InputError(f"{path.name} is not a text file. Save it as CSV.")
@@ -40,6 +41,7 @@ def find_encoding(path: Path, stated: str | None) -> tuple[str, list[str]]:
         return "utf-8", []
     if stated:
         return stated, []
+    _refuse_mixture(sample, path.name)
     page = _code_page(sample)
     return page, [f"{path.name} is not Unicode and was read as {page}; if names look wrong, set --encoding."]
 
@@ -66,13 +68,23 @@ def _first_part_not_utf8(path: Path) -> bytes:
     return b""
 
 
+def _refuse_mixture(sample: bytes, label: str) -> None:
+    """Any one code page would garble the names of a file that is mostly UTF-8."""
+    text = sample.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > strays:
+        word = re.findall(r"\w{0,20}\ufffd\w{0,20}", text)[0]
+        raise InputError(
+            f"{label} mixes UTF-8 with another encoding, first in {word!r}. "
+            "Retype that text and save the file as UTF-8, or set --encoding."
+        )
+
+
 def _code_page(sample: bytes) -> str:
     """Western European wherever that gives plausible words: detectors err on the few names in a table."""
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", sample)
     text = b" ".join(words[:500])
-    if not re.search(
-        r"\ufffd|[^\x00-\x7f]{3}|[A-Za-z][‚ƒ„†‡ˆ‰¹³¿][A-Za-z]", text.decode(_WESTERN, "replace")
-    ):
+    if not _NOT_WESTERN.search(text.decode(_WESTERN, "replace")):
         return _WESTERN
     from charset_normalizer import from_bytes
 

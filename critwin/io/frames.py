@@ -38,7 +38,7 @@ def frame_source(frame: pd.DataFrame, options: ReadOptions) -> Source:
         for kind in set(frame.dtypes)
     )
     precision = np.float32 if set(frame.dtypes) == {np.dtype(np.float32)} else np.float64
-    numbers = NumberReader(options.decimal)
+    numbers = NumberReader(options.decimal, options.unit)
 
     def read(rows: Rows) -> Block:
         part = frame.iloc[rows]

@@ -44,13 +44,13 @@ def _along_time(sources: list[Source]) -> Source:
         for unit, position in zip(first.units, order, strict=True):
             if source.units[position] != unit:
                 raise InputError(
-                    f"{first.label} ({unit}) and {source.label} ({source.units[position]}) have the same sites "
-                    "in different units. Load one of them or, if the unit is in fact the same, set --unit."
+                    f"{first.label} ({unit}) and {source.label} ({source.units[position]}) have the same "
+                    "sites in different units. Load one of them or, if the unit is the same, set --unit."
                 )
         heights = [each.sites.reindex(first.sites.index, columns=["height_m"]) for each in (first, source)]
         if not heights[0].equals(heights[1]):
             raise InputError(
-                f"{first.label} and {source.label} have the same sites at different heights. Load one of them."
+                f"{first.label} and {source.label} have the same sites at different heights. Load only one."
             )
     lengths = [len(source.time) for source in sources]
     owner = np.repeat(np.arange(len(sources)), lengths)
@@ -93,7 +93,8 @@ def _side_by_side(sources: list[Source]) -> Source:
     time = every[(every >= start) & (every <= end)]
     if ((time - start) % steps[0] != pd.Timedelta(0)).any():
         raise InputError(
-            f"The times of {listing(source.label for source in sources)} fall between each other. Resample to the same times."
+            f"The times of {listing(source.label for source in sources)} fall between each other. "
+            "Resample to the same times."
         )
     aligned = [source.on_axis(time, source.time.get_indexer(time)) for source in sources]
     whole = _merged(

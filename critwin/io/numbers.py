@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from critwin.errors import InputError
 from critwin.io.text import clean
+from critwin.io.units import PERCENT
 
 __all__ = ["NumberReader", "is_blank"]
 
@@ -50,7 +51,9 @@ def is_blank(cell: str) -> bool:
 class NumberReader:
     """Reads the cells of one table, which must agree on a decimal mark."""
 
-    def __init__(self, decimal: str | None) -> None:
+    def __init__(self, decimal: str | None, unit: str | None = None) -> None:
+        """Where `unit` is percent, all values are scaled later, so "35%" must stay 35."""
+        self._per_cent = 1 if unit == PERCENT.name else 100
         self._stated = decimal
         self._mark = decimal
 
@@ -87,7 +90,7 @@ class NumberReader:
         if text != cell:
             return self._number(text)
         if text.endswith("%") and _NUMBER.fullmatch(bare := text[:-1].strip()):
-            return self._number(bare) / 100
+            return self._number(bare) / self._per_cent
         for mark, grouped in _GROUPED.items():
             if grouped.fullmatch(text):
                 return self._number(re.sub(rf"[^\d+\-{mark}]", "", text))

@@ -82,7 +82,7 @@ def _option(help: str, parse: Callable[[Any], Any], metavar: str, default: Any =
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a file does not say about itself, and how wind becomes output. None leaves it to the file or the default."""
+    """What a file does not say of itself, and how wind becomes output. None leaves it to the default."""
 
     unit: str | None = _option(f"what the values are: {', '.join(_UNIT_NAMES)}", _unit, "UNIT")
     variable: str | None = _option("the NetCDF variable to read", str, "NAME")

@@ -17,7 +17,7 @@ _WIND_OPTIONS = ("height", "hub_height", "shear", "cut_out")
 
 
 class Converter:
-    """Brings wind speeds to hub height and through the farm curve, and leaves capacity factors as they are."""
+    """Brings wind speeds to hub height and through the farm curve, and leaves capacity factors alone."""
 
     def __init__(self, heights: pd.Series, is_speed: NDArray[np.bool_], options: ReadOptions) -> None:
         """`heights` is by site id, in metres, and NaN where unknown."""
@@ -45,8 +45,8 @@ class Converter:
                 else f" at {counted(len(unknown), 'site')} ({listing(unknown, 4)})"
             )
             self.notes.append(
-                f"The height of the wind speeds{where} is unknown and was taken as the hub height, {hub:g} m; "
-                "set --height, or height_m in the site table."
+                f"The height of the wind speeds{where} is unknown and was taken as the hub height, "
+                f"{hub:g} m; set --height, or height_m in the site table."
             )
         raised = f" (shear exponent {shear:g})" if (self._factor[is_speed] != 1).any() else ""
         self.notes.append(

@@ -34,7 +34,7 @@ class _Survey:
     above_30: int = 0
 
     def only_fits_wind(self) -> bool:
-        """Percentages and km/h pass 30 often, and solar output is 0 at night; hourly wind in m/s does neither."""
+        """Percentages and km/h often pass 30, and solar output is 0 at night; wind in m/s does neither."""
         return bool(
             np.nanmax(self.highest) <= 65
             and self.above_30 <= 0.01 * self.count

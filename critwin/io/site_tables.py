@@ -1,6 +1,7 @@
 """Site tables: reading them, checking them and applying them to a data set's sites."""
 
 import os
+import re
 from itertools import chain
 from pathlib import Path
 
@@ -26,6 +27,8 @@ _STANDARD_NAMES = {name: name for name in ("site", "name", "region", "lat", "lon
     "long": "lon",
 }
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "height_m": (1, 1000)}
+_UNIT_CELL = re.compile(r"[(\[]?(|-|m|°[NE]?|deg(rees)?|[kM]W)[)\]]?")
+_UNIT_SIGNS = {"lat": "°", "lon": "°", "height_m": "m"}
 
 
 def standard_name(header: object) -> str:
@@ -47,11 +50,17 @@ def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, 
         raise InputError(f"A site table is a path or a pandas DataFrame, not {type(sites).__name__}.")
     table = table.rename(columns=standard_name)
     if "site" not in table:
-        raise InputError(f"{label} has no column named site. Give that header to the column of site ids.")
+        # A wrong guess does no harm: its ids will match none of the data's.
+        if table.columns.empty or table.columns[0] in ("region", *_RANGES):
+            raise InputError(f"{label} has no column named site. Give that header to the column of site ids.")
+        notes.append(f"{label} has no column named site, so {table.columns[0]!r} was taken as the site id.")
+        table = table.assign(site=table.iloc[:, 0])
     if table.columns.has_duplicates:
         raise InputError(
             f"{label} has two columns for {table.columns[table.columns.duplicated()][0]}. Keep one."
         )
+    if table.empty:
+        raise InputError(f"{label} has a header but no sites. It needs a row for each site.")
     table = table[~table.astype(str).duplicated()]
     ids = site_ids(table["site"].astype(object).fillna(""), label)
     table = table.drop(columns="site").set_axis(pd.Index(ids, name="site", dtype="str"))
@@ -61,7 +70,7 @@ def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, 
 def checked_sites(table: pd.DataFrame, label: str, decimal: str | None = None) -> pd.DataFrame:
     """The table with names and regions as text, and coordinates and heights as numbers within range."""
     texts = {
-        name: table[name].astype(object).fillna("").map(str).str.strip()
+        name: table[name].astype(object).fillna("").map(str).str.normalize("NFC").str.strip()
         for name in ("name", "region")
         if name in table
     }
@@ -71,16 +80,13 @@ def checked_sites(table: pd.DataFrame, label: str, decimal: str | None = None) -
 
 
 def matching_rows(table: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:
-    """The table's rows for those of `ids` that it lists. Letter case counts only where it tells sites apart."""
-    folded = table.index.str.casefold()
+    """The table's rows for those of `ids` that it lists, loosely spelled unless that confuses two sites."""
+    folded = table.index.map(_loose)
     single = ~folded.duplicated(keep=False)
     spelling = dict(zip(folded[single], table.index[single], strict=True))
-    rivals = ids.str.casefold().duplicated(keep=False)
+    rivals = ids.map(_loose).duplicated(keep=False)
     keys = pd.Index(
-        [
-            site if rival else spelling.get(site.casefold(), site)
-            for site, rival in zip(ids, rivals, strict=True)
-        ]
+        [site if rival else spelling.get(_loose(site), site) for site, rival in zip(ids, rivals, strict=True)]
     )
     listed = keys.isin(table.index)
     return table.loc[keys[listed]].set_axis(ids[listed])
@@ -116,11 +122,18 @@ def relabelled(sites: pd.DataFrame, table: pd.DataFrame | None) -> tuple[pd.Data
     return sites, notes
 
 
+def _loose(site: str) -> str:
+    """An id without letter case, and without the leading zeros that spreadsheets drop from numbers."""
+    return site.lstrip("0") if site.isdigit() else site.casefold()
+
+
 def _measures(column: pd.Series, label: str, decimal: str | None) -> pd.Series:
     def place(row: int, _: int = 0) -> str:
         return f"{label}, {column.name} of site {column.index[row]}"
 
-    values = NumberReader(decimal).read(column.to_numpy(object)[:, None], place)[:, 0]
+    sign = re.compile(rf"(?<=\d)\s*{_UNIT_SIGNS[str(column.name)]}$")
+    cells = np.array([sign.sub("", cell) if isinstance(cell, str) else cell for cell in column], object)
+    values = NumberReader(decimal).read(cells[:, None], place)[:, 0]
     least, most = _RANGES[str(column.name)]
     if (wrong := (values < least) | (values > most)).any():
         row = int(np.argmax(wrong))
@@ -132,7 +145,9 @@ def _measures(column: pd.Series, label: str, decimal: str | None) -> pd.Series:
 
 def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
     with open_table(path, options) as text:
-        naming = [at for at, row in enumerate(text.head) if "site" in map(standard_name, row.cells)]
+        known = [set(map(standard_name, row.cells)) & set(_STANDARD_NAMES) for row in text.head]
+        naming = [at for at, names in enumerate(known) if "site" in names]
+        naming += [at for at, names in enumerate(known) if names]
         if not naming:
             return pd.DataFrame(), text.notes
         header = text.head[naming[0]].cells
@@ -144,12 +159,14 @@ def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str
             if row.cells[: len(header)] != header
             and not (row.cells[0].startswith("#") and len(row.cells) != len(header))
         ]
+    if rows and not rows[0][0] and all(map(_UNIT_CELL.fullmatch, rows[0])):
+        del rows[0]
     table = pd.DataFrame(rows, columns=header, dtype="str").drop(columns="", errors="ignore")
     return table.apply(lambda column: _typed(column, options.decimal)) if rows else table, text.notes
 
 
 def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
-    """A column of the user's own as numbers, unless it holds text, codes such as 007, or doubtful marks as in 1,200."""
+    """A user's own column as numbers, unless it holds text, codes such as 007, or marks as in 1,200."""
     doubtful = r"0\d.*" if decimal else r"0\d.*|[1-9]\d{0,2},\d{3}"
     if (
         column_key(column.name) in _STANDARD_NAMES

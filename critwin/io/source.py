@@ -1,5 +1,6 @@
 """What every reader returns: a description of the data, and a way to read some of its rows."""
 
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -39,7 +40,7 @@ class Source:
     synthetic: bool = False
 
     def take(self, positions: NDArray[np.intp]) -> Block:
-        """The rows at `positions`, through a slice where possible, since files and arrays read those fastest."""
+        """The rows at `positions`, as a slice where possible, since files and arrays read those fastest."""
         is_run = (np.diff(positions) == 1).all()
         return self.read(slice(int(positions[0]), int(positions[-1]) + 1) if is_run else positions)
 
@@ -69,9 +70,9 @@ def moment(time: pd.Timestamp) -> str:
 
 def site_ids(names: Iterable[object], label: str) -> list[str]:
     """Names as site ids: text, trimmed and distinct."""
-    ids = pd.Index(
-        [(name.decode(errors="replace") if isinstance(name, bytes) else str(name)).strip() for name in names]
-    )
+    texts = (name.decode(errors="replace") if isinstance(name, bytes) else str(name) for name in names)
+    # macOS may store an accent apart from its letter, which looks the same but compares unequal.
+    ids = pd.Index([unicodedata.normalize("NFC", text).strip() for text in texts])
     if ids.empty:
         raise InputError(f"{label} has no sites. It needs a series of values for each site.")
     if "" in ids:

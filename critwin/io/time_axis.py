@@ -41,7 +41,7 @@ def in_order(source: Source) -> Source:
             raise InputError(
                 f"{source.label}: {moment(time[rows[row]])} occurs twice with different values "
                 f"({first[row, site]:g} and {second[row, site]:g} at site {source.sites.index[site]}). "
-                "Keep one row for each time or, if these are local times with daylight saving, set --timezone."
+                "Keep one row for each time or, for local times with daylight saving, set --timezone."
             )
     note = f"Dropped {counted(len(repeats), 'exact duplicate row')}, first at {moment(time[repeats[0]])}."
     return source.on_axis(time[~repeated], order[~repeated]).noting(note)
@@ -61,8 +61,8 @@ def time_step(source: Source) -> pd.Timedelta:
     phase = pd.Series((time - time[0]) % step)
     if (off := phase != phase.mode()[0]).any():
         raise InputError(
-            f"{source.label} has steps of {duration(step)}, but {moment(time[int(np.argmax(off))])} UTC falls "
-            "between two of them. Resample to one even step, or check --timezone."
+            f"{source.label} has steps of {duration(step)}, but {moment(time[int(np.argmax(off))])} UTC "
+            "falls between two of them. Resample to one even step, or check --timezone."
         )
     return step
 

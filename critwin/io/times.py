@@ -12,15 +12,17 @@ from critwin.io.options import ReadOptions, find_zone
 from critwin.io.text import column_key
 from critwin.io.zones import to_utc
 
-__all__ = ["is_time", "names_time", "read_times"]
+__all__ = ["has_clock", "is_time", "names_time", "read_times"]
 
 _NAMES = re.compile(
-    r"((utc|local|valid|start)_?)?(time|times|date|date_?time|time_?stamp|snapshots?|datum|zeit|zeitstempel|fecha)"
+    r"((utc|local|valid|start)_?)?"
+    r"(time|times|date|date_?time|time_?stamp|snapshots?|datum|zeit|zeitstempel|fecha)"
     r"(_(utc|gmt|local|cet)\w*)?"
 )
 _STAMP = re.compile(
-    r"(.+?)(?:(?:T|,? +|_)(\d\d?(?:[:h.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?)(?: ?[ap]\.?m\.?)?|\d\d? ?[ap]m|(?<=\dT)\d\d"
-    r"|(?<=\d{4}-\d\d-\d\d )\d\d) ?(Z|UTC|GMT|CES?T|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?)?",
+    r"(.+?)(?:(?:T|,? +|_)(\d\d?(?:[:h.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?)(?: ?[ap]\.?m\.?)?"
+    r"|\d\d? ?[ap]m|(?<=\dT)\d\d|(?<=\d{4}-\d\d-\d\d )\d\d)"
+    r" ?(Z|UTC|GMT|CES?T|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?)?",
     re.IGNORECASE,
 )
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T :_]?(\d\d):?(\d\d)?:?(\d\d)?(Z|[+-][\d:]+)?")
@@ -42,6 +44,11 @@ def names_time(header: object) -> bool:
 def is_time(text: str) -> bool:
     """Whether a cell holds a date, with or without a time of day."""
     return len(text) >= 6 and any(read_date(_split(text)[0], order) for order in ("dmy", "mdy"))
+
+
+def has_clock(text: str) -> bool:
+    """Whether a cell holds a time of day after its date."""
+    return bool(_split(text)[1])
 
 
 def read_times(

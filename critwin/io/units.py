@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-__all__ = ["CAPACITY_FACTOR", "METRES_PER_SECOND", "UNITS", "Unit", "find_unit", "split_unit"]
+__all__ = ["CAPACITY_FACTOR", "METRES_PER_SECOND", "PERCENT", "UNITS", "Unit", "find_unit", "split_unit"]
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,11 @@ class Unit:
 CAPACITY_FACTOR = Unit(
     "capacity-factor", 1, False, r"capacityfactors?|cf|1|-|0-1|p\.?u\.?|perunit|fraction|dimensionless|mw/mw"
 )
+PERCENT = Unit("percent", 0.01, False, r"%|percent(age)?|pct")
 METRES_PER_SECOND = Unit("m/s", 1, True, r"m/s(ec)?|m\.?s-1|mps|met(er|re)s?(per|/)sec(ond)?")
 UNITS = (
     CAPACITY_FACTOR,
-    Unit("percent", 0.01, False, r"%|percent(age)?|pct"),
+    PERCENT,
     METRES_PER_SECOND,
     Unit("km/h", 1 / 3.6, True, r"km/?hr?|km\.?hr?-1|kph|kilomet(er|re)s?(per|/)hour"),
     Unit("knots", 1852 / 3600, True, r"knots?|kts?|kn"),
@@ -40,7 +41,7 @@ def find_unit(text: str) -> Unit | None:
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """A header such as "Brest (km/h)" as name and unit. Other brackets, as in "Moray (1)", are part of the name."""
+    """A header such as "Brest (km/h)" as name and unit. Other brackets, as in "Moray (1)", stay."""
     match = _BRACKETED.fullmatch(header)
     if match and match[2] != "1" and (find_unit(match[2]) or _OTHER_UNITS.fullmatch(match[2])):
         return match[1], match[2]

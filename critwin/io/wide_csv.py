@@ -28,9 +28,9 @@ def open_wide_csv(path: Path, options: ReadOptions, progress: Progress) -> Itera
     """Text can be read only from its start, so its numbers wait in a temporary file, not in memory."""
     with tempfile.TemporaryFile() as spool:
         with open_table(path, options, progress) as table:
-            layout = find_layout(table)
+            layout = find_layout(table, options.unit)
             ids = site_ids(layout.names, table.label)
-            numbers = NumberReader(options.decimal)
+            numbers = NumberReader(options.decimal, options.unit)
             rows = _data_rows(table, layout)
             lines: list[int] = []
             times: list[str] = []
@@ -58,7 +58,7 @@ def open_wide_csv(path: Path, options: ReadOptions, progress: Progress) -> Itera
             read=lambda rows: np.array(np.memmap(spool, np.float64, "r", shape=shape)[rows]),
             description=layout.title,
             files=(path.name,),
-            notes=(*table.notes, *notes),
+            notes=(*table.notes, *layout.notes, *notes),
         )
 
 

@@ -5,13 +5,17 @@ from collections import Counter
 from dataclasses import dataclass
 
 from critwin.errors import InputError
+from critwin.io.numbers import is_blank
 from critwin.io.text import Row, TextTable, clean, column_key
-from critwin.io.times import is_time, names_time
-from critwin.io.units import find_unit, split_unit
+from critwin.io.times import has_clock, is_time, names_time
+from critwin.io.units import PERCENT, find_unit, split_unit
+from critwin.values import counted, listing
 
 __all__ = ["WideLayout", "find_layout"]
 
 _CLOCK_NAMES = {"time", "hour", "heure", "uhrzeit", "hora", "time_utc", "hour_utc"}
+_CALENDAR_NAMES = {"year", "month", "week", "day", "weekday", "hour", "minute"}
+_REMARK_NAMES = re.compile(r"(remark|comment|note)s?")
 _LEADING_COLUMNS = 4
 
 
@@ -27,6 +31,7 @@ class WideLayout:
     names: list[str]
     units: list[str]
     title: str
+    notes: list[str]
 
     def time_of(self, cells: list[str]) -> str:
         date = clean(cells[self.time_column]).removeprefix("'")
@@ -36,8 +41,8 @@ class WideLayout:
         return f"{date} {clock}:00" if clock.isdigit() else f"{date} {clock}"
 
 
-def find_layout(table: TextTable) -> WideLayout:
-    """The layout of a table with a row per time and a column per site."""
+def find_layout(table: TextTable, unit: str | None) -> WideLayout:
+    """The layout of a table with a row per time and a column per site. `unit` is the option's."""
     rows = table.head
     at = _header_position(table)
     header = list(rows[at].cells)
@@ -60,37 +65,62 @@ def find_layout(table: TextTable) -> WideLayout:
     if not timed and not named:
         raise _no_times(table)
     time = min(timed or named, key=lambda column: "utc" not in header[column].lower())
+    # Spreadsheets may write a bare date as its midnight.
+    dates_only = not any(
+        has_clock(cells[time]) and not re.search(r"[ T]0?0:00(:00)?$", cells[time]) for cells in sample
+    )
     clock = next(
         (
             column
             for column, name in enumerate(header)
-            if column != time and column not in timed and column_key(name) in _CLOCK_NAMES
+            if column != time and column not in timed and column_key(name) in _CLOCK_NAMES and dates_only
         ),
         None,
     )
-    sites = []
+    sites, skipped = [], []
     for column, name in enumerate(header):
         if column in (time, clock) or column in timed:
             continue
         row_numbers = (
             column < time and column_key(name) in ("", "index", "unnamed_0") and sample[-1][column].isdigit()
         )
-        if name and not row_numbers:
+        if name and _is_aside(name, [cells[column] for cells in body if column < len(cells)]):
+            skipped.append(name)
+        elif name and not row_numbers:
             sites.append(column)
         elif not row_numbers and any(cells[column] for cells in sample):
             raise InputError(
                 f"{table.label}, line {rows[at].line}: column {column + 1} has no header. Give it a site id."
             )
+    if any(column_key(name) in ("site", "site_id", "station") for name in skipped):
+        raise InputError(
+            f"{table.label} has its sites in rows. Give it a row for each time and a column for each site."
+        )
     names, units = ([split_unit(header[column])[part] for column in sites] for part in (0, 1))
     below = [sample[0][column].strip("[]()") for column in sites]
     unit_row = not re.search(r"\d", sample[0][time]) and all(map(find_unit, below))
-    # Cells such as "35%" are read as shares, whatever the header says.
+    if unit_row:  # A dash there may stand for no unit or for an unknown one, so the values decide.
+        units = [own if text == "-" else text for own, text in zip(units, below, strict=True)]
+    # Cells such as "35%" are read as shares, whatever the header says, unless the option says percent.
+    signed = "%" if unit == PERCENT.name else "1"
     units = [
-        "1" if any(cells[column].endswith("%") for cells in sample[unit_row:]) else unit
-        for column, unit in zip(sites, below if unit_row else units, strict=True)
+        signed if any(cells[column].endswith("%") for cells in sample[unit_row:]) else own
+        for column, own in zip(sites, units, strict=True)
     ]
     title = " ".join(cell for row in rows[:at] for cell in row.cells)
-    return WideLayout(header, at + 1 + unit_row, time, clock, sites, names, units, title)
+    note = f"Skipped {counted(len(skipped), 'column')} of text or calendar parts: {listing(skipped)}."
+    notes = [note] if skipped else []
+    return WideLayout(header, at + 1 + unit_row, time, clock, sites, names, units, title, notes)
+
+
+def _is_aside(name: str, cells: list[str]) -> bool:
+    """Whether a column holds remarks or a part of the date, and so is no site."""
+    key = column_key(name)
+    if key in _CALENDAR_NAMES or _REMARK_NAMES.fullmatch(key):
+        return True
+    # The first cell may be a unit, above a site whose record starts late.
+    filled = [cell for cell in cells if not is_blank(cell) and not find_unit(cell.strip("[]()"))]
+    return bool(filled) and all(cell[0].isalpha() for cell in filled)
 
 
 def _has_time(row: Row) -> bool:
@@ -104,6 +134,9 @@ def _header_position(table: TextTable) -> int:
     candidates = []
     for at, row in enumerate(table.head):
         if filled[at] > 1 and any(map(names_time, row.cells)) and not _has_time(row):
+            return at
+        # A site id such as 20200101 looks like a date.
+        if names_time(row.cells[0]) and any(is_time(below.cells[0]) for below in table.head[at + 1 : at + 2]):
             return at
         if not _has_time(row) and filled[at] >= usual - 1 and len(row.cells) > 1:
             candidates.append(at)

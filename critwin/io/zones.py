@@ -48,8 +48,8 @@ def to_utc(
         if not time[~twice].is_monotonic_decreasing:
             row = int(np.argmax(second_pass))
             raise InputError(
-                f"{place(row)}: clocks in {name} show {moment(time[row])} twice, and the rows are in no order "
-                "that tells which is which. Put them in order, or write the times with their offsets."
+                f"{place(row)}: clocks in {name} show {moment(time[row])} twice, and the rows do not "
+                "tell which is which. Put them in order, or write the times with their offsets."
             )
         second_pass = time.duplicated(keep="last") & twice
     notes = [f"The times were converted from {name} to UTC."]
@@ -58,6 +58,7 @@ def to_utc(
         step = pd.Series(np.diff(sure)).mode()[0].to_timedelta64()
         second_pass |= lone & ((early - sure[0]) % step != np.timedelta64(0))
         notes.append(
-            f"Clocks show {moment(time[lone][0])} twice but the data has it once; it was taken as the first that fits the time step."
+            f"Clocks show {moment(time[lone][0])} twice but the data has it once; "
+            "it was taken as the first that fits the time step."
         )
     return pd.DatetimeIndex(np.where(second_pass, late, early)), notes
