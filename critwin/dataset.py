@@ -134,6 +134,11 @@ class Dataset:
         with np.errstate(invalid="ignore"):
             return totals / (self.steps_with_data * FULL_OUTPUT)
 
+    def mean_capacity_factor(self, sites: NDArray[np.intp]) -> float:
+        """The mean of all the values that these sites have."""
+        steps = self.steps_with_data[sites]
+        return float(np.nansum(self.mean_capacity_factors[sites] * steps) / max(steps.sum(), 1))
+
     def region_sites(self, region: str) -> NDArray[np.intp]:
         """The site positions of a region."""
         if region not in self.regions:

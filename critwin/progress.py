@@ -20,6 +20,8 @@ class TerminalProgress:
         self._last: tuple[str, int] | None = None
 
     def __call__(self, task: str, share: float) -> None:
+        if share >= 1 and (self._last is None or self._last[0] != task):
+            return  # It was over at once.
         interactive = sys.stderr.isatty()
         percent = int(share * 100) if interactive else int(share * 10) * 10
         if (task, percent) == self._last:

@@ -1,0 +1,120 @@
+"""Sets of windows as rows of 64-bit words: window w is bit w % 64 of word w // 64."""
+
+from typing import Any
+
+import numpy as np
+from numba import njit, types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+__all__ = [
+    "Bits",
+    "add_row",
+    "count_planes",
+    "counts",
+    "equal_to",
+    "pack",
+    "popcount",
+    "remove_row",
+    "unpack",
+]
+
+Bits = NDArray[np.uint64]
+
+
+def pack(flags: NDArray[np.bool_]) -> Bits:
+    """Flags along the last axis as words, padded with zeros."""
+    packed = np.packbits(flags, axis=-1, bitorder="little")
+    padding = [(0, 0)] * (flags.ndim - 1) + [(0, -packed.shape[-1] % 8)]
+    return np.ascontiguousarray(np.pad(packed, padding)).view(np.uint64)
+
+
+def unpack(bits: Bits, length: int) -> NDArray[np.bool_]:
+    """The first `length` flags along the last axis."""
+    return np.unpackbits(bits.view(np.uint8), axis=-1, count=length, bitorder="little").view(np.bool_)
+
+
+def counts(bits: Bits, rows: NDArray[np.intp], length: int) -> NDArray[np.int32]:
+    """For each of the first `length` windows, how many of `rows` hold it."""
+    return _read_planes(count_planes(bits, rows))[:length]
+
+
+@intrinsic
+def popcount(context: Any, word: Any) -> Any:
+    """The number of set bits in a word, inside a kernel."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), emit
+
+
+@njit(nogil=True, cache=True)
+def count_planes(bits: Bits, rows: NDArray[np.intp]) -> Bits:
+    """Per-window counts over `rows`, bit-sliced: plane p holds binary digit p of every window's count."""
+    n_planes = 3
+    while len(rows) >> n_planes:
+        n_planes += 1
+    planes = np.zeros((n_planes, bits.shape[1]), np.uint64)
+    ones, twos = planes[0], planes[1]
+    fours = np.empty(bits.shape[1], np.uint64)
+    whole = len(rows) // 4 * 4
+    for first in range(0, whole, 4):
+        # Carry-save adders fold four rows into one carry, so the upper planes are touched a quarter as often.
+        a, b, c, d = bits[rows[first]], bits[rows[first + 1]], bits[rows[first + 2]], bits[rows[first + 3]]
+        for word in range(len(ones)):
+            low, carry_ab = _add_three(ones[word], a[word], b[word])
+            ones[word], carry_cd = _add_three(low, c[word], d[word])
+            twos[word], fours[word] = _add_three(twos[word], carry_ab, carry_cd)
+        add_row(planes[2:], fours)
+    for row in rows[whole:]:
+        add_row(planes, bits[row])
+    return planes
+
+
+@njit(nogil=True, cache=True)
+def add_row(planes: Bits, row: Bits) -> None:
+    """Raise by one the bit-sliced count of each window in `row`."""
+    carry = row.copy()
+    for digit in range(len(planes)):
+        plane = planes[digit]
+        for word in range(len(carry)):
+            plane[word], carry[word] = plane[word] ^ carry[word], plane[word] & carry[word]
+
+
+@njit(nogil=True, cache=True)
+def remove_row(planes: Bits, row: Bits) -> None:
+    """Lower by one the bit-sliced count of each window in `row`."""
+    borrow = row.copy()
+    for digit in range(len(planes)):
+        plane = planes[digit]
+        for word in range(len(borrow)):
+            plane[word], borrow[word] = plane[word] ^ borrow[word], ~plane[word] & borrow[word]
+
+
+@njit(nogil=True, cache=True)
+def equal_to(planes: Bits, count: int) -> Bits:
+    """The windows whose bit-sliced count is `count`."""
+    equal = np.full(planes.shape[1], ~np.uint64(0))
+    for digit in range(len(planes)):
+        plane = planes[digit]
+        flip = np.uint64(0) if count >> digit & 1 else ~np.uint64(0)
+        for word in range(len(equal)):
+            equal[word] &= plane[word] ^ flip
+    return equal
+
+
+@njit(nogil=True, cache=True)
+def _add_three(a: np.uint64, b: np.uint64, c: np.uint64) -> tuple[np.uint64, np.uint64]:
+    return a ^ b ^ c, (a & b) | (c & (a ^ b))
+
+
+@njit(nogil=True, cache=True)
+def _read_planes(planes: Bits) -> NDArray[np.int32]:
+    totals = np.zeros((planes.shape[1], 64), np.int32)
+    for digit in range(len(planes)):
+        for word in range(planes.shape[1]):
+            plane_word = planes[digit, word]
+            for bit in range(64):
+                totals[word, bit] |= np.int32(plane_word >> np.uint64(bit) & np.uint64(1)) << digit
+    return totals.ravel()

@@ -1,0 +1,62 @@
+"""The criticality index Γ of a set of sites, for every β at once."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from threading import Lock
+
+import numpy as np
+import xxhash
+from cachetools import LRUCache, cached
+from numpy.typing import NDArray
+
+from critwin.compute.criterion import Criterion
+from critwin.compute.masks import WindowMask, window_mask
+from critwin.dataset import Dataset
+
+__all__ = ["GammaCurve", "curve_of", "gamma_curve", "sites_needed"]
+
+
+def sites_needed(beta: Fraction, n_sites: int) -> int:
+    """At how many of `n_sites` a window must be critical to be critical for them all."""
+    return math.ceil(beta * n_sites)
+
+
+@dataclass(frozen=True, eq=False)
+class GammaCurve:
+    """Γ against β for one set of sites and one criterion."""
+
+    at_least: NDArray[np.int64]
+    """Element k counts the windows that are critical at k or more of the sites."""
+
+    @property
+    def n_sites(self) -> int:
+        return len(self.at_least) - 1
+
+    @property
+    def windows(self) -> int:
+        return int(self.at_least[0])
+
+    def critical_windows(self, beta: Fraction) -> int:
+        return int(self.at_least[sites_needed(beta, self.n_sites)])
+
+    def gamma(self, beta: Fraction) -> float:
+        """Share of windows critical at a share `beta` or more of the sites (Γ in Berger et al.)."""
+        return self.critical_windows(beta) / self.windows
+
+
+def curve_of(mask: WindowMask, sites: NDArray[np.intp]) -> GammaCurve:
+    """The curve of the sites at these positions."""
+    critical_sites = mask.critical_sites_per_window(sites)[mask.windows.judged]
+    exactly = np.bincount(critical_sites, minlength=len(sites) + 1)
+    return GammaCurve(np.cumsum(exactly[::-1])[::-1])
+
+
+@cached(
+    LRUCache(4_000_000, getsizeof=lambda curve: 1000 + curve.n_sites),
+    key=lambda data, criterion, sites: (data.fingerprint, criterion, xxhash.xxh3_128_digest(sites.tobytes())),
+    lock=Lock(),
+)
+def gamma_curve(data: Dataset, criterion: Criterion, sites: NDArray[np.intp]) -> GammaCurve:
+    """The curve of the sites at these positions, remembered, so that a new β needs no mask."""
+    return curve_of(window_mask(data, criterion), sites)

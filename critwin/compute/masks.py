@@ -1,0 +1,63 @@
+"""Each site's critical windows (Ω in Berger et al.), computed once per data set and criterion."""
+
+import math
+from dataclasses import dataclass
+from threading import Condition
+
+import numpy as np
+from cachetools import LRUCache, cached
+from numpy.typing import NDArray
+
+from critwin.compute.bits import Bits, counts
+from critwin.compute.cache import byte_cache
+from critwin.compute.criterion import Criterion
+from critwin.compute.running_sums import sums_at_most
+from critwin.compute.windows import Windows, judged_windows
+from critwin.dataset import FULL_OUTPUT, Dataset
+
+__all__ = ["WindowMask", "window_mask"]
+
+_MASK_VERSION = 1  # Part of the cache key: raise it when a mask's layout or meaning changes.
+_BYTES_IN_MEMORY = 256 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class WindowMask:
+    """Which windows are critical at which sites. Windows that are left out are critical nowhere."""
+
+    bits: Bits
+    """Site by window, read-only."""
+    windows: Windows
+
+    def critical_sites_per_window(self, sites: NDArray[np.intp]) -> NDArray[np.int32]:
+        """For every window, at how many of `sites` it is critical (Π times their number)."""
+        return counts(self.bits, sites, len(self.windows.judged))
+
+    def critical_share_per_site(self) -> NDArray[np.float64]:
+        """For every site, the share of judged windows that are critical there."""
+        return np.bitwise_count(self.bits).sum(axis=1) / self.windows.count
+
+
+@cached(
+    LRUCache(_BYTES_IN_MEMORY, getsizeof=lambda mask: min(mask.bits.nbytes + 2**20, _BYTES_IN_MEMORY)),
+    key=lambda data, criterion: (data.fingerprint, criterion),
+    condition=Condition(),
+)
+def window_mask(data: Dataset, criterion: Criterion) -> WindowMask:
+    """The mask from memory, else from the disk cache, else computed and kept in both."""
+    windows = judged_windows(data, criterion.delta)
+    disk = byte_cache("masks")
+    key = f"{_MASK_VERSION} {data.fingerprint} {criterion!r}"
+    stored = disk.get(key)
+    if stored is not None:
+        return WindowMask(np.frombuffer(stored, np.uint64).reshape(data.n_sites, -1), windows)
+    bits = _critical_bits(data, criterion, windows)
+    bits.flags.writeable = False
+    disk.put(key, bits.data.cast("B"))
+    return WindowMask(bits, windows)
+
+
+def _critical_bits(data: Dataset, criterion: Criterion, windows: Windows) -> Bits:
+    largest_critical_sum = math.floor(criterion.alpha * FULL_OUTPUT * windows.length)
+    limits = np.full(data.n_sites, largest_critical_sum)
+    return sums_at_most(data.levels, windows.length, limits, windows.judged_bits)

@@ -1,0 +1,135 @@
+"""Which windows of a record are judged, and whose gaps cost the others."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from threading import Lock
+
+import numpy as np
+from cachetools import LRUCache, cached
+from numpy.typing import NDArray
+
+from critwin.compute.bits import Bits, pack
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.values import counted, listing, plain
+
+__all__ = ["Windows", "judged_windows", "left_out_note", "step_in_hours", "window_steps"]
+
+_SITES_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """The T - δ + 1 windows of a record, each named by the step at which it starts."""
+
+    length: int
+    """δ, in time steps."""
+    unbroken: NDArray[np.bool_]
+    """Whether each window lies within one run of the time axis."""
+    blocked: NDArray[np.int64]
+    """Runs of windows that touch a gap, none overlapping within a site: site position, first, one past the last."""
+
+    @cached_property
+    def judged(self) -> NDArray[np.bool_]:
+        """Whether each window counts: it spans no break, and touches no gap at any site."""
+        return self.unbroken & (self._sites_blocking(self.blocked) == 0)
+
+    @cached_property
+    def judged_bits(self) -> Bits:
+        return pack(self.judged)
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.judged.sum())
+
+    @property
+    def left_out(self) -> int:
+        return len(self.unbroken) - self.count
+
+    @cached_property
+    def worst_sites(self) -> list[tuple[int, int]]:
+        """The sites whose removal restores most, best first: position, and windows restored with those before it."""
+        blocked, worst, restored = self.blocked, [], 0
+        while len(blocked) and len(worst) < _SITES_NAMED:
+            site, first, stop = blocked.T
+            alone = np.append(0, np.cumsum(self.unbroken & (self._sites_blocking(blocked) == 1)))
+            gain = np.bincount(site, alone[stop] - alone[first])
+            touched = np.bincount(
+                site, stop - first
+            )  # Decides where sites share a gap, and none gains alone.
+            best = int(np.lexsort((-touched, -gain))[0])
+            restored += int(gain[best])
+            worst.append((best, restored))
+            blocked = blocked[site != best]
+        while len(worst) > 1 and 0 < worst[-1][1] == worst[-2][1]:
+            worst.pop()
+        return worst
+
+    def _sites_blocking(self, blocked: NDArray[np.int64]) -> NDArray[np.int64]:
+        size = len(self.unbroken) + 1
+        changes = np.bincount(blocked[:, 1], minlength=size) - np.bincount(blocked[:, 2], minlength=size)
+        return np.cumsum(changes[:-1])
+
+
+def step_in_hours(data: Dataset) -> Fraction:
+    return Fraction(round(data.step.total_seconds()), 3600)
+
+
+def window_steps(data: Dataset, hours: Fraction) -> int:
+    """δ in time steps."""
+    step = step_in_hours(data)
+    steps = round(hours / step)
+    if steps > data.n_steps:
+        raise InputError(
+            f"A window of δ = {plain(hours)} h is longer than the record. "
+            f"Choose a δ of {float(data.n_steps * step):g} h or less."
+        )
+    # A third of an hour has no exact decimal, so a length counts if it is right to the second.
+    if steps == 0 or abs(hours - steps * step) * 3600 >= Fraction(1, 2):
+        below = max(hours // step, 1)
+        raise InputError(
+            f"δ = {plain(hours)} h is not a whole number of this data's {float(step):g}-hour time steps. "
+            f"Try {float(below * step):g} or {float((below + 1) * step):g} h."
+        )
+    return steps
+
+
+@cached(LRUCache(64), key=lambda data, hours: (data.fingerprint, hours), lock=Lock())
+def judged_windows(data: Dataset, hours: Fraction) -> Windows:
+    """The windows of `hours` on which every set of the data's sites is judged."""
+    length = window_steps(data, hours)
+    total = data.n_steps - length + 1
+    times = data.time.to_numpy()
+    unbroken = times[length - 1 :] - times[:total] == (length - 1) * data.step.to_timedelta64()
+
+    site, gap_start, gap_stop = data.gaps.T
+    previous_stop = np.where(np.diff(site, prepend=-1) == 0, np.roll(gap_stop, 1), 0)
+    first, stop = np.maximum(gap_start - length + 1, previous_stop), np.minimum(gap_stop, total)
+    windows = Windows(length, unbroken, np.column_stack([site, first, stop])[first < stop])
+    if windows.count == 0:
+        raise InputError(
+            f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} A shorter δ may also help."
+        )
+    return windows
+
+
+def left_out_note(data: Dataset, windows: Windows) -> str:
+    """How many windows were left out and why, and the sites whose removal would restore most."""
+    if windows.left_out == 0:
+        return f"Judged on {counted(windows.count, 'window')}; none is left out."
+    causes = [
+        ("touching a gap in the data", len(windows.blocked)),
+        ("spanning a break in time", (~windows.unbroken).any()),
+    ]
+    cause = " or ".join(words for words, applies in causes if applies)
+    note = f"{windows.left_out:,} of {counted(len(windows.unbroken), 'window')} left out, for {cause}."
+    if not windows.worst_sites:
+        return note
+    names = listing(data.sites.index[site] for site, _ in windows.worst_sites)
+    restored = windows.worst_sites[-1][1]
+    if restored == 0:
+        return (
+            f"{note} Many sites share the gaps, so dropping a few restores none; the longest are at {names}."
+        )
+    return f"{note} Dropping {names} would restore {restored:,}."

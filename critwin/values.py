@@ -1,0 +1,102 @@
+"""Numbers as users give them, checked, and as users read them."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from critwin.errors import InputError
+
+__all__ = [
+    "as_count",
+    "as_hours",
+    "as_list",
+    "as_number",
+    "as_share",
+    "counted",
+    "listing",
+    "percent",
+    "plain",
+]
+
+# Recovers 11/20 from the float 0.55, and 5/6 from the float nearest to it.
+_LARGEST_DENOMINATOR = 10**9
+
+
+def as_number(value: Any, name: str) -> Fraction:
+    """The exact number that a float, a fraction or a text such as "0.35", "2/3" or "35%" stands for."""
+    text = str(value).strip()
+    try:
+        numerator, _, denominator = text.removesuffix("%").partition("/")
+        number = Fraction(float(numerator) / float(denominator or 1)).limit_denominator(_LARGEST_DENOMINATOR)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise InputError(
+            f"{name} must be a number, not {text[:40]!r}." if text else f"{name} is empty. Give a number."
+        ) from None
+    return number / 100 if text.endswith("%") else number
+
+
+def as_share(value: Any, name: str) -> Fraction:
+    """A number from 0 to 1."""
+    share = as_number(value, name)
+    if not 0 <= share <= 1:
+        raise InputError(
+            f"{name} must be between 0 and 1 (0% to 100%), not {plain(share)} ({plain(share * 100)}%)."
+        )
+    return share
+
+
+def as_hours(value: Any) -> Fraction:
+    """A window length."""
+    hours = as_number(value, "The window length δ (delta)")
+    if hours <= 0:
+        raise InputError(f"The window length δ (delta) must be more than 0 hours, not {plain(hours)}.")
+    return hours
+
+
+def as_count(value: Any, name: str, least: int = 0) -> int:
+    """A whole number of at least `least`."""
+    number = as_number(value, name)
+    if number.denominator != 1 or number < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {plain(number)}.")
+    return int(number)
+
+
+def as_list(values: Any) -> list[Any]:
+    """One value, a comma-separated text or a sequence, as a list."""
+    if isinstance(values, str):
+        return values.split(",")
+    values = (
+        values.values if hasattr(values, "dims") else values
+    )  # xarray's elements do not print as numbers.
+    return list(values) if isinstance(values, Iterable) and getattr(values, "ndim", 1) else [values]
+
+
+def plain(number: float | Fraction) -> str:
+    """A number in the fewest digits that `as_number` reads back unchanged."""
+    return repr(float(number)).removesuffix(".0")
+
+
+def percent(share: float | Fraction | None) -> str:
+    """A result as a percentage: one decimal, or more where it would otherwise pass for 0% or 100%."""
+    if share is None or math.isnan(share):
+        return "undefined"
+    value = float(share) * 100
+    margin = min(abs(value), abs(100 - value))
+    if margin == 0:
+        return f"{abs(value):.0f}%"
+    decimals = 1 if margin >= 0.095 else -math.floor(math.log10(margin))
+    return f"{value:.{decimals}f}%".replace("-", "−")
+
+
+def counted(number: int, noun: str) -> str:
+    """A count with its noun, such as "1 site" or "1,200 sites"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(words: Iterable[str], most: int = 6) -> str:
+    """Words joined as "a, b and c", cut short with a count when there are more than `most`."""
+    items = list(words)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
