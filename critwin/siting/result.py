@@ -1,0 +1,48 @@
+"""A choice of sites, with how good it is and how much of that is proven."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from critwin.siting.problem import Choice, Problem
+
+__all__ = ["SitingResult", "result_of"]
+
+
+@dataclass(frozen=True)
+class SitingResult:
+    """The sites that a method chose."""
+
+    method: str
+    sites: list[str]
+    """Ids, in the data set's order."""
+    critical_windows: int
+    windows: int
+    windows_left_out: int
+    mean_capacity_factor: float
+    lower_bound: int
+    """No allowed choice has fewer critical windows than this."""
+
+    @property
+    def gamma(self) -> float:
+        return self.critical_windows / self.windows
+
+    @property
+    def status(self) -> Literal["optimal", "heuristic"]:
+        """`optimal` only where the result meets its lower bound."""
+        return "optimal" if self.critical_windows == self.lower_bound else "heuristic"
+
+
+def result_of(problem: Problem, method: str, choice: Choice) -> SitingResult:
+    """Score a choice afresh, so that no method's own bookkeeping reaches the user."""
+    choice = np.sort(choice)
+    return SitingResult(
+        method=method,
+        sites=list(problem.data.sites.index[problem.constraints.candidates[choice]]),
+        critical_windows=problem.critical_windows(choice),
+        windows=problem.mask.windows.count,
+        windows_left_out=problem.mask.windows.left_out,
+        mean_capacity_factor=float(problem.constraints.capacity[choice].mean()),
+        lower_bound=problem.unavoidable,
+    )
