@@ -1,0 +1,13 @@
+"""`python app.py` opens the dashboard, and `gunicorn app:server` serves it."""
+
+import sys
+
+if __name__ == "__main__":
+    from critwin.cli import main
+
+    sys.exit(main(["serve", *sys.argv[1:]]))
+else:
+    from critwin import load
+    from critwin.dashboard.factory import create_app
+
+    server = create_app(load("demo")).server

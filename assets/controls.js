@@ -1,0 +1,90 @@
+// Keeps each control and its setting in step. A kind says how a control shows a setting and how it changes one.
+(() => {
+  const settings = critwin.settings;
+  const isNumber = (text) => text.trim() !== "" && Number.isFinite(Number(text));
+  // What is no number goes to the server as typed, and the server says what is wrong with it.
+  const scaled = (text, factor) => (isNumber(text) ? String(Number((text * factor).toPrecision(12))) : text);
+  const typedNumber = (text) => text.trim().replace(/\s*[%h]$/, "").replace(/^(\d+),(\d{1,2})$/, "$1.$2");
+
+  const quotaOf = (region) => settings.texts.quota.find((text) => text.replace(/=[^=]*$/, "") === region);
+
+  function changeQuota(region, count) {
+    const quota = settings.texts.quota.filter((text) => text !== quotaOf(region));
+    if (count.trim()) quota.push(`${region}=${count.trim()}`);
+    // Quotas reach across regions, and the total follows them where it must.
+    const promised = quota.reduce((sum, text) => sum + Number(text.split("=").at(-1)), 0);
+    const complete = quota.length === document.querySelectorAll(".quotas .field").length;
+    const total = promised > 0 && (complete || promised > settings.get("n")) ? { n: [String(promised)] } : {};
+    return { quota, region: ["all"], ...total };
+  }
+
+  const kinds = {
+    text: {
+      show: (name) => settings.get(name),
+      change(name, text) {
+        if (name === "region") return { region: [text], quota: [] };
+        return { [name]: [name === "delta" ? typedNumber(text) : text] };
+      },
+    },
+    percent: {
+      show: (name) => settings.get(name).split(",").map((text) => scaled(text, 100)).join(", "),
+      change(name, text) {
+        const parts = name === "alphas" ? text.replaceAll("%", "").split(/[,;\s]+/).filter(Boolean) : [typedNumber(text)];
+        return { [name]: [parts.map((part) => scaled(part, 0.01)).join(",")] };
+      },
+    },
+    "percent-slider": {
+      show: (name) => Math.min(100, Math.max(0, Math.round(100 * settings.get(name)) || 0)),
+      change: (name, value) => ({ [name]: [String(value / 100)] }),
+    },
+    "stops-slider": {
+      show(name) {
+        const distances = critwin.controls.stops.map((stop) => Math.abs(stop - settings.get(name)) || 0);
+        return distances.indexOf(Math.min(...distances));
+      },
+      change: (name, value) => ({ [name]: [critwin.controls.stops[value]] }),
+    },
+    switch: {
+      show: (name) => (settings.get(name) === "on" ? ["on"] : []),
+      change: (name, value) => ({ [name]: [value.length ? "on" : "off"] }),
+    },
+    quota: { show: (region) => quotaOf(region)?.split("=").at(-1) ?? "", change: changeQuota },
+  };
+
+  const shown = new Map(); // By id: the value that each control holds, as far as we know.
+
+  critwin.controls = {
+    stops: [],
+
+    // Dash calls this when any control's value changes, also when `write` changed it.
+    read() {
+      const changes = {};
+      for (const { id, value } of dash_clientside.callback_context.inputs_list[0]) {
+        const key = JSON.stringify([id.control, id.setting]);
+        const known = shown.get(key);
+        shown.set(key, { id, value });
+        if (known && !critwin.same(known.value, value)) {
+          Object.assign(changes, kinds[id.control].change(id.setting, value ?? ""));
+        }
+      }
+      if (Object.keys(changes).length) settings.change(changes);
+      else if (settings.texts.tab) this.write();
+    },
+
+    write() {
+      for (const control of shown.values()) {
+        const value = kinds[control.id.control].show(control.id.setting);
+        if (!critwin.same(value, control.value)) {
+          control.value = value;
+          dash_clientside.set_props(control.id, { value });
+        }
+      }
+      for (const slider of document.querySelectorAll("[data-slider]")) {
+        const { slider: name, name: label, unit } = slider.dataset;
+        const thumb = slider.querySelector("[role=slider]");
+        thumb?.setAttribute("aria-label", label);
+        thumb?.setAttribute("aria-valuetext", `${kinds[unit === "%" ? "percent" : "text"].show(name)} ${unit}`);
+      }
+    },
+  };
+})();

@@ -1,0 +1,39 @@
+"""`critwin info`."""
+
+from argparse import Namespace
+
+from critwin.cli.arguments import load_data, setting_texts
+from critwin.cli.printing import print_json, print_text
+from critwin.dataset import ALL
+from critwin.settings import Settings
+from critwin.study import Study
+from critwin.views.overview import facts, regions_table
+from critwin.wording import iso_time
+
+__all__ = ["info"]
+
+
+def info(arguments: Namespace) -> None:
+    settings = Settings().updated(setting_texts(arguments))
+    study = Study(load_data(arguments), settings)
+    data, provenance = study.data, study.data.provenance
+    if not arguments.json:
+        lines = "\n".join(f"{label}: {value}" for label, value in facts(data).items())
+        print_text(
+            data, regions_table(study), "\n".join([lines, *(f"Note: {note}" for note in provenance.notes)])
+        )
+        return
+    summary = {
+        "sites": data.n_sites,
+        "steps": data.n_steps,
+        "start": iso_time(data.time[0]),
+        "end": iso_time(data.time[-1]),
+        "step_hours": data.step_hours,
+        "regions": {region: len(sites) for region, sites in data.regions.items()},
+        "mean_capacity_factor": data.mean_capacity_factor(data.regions[ALL]),
+        "mean_wind_speed": provenance.mean_wind_speed,
+        "height_m": provenance.height_m,
+        "notes": list(provenance.notes),
+        "fingerprint": data.fingerprint,
+    }
+    print_json(data, summary)

@@ -1,0 +1,95 @@
+"""The commands and their options. Imports nothing heavy, so that `--help` is instant."""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+
+from critwin import __version__, paper
+from critwin.io.options import ReadOptions, flag
+from critwin.settings import FIELDS, SITING_SETTINGS, WINDOW_SETTINGS
+from critwin.values import plain
+
+__all__ = ["parse_arguments"]
+
+_SITING_DEFAULTS = {"delta": plain(paper.SITING_DELTA), "alpha": plain(paper.ALPHA), "beta": "1"}
+_GAMMA_DEFAULTS = {
+    "delta": plain(paper.GAMMA_DELTA),
+    "alpha": plain(paper.ALPHA),
+    "beta": ",".join(map(plain, paper.BETAS)),
+}
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """The options, with `run` naming the module and function that carry the command out."""
+    parser = argparse.ArgumentParser(
+        prog="critwin",
+        description="How often renewable sites fail together, and where to build so that they don't.",
+        epilog="Without a command, critwin opens the dashboard. `critwin COMMAND --help` lists the options.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"critwin {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, run: str, help: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    _add_serve(command("serve", "serve:serve", "Open the dashboard."))
+    _add_analysis(command("info", "info:info", "Describe a data set."), ("drop",), {})
+    gamma = command("gamma", "gamma:gamma", "Find how often each region's sites are low together (Γ).")
+    _add_analysis(gamma, (*WINDOW_SETTINGS, "beta"), _GAMMA_DEFAULTS, lists=_GAMMA_DEFAULTS)
+    site = command("site", "siting:site", "Choose sites that are seldom low together.")
+    _add_analysis(site, SITING_SETTINGS, _SITING_DEFAULTS)
+    compare = command("compare", "siting:compare", "Set the highest-yield sites against the min-Γ sites.")
+    alphas = ",".join(map(plain, paper.ALPHAS))
+    _add_analysis(compare, SITING_SETTINGS, _SITING_DEFAULTS | {"alpha": alphas}, lists=["alpha"])
+
+    serves = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version"))
+    return parser.parse_args(["serve", *argv] if serves else argv)
+
+
+def _add_serve(parser: argparse.ArgumentParser) -> None:
+    _add_data(parser, required=False)
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    parser.add_argument(
+        "--port", help="the port; 0 takes any free one (default: 8050, or the next that is free)"
+    )
+
+
+def _add_analysis(
+    parser: argparse.ArgumentParser, names: Iterable[str], defaults: dict[str, str], lists: Iterable[str] = ()
+) -> None:
+    _add_data(parser, required=True)
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    parser.set_defaults(default_texts=defaults)
+    group = parser.add_argument_group("settings")
+    for name in sorted(names, key=list(FIELDS).index):
+        about = FIELDS[name].metadata
+        help = about["help"] + ("; a comma-separated list" if name in lists else "")
+        help += "; may be repeated" if about["repeats"] else ""
+        help += f" (default: {defaults[name]})" if name in defaults else ""
+        flags = ["-n", "--n"] if name == "n" else [flag(name)]
+        group.add_argument(
+            *flags,
+            dest=f"setting_{name}",
+            action="append",
+            metavar=about["metavar"],
+            help=help.replace("%", "%%"),
+        )
+
+
+def _add_data(parser: argparse.ArgumentParser, required: bool) -> None:
+    parser.add_argument(
+        "data",
+        nargs="+" if required else "*",
+        metavar="DATA",
+        help="files to read, a stored data set, or `demo`",
+    )
+    group = parser.add_argument_group("reading data")
+    group.add_argument(
+        "--sites", metavar="FILE", help="a site table: site, and any of name, region, lat, lon, height_m"
+    )
+    for option in fields(ReadOptions):
+        about = option.metadata
+        group.add_argument(flag(option.name), metavar=about["metavar"], help=about["help"].replace("%", "%%"))

@@ -1,0 +1,56 @@
+"""Putting the Dash application together."""
+
+import os
+from contextlib import suppress
+
+from dash import ALL, Dash, Input, Output, dcc, html
+from dash.development.base_component import Component
+
+from critwin.dashboard.page import PANELS, page
+from critwin.dashboard.panels import register_panel
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.folders import bundled
+from critwin.settings import link_texts
+from critwin.study import Study, default_settings
+
+__all__ = ["create_app"]
+
+
+def create_app(data: Dataset) -> Dash:
+    os.environ["DASH_DISABLE_VERSION_CHECK"] = "true"  # It would ask another host.
+    app = Dash(
+        "critwin",
+        title="critwin",
+        update_title="",
+        assets_folder=str(bundled("assets")),
+        suppress_callback_exceptions=True,
+        health_endpoint="healthz",
+        enable_mcp=False,
+    )
+    app.index_string = (bundled("assets") / "index.html").read_text(encoding="utf-8")
+    app.layout = html.Div([dcc.Location("address", refresh=False), html.Div(id="page")])
+
+    @app.callback(Output("page", "children"), Input("address", "search"))
+    def open_page(link: str | None) -> Component:
+        return page(data, link or "")
+
+    def study_of(link: str) -> Study:
+        return Study(data, default_settings(data).updated(link_texts(link)))
+
+    for panel in PANELS:
+        register_panel(app, panel, study_of)
+    # Dash makes a first call only to callbacks with an output in the page that has just arrived.
+    app.clientside_callback(
+        "start => critwin.start(start)", Output("started", "data"), Input("start", "data")
+    )
+    controls = Input({"control": ALL, "setting": ALL}, "value")
+    app.clientside_callback("() => critwin.controls.read()", Output("controls-read", "data"), controls)
+    _warm_up(study_of(""))
+    return app
+
+
+def _warm_up(study: Study) -> None:
+    """Compile or load the kernels now, so that the first visitor does not wait for them."""
+    with suppress(InputError):
+        study.curve(study.regions[0])

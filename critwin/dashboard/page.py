@@ -1,0 +1,98 @@
+"""The page around the tabs: header, sidebar, and the line on windows left out."""
+
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from critwin.compute.windows import left_out_note
+from critwin.dashboard import comparison_tab, criticality_tab, deployment_tab
+from critwin.dashboard.panels import Panel
+from critwin.dashboard.sidebar import delta_stops, sidebar
+from critwin.dashboard.widgets import set_button
+from critwin.dataset import Dataset
+from critwin.settings import WINDOW_SETTINGS, link_texts
+from critwin.study import Study, default_settings, recover_settings
+from critwin.values import counted, listing, plain
+from critwin.wording import data_summary, origin
+
+__all__ = ["PANELS", "page"]
+
+_TABS = {"criticality": criticality_tab, "deployment": deployment_tab, "comparison": comparison_tab}
+
+
+def _draw_coverage(study: Study) -> dict[str, Any]:
+    windows, dropped = study.windows, study.settings.drop
+    line: list[Any] = [left_out_note(study.data, windows)]
+    if windows.worst_sites and windows.worst_sites[-1][1]:
+        worst = [study.data.sites.index[site] for site, _ in windows.worst_sites]
+        line.append(
+            set_button(
+                "Drop them" if len(worst) > 1 else "Drop it", {"drop": [*dropped, *worst]}, pressable=False
+            )
+        )
+    if dropped:
+        line += [f"Dropped: {listing(dropped)}.", set_button("Bring back", {"drop": []}, pressable=False)]
+    return {"line": line}
+
+
+_COVERAGE = Panel(
+    "coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage, ("line",)
+)
+PANELS = (_COVERAGE, *(panel for tab in _TABS.values() for panel in tab.PANELS))
+
+
+def page(data: Dataset, link: str) -> Component:
+    """The whole page, in the state that the link describes as far as that is possible."""
+    settings, faults = recover_settings(data, link_texts(link))
+    start = {
+        "texts": settings.texts(),
+        "defaults": default_settings(data).texts(),
+        "stops": [plain(hours) for hours in delta_stops(data)],
+        "panels": [
+            {"name": panel.name, "tab": panel.tab, "reads": panel.reads, "leads": panel.leads}
+            for panel in PANELS
+        ],
+    }
+    tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in _TABS])
+    sheets = [
+        html.Div(tab.layout(data), className="sheet", hidden=True, **_only_on(name))
+        for name, tab in _TABS.items()
+    ]
+    main = html.Main(
+        [tabs, html.Div([_notice(faults), *sheets], className="scroll"), _COVERAGE.text("line", html.Footer)]
+    )
+    stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
+    stores += [store for panel in PANELS for store in panel.stores()]
+    return html.Div([_header(data), sidebar(data), main, *stores], id="app")
+
+
+def _only_on(tab: str) -> dict[str, Any]:
+    return {"data-tabs": tab}
+
+
+def _header(data: Dataset) -> Component:
+    badge = html.Span(origin(data), className="badge synthetic" if data.provenance.synthetic else "badge")
+    notes = data.provenance.notes
+    about = html.Details(
+        [
+            html.Summary(counted(len(notes), "note") + " on the data"),
+            html.Ul([html.Li(note) for note in notes]),
+        ],
+        className="menu",
+    )
+    return html.Header([
+        html.H1("critwin"),
+        html.Div([html.Strong(data.provenance.name), html.Span(data_summary(data)), badge], className="dataset"),
+        about if notes else None,
+    ])  # fmt: skip
+
+
+def _notice(faults: list[str]) -> Component | None:
+    if not faults:
+        return None
+    text = html.Div(
+        [html.Strong("Part of this link could not be used, so defaults stand in. "), " ".join(faults)]
+    )
+    closes: dict[str, Any] = {"data-dismiss": ""}
+    return html.Div([text, html.Button("Dismiss", **closes)], className="notice", role="status")

@@ -1,0 +1,102 @@
+"""Controls bound to a setting, and the frames around results.
+
+A control holds no value of its own: `assets/controls.js` keeps it and the address bar in step, by its kind.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+__all__ = [
+    "card",
+    "control_id",
+    "dropdown",
+    "field",
+    "segments",
+    "set_button",
+    "slider",
+    "switch",
+    "text_box",
+]
+
+
+def control_id(kind: str, setting: str) -> dict[str, str]:
+    return {"control": kind, "setting": setting}
+
+
+def field(label: str, control: Component, hint: str = "") -> Component:
+    return html.Label(
+        [html.Span(label, className="label"), control, html.Small(hint) if hint else None], className="field"
+    )
+
+
+def text_box(setting: str, kind: str = "text", placeholder: str = "") -> Component:
+    """Takes effect on Enter or on leaving it, so that half a number is never an error."""
+    return dcc.Input(
+        id=control_id(kind, setting),
+        type="text",
+        debounce=True,
+        placeholder=placeholder,
+        autoComplete="off",
+        value="",
+    )
+
+
+def dropdown(setting: str, options: Mapping[str, str], kind: str = "text") -> Component:
+    choices: Any = [{"value": value, "label": label} for value, label in options.items()]
+    return dcc.Dropdown(choices, id=control_id(kind, setting), clearable=False, searchable=len(options) > 10)
+
+
+def switch(setting: str, label: str) -> Component:
+    return dcc.Checklist(
+        [{"value": "on", "label": label}], [], id=control_id("switch", setting), className="switch"
+    )
+
+
+def slider(
+    setting: str, symbol: str, label: str, hint: str, unit: str, top: int, marks: Mapping[int, str]
+) -> Component:
+    """A slider with a box for a typed value. In hours it runs over uneven stops, and in percent from 0 to 100."""
+    box, kind = ("percent", "percent-slider") if unit == "%" else ("text", "stops-slider")
+    heading = [
+        html.Span([label, " ", html.I(symbol)], className="label"),
+        text_box(setting, box),
+        html.Span(unit, className="unit"),
+    ]
+    track = dcc.Slider(
+        0,
+        top,
+        1,
+        value=0,
+        marks=dict(marks),
+        id=control_id(kind, setting),
+        updatemode="drag",
+        allow_direct_input=False,
+    )
+    named: dict[str, Any] = {"data-slider": setting, "data-name": f"{label} {symbol}", "data-unit": unit}
+    return html.Div([html.Label(heading), html.Small(hint), track], className="slider", **named)
+
+
+def set_button(
+    label: Any, changes: Mapping[str, str | Sequence[str]], pressable: bool = True, **attributes: Any
+) -> Component:
+    """A button that changes settings. If `pressable`, it shows as pressed while they hold."""
+    texts = {name: [value] if isinstance(value, str) else list(value) for name, value in changes.items()}
+    attributes |= {"data-set": json.dumps(texts)} | ({"data-pressable": ""} if pressable else {})
+    return html.Button(label, type="button", **attributes)
+
+
+def segments(setting: str, options: Mapping[str, str]) -> Component:
+    return html.Div(
+        [set_button(label, {setting: value}) for value, label in options.items()],
+        className="segments",
+        role="group",
+    )
+
+
+def card(title: str, *body: Any, tools: Any = None, kind: str = "", hidden: bool = False) -> Component:
+    heading = html.Header([html.H3(title), html.Div(tools, className="tools")])
+    return html.Section([heading, *body], className=f"card {kind}".strip(), hidden=hidden)

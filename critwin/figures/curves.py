@@ -1,0 +1,150 @@
+"""Γ against β."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from critwin import paper
+from critwin.compute.gamma import GammaCurve
+from critwin.figures.theme import INK, MUTED, Figure, figure, literal, note, share_axis, suffix, tint
+from critwin.values import percent
+from critwin.wording import region_label, share_text
+
+__all__ = ["gamma_curves", "window_length_panels"]
+
+_BETA_TITLE = "β: share of sites that are low together"
+_GAMMA_TITLE = "Γ: share of windows"
+_MOST_POINTS = 200
+_MOST_LABELS = 5
+_LABEL_GAP = 0.075
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def gamma_curves(
+    curves: Mapping[str, GammaCurve], beta: Fraction, colours: Mapping[str, str], published: bool
+) -> Figure:
+    """One curve per region, with its Γ at the chosen β marked."""
+    traces, used = [], []
+    for region, curve in curves.items():
+        dash = _DASHES[used.count(colours[region]) % len(_DASHES)]
+        used.append(colours[region])
+        traces.append(
+            _line(curve, literal(region_label(region)), color=colours[region], width=2.5, dash=dash)
+        )
+    if published:
+        traces += [_published(region, colours[region], in_legend=region == "all") for region in paper.GAMMA]
+    marked = [curve.gamma(beta) for curve in curves.values()]
+    traces.append({
+        "type": "scatter", "mode": "markers", "x": [float(beta)] * len(marked), "y": marked, "name": "Chosen β",
+        "marker": {"size": 11, "color": used, "line": {"color": "white", "width": 2}},
+        "showlegend": False, "hoverinfo": "skip", "cliponaxis": False,
+    })  # fmt: skip
+    line = {"color": MUTED, "width": 1, "dash": "dot"}
+    return figure(
+        traces,
+        xaxis=share_axis(f"{_BETA_TITLE} (marked: {share_text(beta)})", range=[0, 1.005], dtick=0.2),
+        yaxis=share_axis(_GAMMA_TITLE, range=[-0.015, 1.02]),
+        shapes=[
+            {
+                "type": "line",
+                "x0": float(beta),
+                "x1": float(beta),
+                "y0": 0,
+                "y1": 1,
+                "line": line,
+                "layer": "below",
+            }
+        ],
+        annotations=_value_labels(float(beta), marked, used) if len(marked) <= _MOST_LABELS else [],
+        hovermode="x unified" if len(marked) <= 12 else "closest",
+    )
+
+
+def window_length_panels(
+    curves: Mapping[str, Mapping[Fraction, GammaCurve]], colours: Mapping[str, str], published: bool
+) -> Figure:
+    """The paper's view: a panel per region, a curve per window length, for β from 50%."""
+    n_columns = len(curves) if len(curves) <= 4 else 3
+    n_rows = math.ceil(len(curves) / n_columns)
+    traces, titles, axes = [], [], {}
+    for number, (region, by_length) in enumerate(curves.items()):
+        row, column = divmod(number, n_columns)
+        on_axes = {"xaxis": f"x{suffix(number)}", "yaxis": f"y{suffix(number)}"}
+        for rank, (hours, curve) in enumerate(by_length.items()):
+            shade = 0.45 + 0.55 * (rank + 1) / len(by_length)
+            style = {"dash": ("dot", "solid", "dash", "dashdot")[rank - len(by_length)], "width": 2}
+            name = f"δ = {float(hours):g} h"
+            if number == 0:  # The legend serves every panel, so it takes no region's colour.
+                key = {"x": [None], "y": [None], "legendgroup": name}
+                traces.append(_line(curve, name, color=tint(INK, shade), **style) | key)
+            line = _line(curve, name, color=tint(colours[region], shade), **style)
+            traces.append(line | on_axes | {"legendgroup": name, "showlegend": False})
+        if published:
+            traces.append(_published(region, colours[region], in_legend=region == "all") | on_axes)
+        left, top = column / n_columns, 1 - row / n_rows
+        lowest = number + n_columns >= len(curves)
+        bottom = top - (0.9 if n_rows == 1 else 0.8) / n_rows - (0.1 if n_rows == 1 else 0)
+        axes[f"xaxis{suffix(number)}"] = share_axis(
+            _BETA_TITLE if lowest else "", range=[0.495, 1.005], dtick=0.1, anchor=on_axes["yaxis"],
+            domain=[left, left + (0.88 if n_columns > 1 else 1) / n_columns],
+        )  # fmt: skip
+        axes[f"yaxis{suffix(number)}"] = share_axis(
+            "" if column else _GAMMA_TITLE, range=[-0.015, 1.02], anchor=on_axes["xaxis"], showticklabels=column == 0,
+            domain=[max(bottom, 0), top - 0.1 / n_rows],
+        )  # fmt: skip
+        title = f"<b>{literal(region_label(region))}</b>"
+        titles.append(
+            note(
+                title,
+                left,
+                top - 0.1 / n_rows,
+                xanchor="left",
+                yanchor="bottom",
+                font={"color": colours[region]},
+            )
+        )
+    return figure(traces, annotations=titles, hovermode="x unified", height=60 + 260 * n_rows, **axes)
+
+
+def _line(curve: GammaCurve, name: str, **style: Any) -> dict[str, Any]:
+    """Γ is a step function of β. With many sites the steps are too fine to see, and every half percent is drawn."""
+    points = min(curve.n_sites, _MOST_POINTS)
+    needed = -(-np.arange(points + 1) * curve.n_sites // points)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": (np.arange(points + 1) / points).tolist(),
+        "y": np.round(curve.at_least[needed] / curve.windows, 7).tolist(),
+        "line": style | {"shape": "vh" if points == curve.n_sites else "linear"},
+    }
+
+
+def _published(region: str, colour: str, in_legend: bool) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Published (δ = 24 h, α = 35%)",
+        "x": [float(beta) for beta in paper.BETAS],
+        "y": list(paper.GAMMA[region]),
+        "marker": {"symbol": "diamond-open", "size": 8, "color": colour, "line": {"width": 1.5}},
+        "legendgroup": "published",
+        "showlegend": in_legend,
+        "cliponaxis": False,
+        "hovertemplate": f"{region_label(region)}, published: %{{y}}<extra></extra>",
+    }
+
+
+def _value_labels(beta: float, values: list[float], colours: list[str]) -> list[dict[str, Any]]:
+    """Each marked value beside its dot, moved apart where two would overlap."""
+    ranked = sorted(zip(values, colours, strict=True))
+    labels, height = [], -1.0
+    for rank, (value, colour) in enumerate(ranked):
+        height = min(max(value + 0.045, height + _LABEL_GAP), 0.97 - _LABEL_GAP * (len(ranked) - 1 - rank))
+        side = {"xanchor": "right", "xshift": -8} if beta > 0.88 else {"xanchor": "left", "xshift": 8}
+        look = {"font": {"color": colour, "size": 13}, "bgcolor": "rgba(255,255,255,0.85)"}
+        labels.append(note(f"<b>{percent(value)}</b>", beta, height, xref="x", yref="y", **side, **look))
+    return labels

@@ -1,0 +1,93 @@
+"""A data set under some settings: what the dashboard and the command line both start from."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from threading import Condition
+
+from cachetools import LRUCache, cached
+
+from critwin import paper
+from critwin.compute.gamma import GammaCurve, gamma_curve
+from critwin.compute.windows import Windows, judged_windows, step_in_hours
+from critwin.dataset import ALL, Dataset
+from critwin.errors import InputError
+from critwin.settings import Settings
+from critwin.siting.constraints import constraints_for
+from critwin.siting.problem import Problem
+
+__all__ = ["Study", "default_settings", "recover_settings"]
+
+
+@dataclass(frozen=True)
+class Study:
+    whole: Dataset
+    """The data set before any site is dropped."""
+    settings: Settings
+
+    @cached_property
+    def data(self) -> Dataset:
+        return _without(self.whole, self.settings.drop) if self.settings.drop else self.whole
+
+    @property
+    def windows(self) -> Windows:
+        return judged_windows(self.data, self.settings.delta)
+
+    @property
+    def regions(self) -> list[str]:
+        """The regions worth showing: the union is left out where it is one region over again."""
+        first, *_ = names = list(self.data.regions)
+        return [first] if len(self.data.regions[first]) == self.data.n_sites else names
+
+    @property
+    def shows_published(self) -> bool:
+        return self.settings.published and paper.applies_to(self.data.regions)
+
+    def curve(self, region: str) -> GammaCurve:
+        return gamma_curve(self.data, self.settings.criterion, self.data.region_sites(region))
+
+    def problem(self) -> Problem:
+        return Problem.of(self.data, self.settings.criterion, self.settings.beta, self.settings.request)
+
+    def at(self, **changes: object) -> "Study":
+        """The same study with some settings changed."""
+        return Study(self.whole, replace(self.settings, **changes))  # type: ignore[arg-type]
+
+
+def default_settings(data: Dataset) -> Settings:
+    """A first view that suits the data: δ near a day, and five sites from the first region that has them."""
+    step = step_in_hours(data)
+    steps = max(1, min(round(paper.GAMMA_DELTA / step), data.n_steps // 2))
+    region = next((name for name, sites in data.regions.items() if len(sites) > 5), ALL)
+    if len(data.regions[region]) == data.n_sites:
+        region = ALL
+    return Settings(delta=Fraction(steps * step), region=region, n=max(1, min(5, data.n_sites - 1)))
+
+
+def recover_settings(data: Dataset, texts: dict[str, list[str]]) -> tuple[Settings, list[str]]:
+    """The settings in a link, less those that cannot be read or do not fit the data, and what was wrong."""
+    settings, faults = default_settings(data), []
+    # Whether a value fits can depend on another, so those that fail get a second try after the rest.
+    pending = dict(texts)
+    for _ in range(2):
+        faults = []
+        for attempt in [dict(pending), *({name: values} for name, values in pending.items())]:
+            try:
+                _check(Study(data, candidate := settings.updated(attempt)), set(attempt))
+            except InputError as fault:
+                faults.append(str(fault))
+                continue
+            settings = candidate
+            pending = {name: values for name, values in pending.items() if name not in attempt}
+    return settings, list(dict.fromkeys(faults)) if pending else []
+
+
+def _check(study: Study, changed: set[str]) -> None:
+    constraints_for(study.data, study.settings.request)
+    if "delta" in changed:
+        judged_windows(study.data, study.settings.delta)
+
+
+@cached(LRUCache(2), condition=Condition())
+def _without(data: Dataset, sites: tuple[str, ...]) -> Dataset:
+    return data.without(sites)

@@ -1,0 +1,116 @@
+"""Starting the real server and driving it in Chromium, for tests, benchmarks and screenshots."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import sync_playwright
+
+QUIET_CHROMIUM = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+SETTLED = """() => {
+    const parts = [...document.querySelectorAll("[data-panel]")].filter((part) => part.offsetParent);
+    const drawn = (part) => part.dataset.state === "failed" || !part.matches(".figure") || part.querySelector(".main-svg");
+    return parts.length && parts.every((part) => ["current", "failed"].includes(part.dataset.state) && drawn(part));
+}"""
+
+
+@contextmanager
+def running(*arguments, command=(sys.executable, "-m", "critwin", "serve"), **popen):
+    """The address of a server on a free loopback port."""
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(
+            [*command, *map(str, arguments), "--port", "0"],
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+            **popen,
+        )
+        try:
+            address = re.search(r"http://\S+", process.stdout.readline())
+            if not address:
+                log.seek(0)
+                raise RuntimeError(f"The server did not start:\n{log.read()}")
+            yield address[0]
+        finally:
+            process.terminate()
+            process.wait(30)
+            process.stdout.close()
+            log.seek(0)
+            sys.stderr.write(log.read())
+
+
+@contextmanager
+def chromium():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM)
+        yield browser
+        browser.close()
+
+
+class Dashboard:
+    """One user's window. `faults` gathers console errors and requests to other hosts."""
+
+    def __init__(self, browser, address, width=1280, height=720):
+        self.address, self.faults = address, []
+        self.page = browser.new_context(viewport={"width": width, "height": height}).new_page()
+        self.page.set_default_timeout(90_000)
+        self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("request", self._check_host)
+
+    def _check_host(self, request):
+        if (
+            request.url.startswith(("http", "ws"))
+            and urlsplit(request.url).netloc != urlsplit(self.address).netloc
+        ):
+            self.faults.append(f"asked another host: {request.url}")
+
+    def open(self, link=""):
+        self.page.goto(self.address + link)
+        return self.settle()
+
+    def settle(self):
+        """Wait until everything in view answers to the controls."""
+        self.page.wait_for_timeout(200)
+        self.page.wait_for_function(SETTLED)
+        self.page.wait_for_timeout(200)
+        return self
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+        return self.settle()
+
+    def type(self, label, text):
+        box = self.page.locator("label:visible", has_text=label).locator("input").first
+        box.fill(text)
+        box.press("Enter")
+        return self.settle()
+
+    def choose(self, label, option):
+        self.page.locator("label:visible", has_text=label).locator("button").first.click()
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def text(self, slot):
+        return self.page.locator(f"#{slot}").inner_text()
+
+    def rows(self, slot):
+        return [row.split("\t") for row in self.page.locator(f"#{slot} tbody tr").all_inner_texts()]
+
+    def traces(self, slot):
+        return self.page.evaluate(f"document.querySelector('#{slot} .js-plotly-plot').data")
+
+    def link(self):
+        return parse_qs(urlsplit(self.page.url).query)
