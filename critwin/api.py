@@ -1,6 +1,7 @@
 """The library's public functions. Each checks its arguments and hands over to `compute` or `siting`."""
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ __all__ = ["compare", "criticality", "select_sites"]
 
 
 def criticality(
-    data: Dataset, delta: float, alpha: float, beta: float | Iterable[float] = paper.BETAS
+    data: Dataset, delta: float, alpha: float, beta: float | Iterable[float | Fraction] = paper.BETAS
 ) -> xr.DataArray:
     """Γ of each region and of their union `all`: the share of windows critical at a share `beta` or more of the sites.
 
@@ -70,16 +71,14 @@ def select_sites(
 ) -> SitingResult:
     """Choose `n` sites from `region`, or by `quota` such as {"France": 3, "Greenland": 2}, with a low Γ."""
     request = Request(None if n is None else as_site_count(n), region, as_quotas(quota))
-    return solve(
-        Problem.of(_checked(data), Criterion.of(delta, alpha), as_beta(beta), request), as_method(method)
-    )
+    return solve(Problem.of(_checked(data), Criterion.of(delta, alpha), as_beta(beta), request), as_method(method))
 
 
 def compare(
     data: Dataset,
     n: int | None = None,
     *,
-    alpha: float | Iterable[float] = paper.ALPHAS,
+    alpha: float | Iterable[float | Fraction] = paper.ALPHAS,
     method: str = "elimination",
     **options: Any,
 ) -> pd.DataFrame:
@@ -91,10 +90,7 @@ def compare(
     for share in map(as_alpha, as_list(alpha)):
         pair = Tradeoff(
             share,
-            *(
-                select_sites(data, n, alpha=float(share), method=name, **options)
-                for name in ("yield", method)
-            ),
+            *(select_sites(data, n, alpha=float(share), method=name, **options) for name in ("yield", method)),
         )
         rows.append(_comparison_row(pair))
     table = pd.DataFrame(rows).astype({"gamma_gain": float, "capacity_factor_loss": float})

@@ -112,9 +112,7 @@ class Dataset:
         for rows in row_blocks(self.n_steps, self.n_sites):
             if previous.any() or self.levels[rows].max() == MISSING:
                 missing = self.levels[rows] == MISSING
-                edges.append(
-                    np.argwhere(missing != np.vstack([previous, missing[:-1]])) + np.array([rows.start, 0])
-                )
+                edges.append(np.argwhere(missing != np.vstack([previous, missing[:-1]])) + np.array([rows.start, 0]))
                 previous = missing[-1]
         edges.append(np.column_stack([np.full(previous.sum(), self.n_steps), np.flatnonzero(previous)]))
         step, site = np.concatenate(edges).T

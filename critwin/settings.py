@@ -26,9 +26,7 @@ def _setting(
     default: Any, parse: Callable[[str], Any], help: str = "", metavar: str = "", repeats: bool = False
 ) -> Any:
     """A field that `parse` reads from a text. One that `repeats` is a tuple, with a text for each element."""
-    return field(
-        default=default, metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": repeats}
-    )
+    return field(default=default, metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": repeats})
 
 
 def _one_of(name: str, choices: Sequence[str]) -> Callable[[str], str]:
@@ -60,12 +58,8 @@ class Settings:
     alpha: Fraction = _setting(
         paper.ALPHA, as_alpha, "capacity factor α at or below which a window is critical", "SHARE"
     )
-    beta: Fraction = _setting(
-        Fraction("0.8"), as_beta, "share β of the sites that must be critical together", "SHARE"
-    )
-    drop: tuple[str, ...] = _setting(
-        (), str, "take a site out of the data set, gaps and all", "SITE", repeats=True
-    )
+    beta: Fraction = _setting(Fraction("0.8"), as_beta, "share β of the sites that must be critical together", "SHARE")
+    drop: tuple[str, ...] = _setting((), str, "take a site out of the data set, gaps and all", "SITE", repeats=True)
     published: bool = _setting(False, _switch)
     map: str = _setting("mean", _one_of("map", ("mean", "critical")))
     n: int | None = _setting(None, as_site_count, "how many sites to choose", "N")

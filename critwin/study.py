@@ -66,7 +66,7 @@ def default_settings(data: Dataset) -> Settings:
 
 def recover_settings(data: Dataset, texts: dict[str, list[str]]) -> tuple[Settings, list[str]]:
     """The settings in a link, less those that cannot be read or do not fit the data, and what was wrong."""
-    settings, faults = default_settings(data), []
+    settings = default_settings(data)
     # Whether a value fits can depend on another, so those that fail get a second try after the rest.
     pending = dict(texts)
     for _ in range(2):

@@ -51,10 +51,7 @@ class Table:
     def cells(self) -> list[list[str]]:
         """The rows as the reader sees them."""
         return [
-            [
-                "" if value == "" else column.show(value)
-                for column, value in zip(self.columns, row, strict=True)
-            ]
+            ["" if value == "" else column.show(value) for column, value in zip(self.columns, row, strict=True)]
             for row in self.rows
         ]
 
@@ -64,8 +61,6 @@ class Table:
         aligns = [str.rjust if column.numeric else str.ljust for column in self.columns]
         lines.insert(1, ["-" * width for width in widths])
         return "\n".join(
-            "  ".join(
-                align(cell, width) for align, cell, width in zip(aligns, line, widths, strict=True)
-            ).rstrip()
+            "  ".join(align(cell, width) for align, cell, width in zip(aligns, line, widths, strict=True)).rstrip()
             for line in lines
         )

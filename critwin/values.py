@@ -40,9 +40,7 @@ def as_share(value: Any, name: str) -> Fraction:
     """A number from 0 to 1."""
     share = as_number(value, name)
     if not 0 <= share <= 1:
-        raise InputError(
-            f"{name} must be between 0 and 1 (0% to 100%), not {plain(share)} ({plain(share * 100)}%)."
-        )
+        raise InputError(f"{name} must be between 0 and 1 (0% to 100%), not {plain(share)} ({plain(share * 100)}%).")
     return share
 
 
@@ -66,10 +64,8 @@ def as_list(values: Any) -> list[Any]:
     """One value, a comma-separated text or a sequence, as a list."""
     if isinstance(values, str):
         return values.split(",")
-    values = (
-        values.values if hasattr(values, "dims") else values
-    )  # xarray's elements do not print as numbers.
-    return list(values) if isinstance(values, Iterable) and getattr(values, "ndim", 1) else [values]
+    values = values.values if hasattr(values, "dims") else values  # xarray's elements do not print as numbers.
+    return list(values) if isinstance(values, Iterable) and getattr(values, "ndim", None) != 0 else [values]
 
 
 def plain(number: float | Fraction) -> str:

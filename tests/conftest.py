@@ -37,9 +37,7 @@ def real_data(shared):
     @cache
     def load(name):
         folder = shared / "data" / name
-        return critwin.load(
-            next(folder.glob("capacity_factors.*")), sites=next(folder.glob("sites.csv"), None)
-        )
+        return critwin.load(next(folder.glob("capacity_factors.*")), sites=next(folder.glob("sites.csv"), None))
 
     return load
 

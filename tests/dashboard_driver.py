@@ -20,8 +20,9 @@ QUIET_CHROMIUM = [
 ]
 SETTLED = """() => {
     const parts = [...document.querySelectorAll("[data-panel]")].filter((part) => part.offsetParent);
-    const drawn = (part) => part.dataset.state === "failed" || !part.matches(".figure") || part.querySelector(".main-svg");
-    return parts.length && parts.every((part) => ["current", "failed"].includes(part.dataset.state) && drawn(part));
+    const drawn = (part) => !part.matches(".figure") || part.querySelector(".main-svg");
+    const done = (part) => part.dataset.state === "failed" || (part.dataset.state === "current" && drawn(part));
+    return parts.length && parts.every(done);
 }"""
 
 
@@ -71,10 +72,7 @@ class Dashboard:
         self.page.on("request", self._check_host)
 
     def _check_host(self, request):
-        if (
-            request.url.startswith(("http", "ws"))
-            and urlsplit(request.url).netloc != urlsplit(self.address).netloc
-        ):
+        if request.url.startswith(("http", "ws")) and urlsplit(request.url).netloc != urlsplit(self.address).netloc:
             self.faults.append(f"asked another host: {request.url}")
 
     def open(self, link=""):

@@ -55,9 +55,7 @@ def omega(table, delta, alpha, measure=mean):
 def xi(critical, starts, sites, beta):
     """ξ: the windows whose share Π of critical sites is at least β."""
     return [
-        start
-        for start in starts
-        if Fraction(sum(start in critical[site] for site in sites), len(sites)) >= exact(beta)
+        start for start in starts if Fraction(sum(start in critical[site] for site in sites), len(sites)) >= exact(beta)
     ]
 
 

@@ -36,9 +36,7 @@ def test_sliders_redraw_and_the_link_restores_the_view(visit, stations):
     for _ in range(6):
         page.get_by_role("slider", name="Window length").press("ArrowRight")
     dashboard.settle()
-    answer = (
-        f"In {shown(2120, 14585)} of 72-hour windows, all of France’s sites average 35% of capacity or less."
-    )
+    answer = f"In {shown(2120, 14585)} of 72-hour windows, all of France’s sites average 35% of capacity or less."
     assert dashboard.text("curves-answer") == answer
     assert dashboard.traces("curves-chart")[-1]["y"] == [2120 / 14585, 831 / 14585, 167 / 14585]
     assert dashboard.link() == {"delta": ["72"], "alpha": ["0.35"], "beta": ["1"]}

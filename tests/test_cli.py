@@ -24,12 +24,8 @@ def test_info(cli, data):
 
 
 def test_gamma(cli, data):
-    results = json.loads(
-        cli("gamma", *data, "--delta", "24,168", "--alpha", 0.35, "--beta", "0.5,1", "--json")[1]
-    )
-    counts = {
-        (row["region"], row["delta"], row["beta"]): row["critical_windows"] for row in results["results"]
-    }
+    results = json.loads(cli("gamma", *data, "--delta", "24,168", "--alpha", 0.35, "--beta", "0.5,1", "--json")[1])
+    counts = {(row["region"], row["delta"], row["beta"]): row["critical_windows"] for row in results["results"]}
     assert len(counts) == 12
     assert (counts["France", 24, 0.5], counts["all", 168, 1]) == (13194, 240)
 

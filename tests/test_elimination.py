@@ -35,9 +35,7 @@ def test_elimination_keeps_quotas(seed, in_a, in_b, beta):
     critical, starts = definitions.omega(table, 3, 0.5), definitions.windows(table, 3)
     data = load_table(table, region.values())
     result = critwin.select_sites(data, quota=quota, delta=3, alpha=0.5, beta=beta, method="elimination")
-    assert result.sites == definitions.algorithm_1(
-        critical, starts, table.columns, beta, in_a + in_b, may_drop
-    )
+    assert result.sites == definitions.algorithm_1(critical, starts, table.columns, beta, in_a + in_b, may_drop)
 
 
 def test_the_comparison_is_relative_to_the_yield_set():

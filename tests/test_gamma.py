@@ -38,7 +38,7 @@ def test_windows_touching_a_gap_or_a_break_are_left_out_for_every_site(seed, del
     table = random_table(seed, 120, 4)
     for start in rng.integers(0, 120, 4):
         table.iloc[start : start + rng.integers(1, 6), rng.integers(4)] = np.nan
-    table.index = table.index + pd.to_timedelta(np.arange(120) >= 70, "D") * 400
+    table.index = table.index + pd.to_timedelta(400 * (np.arange(120) >= 70), "D")
     assert_matches_definition(table, delta, 0.5, [0.5, 1], "aabb")
 
 
@@ -51,9 +51,7 @@ def test_a_mean_equal_to_alpha_is_critical():
 
 def test_the_number_of_sites_needed_is_exact():
     table = random_table(0, 2, 100) * 0 + (np.arange(100) >= 55)
-    assert critwin.criticality(load_table(table), delta=1, alpha=0.5, beta=[0.55, 0.56]).values.tolist() == [
-        [1, 0]
-    ]
+    assert critwin.criticality(load_table(table), delta=1, alpha=0.5, beta=[0.55, 0.56]).values.tolist() == [[1, 0]]
 
 
 def test_sums_beyond_32_bits_are_exact():
@@ -74,9 +72,7 @@ def test_the_note_names_the_site_whose_removal_restores_most():
     table = random_table(0, 100, 3)
     table.iloc[10:12, 0] = table.iloc[50:70, 2] = np.nan
     data = load_table(table)
-    assert (
-        "Dropping s2 and s0 would restore 28." in critwin.criticality(data, delta=4, alpha=0.5).attrs["note"]
-    )
+    assert "Dropping s2 and s0 would restore 28." in critwin.criticality(data, delta=4, alpha=0.5).attrs["note"]
     assert critwin.criticality(data.without(["s2"]), delta=4, alpha=0.5).attrs["windows_left_out"] == 5
 
 

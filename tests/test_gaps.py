@@ -36,9 +36,7 @@ def bridged(series, max_gap):
     block_rows=st.sampled_from([1, 2, 7, 100]),
     drop_empty_rows=st.booleans(),
 )
-def test_bridging_follows_the_rule_however_the_rows_are_cut(
-    seed, hours, max_gap, block_rows, drop_empty_rows
-):
+def test_bridging_follows_the_rule_however_the_rows_are_cut(seed, hours, max_gap, block_rows, drop_empty_rows):
     random = np.random.default_rng(seed)
     values = random.random((40, 3))
     for _ in range(8):

@@ -54,9 +54,7 @@ def test_ordinary_forms_read_alike(read, form):
 
 
 def test_a_skipped_column_is_noted(read):
-    assert (
-        "Skipped 1 column of text or calendar parts: Status." in read(FORMS["text column"]).provenance.notes
-    )
+    assert "Skipped 1 column of text or calendar parts: Status." in read(FORMS["text column"]).provenance.notes
 
 
 def test_a_site_id_may_look_like_a_date(read):

@@ -14,9 +14,7 @@ REFERENCE = json.loads(PATH.read_text())
 
 
 def name(case):
-    return "-".join(
-        str(case[key]) for key in ("data", "region", "delta", "alpha", "beta", "n") if key in case
-    )
+    return "-".join(str(case[key]) for key in ("data", "region", "delta", "alpha", "beta", "n") if key in case)
 
 
 def select(real_data, case, method, **more):
@@ -27,9 +25,7 @@ def select(real_data, case, method, **more):
 @pytest.mark.parametrize("case", REFERENCE["gamma"], ids=name)
 def test_gamma(real_data, case):
     counts = case["critical_windows"]
-    gamma = critwin.criticality(
-        real_data(case["data"]), case["delta"], case["alpha"], list(map(float, counts))
-    )
+    gamma = critwin.criticality(real_data(case["data"]), case["delta"], case["alpha"], list(map(float, counts)))
     assert gamma.attrs["windows"] == case["windows"]
     assert gamma.critical_windows.sel(region=case["region"]).values.tolist() == list(counts.values())
 

@@ -63,9 +63,7 @@ def test_round_trip(data, tmp_path, steps):
 
 
 def test_columns_without_a_netcdf_type_become_numbers_or_text(data, path):
-    sites = data.sites.assign(
-        n=pd.array([1, None, 3]), mixed=[1, "a\0", None], kind=pd.Categorical(list("xyx"))
-    )
+    sites = data.sites.assign(n=pd.array([1, None, 3]), mixed=[1, "a\0", None], kind=pd.Categorical(list("xyx")))
     write_stored(replace(data, sites=sites), path)
     found = read_stored(path).sites[["n", "mixed", "kind"]].astype(object).fillna("-")
     assert found.to_numpy().tolist() == [[1, "1", "x"], ["-", "a", "y"], [3, "-", "x"]]

@@ -19,9 +19,7 @@ def info(arguments: Namespace) -> None:
     data, provenance = study.data, study.data.provenance
     if not arguments.json:
         lines = "\n".join(f"{label}: {value}" for label, value in facts(data).items())
-        print_text(
-            data, regions_table(study), "\n".join([lines, *(f"Note: {note}" for note in provenance.notes)])
-        )
+        print_text(data, regions_table(study), "\n".join([lines, *(f"Note: {note}" for note in provenance.notes)]))
         return
     summary = {
         "sites": data.n_sites,

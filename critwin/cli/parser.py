@@ -52,9 +52,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 def _add_serve(parser: argparse.ArgumentParser) -> None:
     _add_data(parser, required=False)
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
-    parser.add_argument(
-        "--port", help="the port; 0 takes any free one (default: 8050, or the next that is free)"
-    )
+    parser.add_argument("--port", help="the port; 0 takes any free one (default: 8050, or the next that is free)")
 
 
 def _add_analysis(

@@ -34,12 +34,8 @@ def _listen(host: str, ports: list[int]) -> socket.socket:
     """A socket on the first of the ports that is free."""
     for port in ports:
         try:
-            return socket.create_server(
-                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-            )
+            return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except (OSError, OverflowError) as fault:
             if getattr(fault, "errno", None) != errno.EADDRINUSE:
-                raise InputError(
-                    f"Cannot listen on {host}, port {port}: {fault}. Check --host and --port."
-                ) from None
+                raise InputError(f"Cannot listen on {host}, port {port}: {fault}. Check --host and --port.") from None
     raise InputError(f"Port {ports[0]} is in use. Choose another with --port.")

@@ -32,14 +32,10 @@ def compare(arguments: Namespace) -> None:
     texts = setting_texts(arguments)
     texts["alphas"] = [",".join(texts.pop("alpha"))]
     study = _study(arguments, texts)
-    pairs = [
-        tradeoff(study.at(alpha=alpha).problem(), alpha, study.settings.method)
-        for alpha in study.settings.alphas
-    ]
+    pairs = [tradeoff(study.at(alpha=alpha).problem(), alpha, study.settings.method) for alpha in study.settings.alphas]
     if not arguments.json:
         sites = [f"{YIELD_SET}: {listing(pairs[0].highest_yield.sites, 20)}"] + [
-            f"{MIN_GAMMA_SET} at α = {share_text(pair.alpha)}: {listing(pair.min_gamma.sites, 20)}"
-            for pair in pairs
+            f"{MIN_GAMMA_SET} at α = {share_text(pair.alpha)}: {listing(pair.min_gamma.sites, 20)}" for pair in pairs
         ]
         print_text(study.data, thresholds_table(pairs), thresholds_explained(study), "\n".join(sites))
         return

@@ -39,14 +39,15 @@ def counts(bits: Bits, rows: NDArray[np.intp], length: int) -> NDArray[np.int32]
     return _read_planes(count_planes(bits, rows))[:length]
 
 
-@intrinsic
-def popcount(context: Any, word: Any) -> Any:
-    """The number of set bits in a word, inside a kernel."""
-
+def _popcount(context: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return types.int64(types.uint64), emit
+
+
+popcount: Any = intrinsic(_popcount)
+"""The number of set bits in a word, inside a kernel."""
 
 
 @njit(nogil=True, cache=True)

@@ -67,14 +67,16 @@ class ByteCache:
     def put(self, key: str, value: bytes | memoryview) -> None:
         if len(value) < self._size_limit:
             with self._faults_ignored():
-                self._open().set(key, (_checksum(key, value), value))
+                entries = self._open()
+                entries.set(key, (_checksum(key, value), value))
+                while entries.volume() > self._size_limit and (oldest := next(iter(entries), None)):
+                    entries.delete(oldest)
 
     def _open(self) -> diskcache.Cache:
         if self._opened is None:
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._opened = diskcache.Cache(
-                self._folder, timeout=5, disk=_BytesOnly, size_limit=self._size_limit
-            )
+            # Its own eviction takes ten entries at a time, which can be all the masks of a large data set.
+            self._opened = diskcache.Cache(self._folder, timeout=5, disk=_BytesOnly, eviction_policy="none")
         return self._opened
 
     @contextmanager
@@ -87,9 +89,7 @@ class ByteCache:
                 shutil.rmtree(self._folder, ignore_errors=True)
             elif not self._warned:
                 self._warned = True
-                _log.warning(
-                    "The cache in %s cannot be used (%s). Results are computed afresh.", self._folder, fault
-                )
+                _log.warning("The cache in %s cannot be used (%s). Results are computed afresh.", self._folder, fault)
 
 
 def byte_cache(name: str) -> ByteCache:

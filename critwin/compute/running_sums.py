@@ -23,10 +23,8 @@ def sums_at_most(levels: NDArray[np.uint16], length: int, limits: NDArray[np.int
     levels.flags.writeable = False  # One compiled kernel then serves memory-mapped data too.
 
     def fill(words: tuple[int, int]) -> None:
-        excess = (-1 - limits).astype(sum_type)
-        _slide(
-            levels, length, excess, judged.view(np.uint32), 2 * words[0], 2 * words[1], bits.view(np.uint32)
-        )
+        excess: NDArray[np.signedinteger] = (-1 - limits).astype(sum_type)
+        _slide(levels, length, excess, judged.view(np.uint32), 2 * words[0], 2 * words[1], bits.view(np.uint32))
 
     map_on_cores(fill, split_evenly(len(judged), smallest=1 + _VALUES_PER_THREAD // (64 * n_sites)))
     return bits

@@ -50,14 +50,13 @@ class Windows:
     @cached_property
     def worst_sites(self) -> list[tuple[int, int]]:
         """The sites whose removal restores most, best first: position, and windows restored with those before it."""
-        blocked, worst, restored = self.blocked, [], 0
+        blocked, restored = self.blocked, 0
+        worst: list[tuple[int, int]] = []
         while len(blocked) and len(worst) < _SITES_NAMED:
             site, first, stop = blocked.T
             alone = np.append(0, np.cumsum(self.unbroken & (self._sites_blocking(blocked) == 1)))
             gain = np.bincount(site, alone[stop] - alone[first])
-            touched = np.bincount(
-                site, stop - first
-            )  # Decides where sites share a gap, and none gains alone.
+            touched = np.bincount(site, stop - first)  # Decides where sites share a gap, and none gains alone.
             best = int(np.lexsort((-touched, -gain))[0])
             restored += int(gain[best])
             worst.append((best, restored))
@@ -129,7 +128,5 @@ def left_out_note(data: Dataset, windows: Windows) -> str:
     names = listing(data.sites.index[site] for site, _ in windows.worst_sites)
     restored = windows.worst_sites[-1][1]
     if restored == 0:
-        return (
-            f"{note} Many sites share the gaps, so dropping a few restores none; the longest are at {names}."
-        )
+        return f"{note} Many sites share the gaps, so dropping a few restores none; the longest are at {names}."
     return f"{note} Dropping {names} would restore {restored:,}."

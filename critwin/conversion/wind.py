@@ -79,9 +79,7 @@ def turbine_curve(name: str = DEFAULT_TURBINE, cut_out: float = DEFAULT_CUT_OUT)
     library = pd.read_csv(bundled("data") / "turbines.csv")
     points = library[library["turbine"] == name]
     if points.empty:
-        raise InputError(
-            f"There is no turbine {name!r}. Choose from: {', '.join(library['turbine'].unique())}."
-        )
+        raise InputError(f"There is no turbine {name!r}. Choose from: {', '.join(library['turbine'].unique())}.")
     speeds, power = points["wind_speed_ms"], points["power_kw"]
     if not cut_out > speeds.min():
         raise InputError(f"A cut-out of {cut_out:g} m/s is below the turbine's first speed. Try 25.")

@@ -21,18 +21,19 @@ def _draw_pair(study: Study) -> View:
 
 
 def _draw_thresholds(study: Study) -> View:
-    pairs = [
-        tradeoff(study.at(alpha=alpha).problem(), alpha, study.settings.method)
-        for alpha in study.settings.alphas
-    ]
+    pairs = [tradeoff(study.at(alpha=alpha).problem(), alpha, study.settings.method) for alpha in study.settings.alphas]
     return thresholds_view(study, pairs)
 
 
 _PAIR = Panel("pair", "comparison", SITING_SETTINGS, _draw_pair, ("answer", "stats"), ("map",))
 _THRESHOLDS = Panel(
-    "thresholds", "comparison", (*(name for name in SITING_SETTINGS if name != "alpha"), "alphas", "published"),
-    _draw_thresholds, ("detail",), ("chart",),
-)  # fmt: skip
+    "thresholds",
+    "comparison",
+    (*(name for name in SITING_SETTINGS if name != "alpha"), "alphas", "published"),
+    _draw_thresholds,
+    ("detail",),
+    ("chart",),
+)
 PANELS = (_PAIR, _THRESHOLDS)
 
 

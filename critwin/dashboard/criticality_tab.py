@@ -32,16 +32,17 @@ def layout(data: Dataset) -> list[Component]:
     mapped = has_map(data)
     choice = segments("map", {"mean": "Capacity factor", "critical": "Critical windows"})
     sites = card(
-        "Each site", _SITES.error(), _SITES.graph("map", hidden=not mapped), None if mapped else _SITES.table("list"),
+        "Each site",
+        _SITES.error(),
+        _SITES.graph("map", hidden=not mapped),
+        None if mapped else _SITES.table("list"),
         tools=choice if mapped else None,
-    )  # fmt: skip
+    )
     return [
         _CURVES.error(),
         _CURVES.text("answer", html.H2, className="answer"),
         _CURVES.text("detail", className="detail"),
-        html.Div(
-            [card("How often sites are low together", _CURVES.graph("chart")), sites], className="row tall"
-        ),
+        html.Div([card("How often sites are low together", _CURVES.graph("chart")), sites], className="row tall"),
         card("Γ: share of critical windows, by the share of sites β", _CURVES.table("table")),
         card(
             "By window length",

@@ -42,8 +42,5 @@ def layout(data: Dataset) -> list[Component | None]:
 
 def _paper_cases() -> Component:
     shared = {"delta": plain(paper.SITING_DELTA), "alpha": plain(paper.ALPHA), "beta": "1", "n": "5"}
-    buttons = [
-        set_button(case.label, {**shared, "region": case.region, "quota": case.quotas})
-        for case in paper.CASES
-    ]
+    buttons = [set_button(case.label, {**shared, "region": case.region, "quota": case.quotas}) for case in paper.CASES]
     return html.Div([html.Span("The paper’s cases"), *buttons], className="presets")

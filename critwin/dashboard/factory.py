@@ -41,9 +41,7 @@ def create_app(data: Dataset) -> Dash:
     for panel in PANELS:
         register_panel(app, panel, study_of)
     # Dash makes a first call only to callbacks with an output in the page that has just arrived.
-    app.clientside_callback(
-        "start => critwin.start(start)", Output("started", "data"), Input("start", "data")
-    )
+    app.clientside_callback("start => critwin.start(start)", Output("started", "data"), Input("start", "data"))
     controls = Input({"control": ALL, "setting": ALL}, "value")
     app.clientside_callback("() => critwin.controls.read()", Output("controls-read", "data"), controls)
     _warm_up(study_of(""))

@@ -27,18 +27,14 @@ def _draw_coverage(study: Study) -> dict[str, Any]:
     if windows.worst_sites and windows.worst_sites[-1][1]:
         worst = [study.data.sites.index[site] for site, _ in windows.worst_sites]
         line.append(
-            set_button(
-                "Drop them" if len(worst) > 1 else "Drop it", {"drop": [*dropped, *worst]}, pressable=False
-            )
+            set_button("Drop them" if len(worst) > 1 else "Drop it", {"drop": [*dropped, *worst]}, pressable=False)
         )
     if dropped:
         line += [f"Dropped: {listing(dropped)}.", set_button("Bring back", {"drop": []}, pressable=False)]
     return {"line": line}
 
 
-_COVERAGE = Panel(
-    "coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage, ("line",)
-)
+_COVERAGE = Panel("coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage, ("line",))
 PANELS = (_COVERAGE, *(panel for tab in _TABS.values() for panel in tab.PANELS))
 
 
@@ -50,14 +46,12 @@ def page(data: Dataset, link: str) -> Component:
         "defaults": default_settings(data).texts(),
         "stops": [plain(hours) for hours in delta_stops(data)],
         "panels": [
-            {"name": panel.name, "tab": panel.tab, "reads": panel.reads, "leads": panel.leads}
-            for panel in PANELS
+            {"name": panel.name, "tab": panel.tab, "reads": panel.reads, "leads": panel.leads} for panel in PANELS
         ],
     }
     tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in _TABS])
     sheets = [
-        html.Div(tab.layout(data), className="sheet", hidden=True, **_only_on(name))
-        for name, tab in _TABS.items()
+        html.Div(tab.layout(data), className="sheet", hidden=True, **_only_on(name)) for name, tab in _TABS.items()
     ]
     main = html.Main(
         [tabs, html.Div([_notice(faults), *sheets], className="scroll"), _COVERAGE.text("line", html.Footer)]
@@ -81,18 +75,18 @@ def _header(data: Dataset) -> Component:
         ],
         className="menu",
     )
-    return html.Header([
-        html.H1("critwin"),
-        html.Div([html.Strong(data.provenance.name), html.Span(data_summary(data)), badge], className="dataset"),
-        about if notes else None,
-    ])  # fmt: skip
+    return html.Header(
+        [
+            html.H1("critwin"),
+            html.Div([html.Strong(data.provenance.name), html.Span(data_summary(data)), badge], className="dataset"),
+            about if notes else None,
+        ]
+    )
 
 
 def _notice(faults: list[str]) -> Component | None:
     if not faults:
         return None
-    text = html.Div(
-        [html.Strong("Part of this link could not be used, so defaults stand in. "), " ".join(faults)]
-    )
+    text = html.Div([html.Strong("Part of this link could not be used, so defaults stand in. "), " ".join(faults)])
     closes: dict[str, Any] = {"data-dismiss": ""}
     return html.Div([text, html.Button("Dismiss", **closes)], className="notice", role="status")

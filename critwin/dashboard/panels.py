@@ -61,9 +61,7 @@ class Panel:
 
     def graph(self, name: str, hidden: bool = False) -> Component:
         config = _MAP_CONFIG if name.endswith("map") else _GRAPH_CONFIG
-        graph = dcc.Graph(
-            id=self.slot(name), figure=_BLANK, config=config, responsive=True, className="graph"
-        )
+        graph = dcc.Graph(id=self.slot(name), figure=_BLANK, config=config, responsive=True, className="graph")
         return html.Div(graph, className="figure", hidden=hidden, **self.owns())
 
     def table(self, name: str) -> Component:
@@ -111,9 +109,7 @@ def register_panel(app: Dash, panel: Panel, study_of: Callable[[str], Study]) ->
             reply["error"] = str(mistake)
         except Exception:
             _log.exception("Panel %s failed for %r", panel.name, request["link"])
-            reply["error"] = (
-                "critwin could not draw this. The server’s log has the cause; other settings may work."
-            )
+            reply["error"] = "critwin could not draw this. The server’s log has the cause; other settings may work."
         return {"reply": reply, "slots": slots}
 
     app.clientside_callback(
@@ -147,8 +143,7 @@ def _table_payload(table: Table) -> dict[str, Any]:
         "columns": [{"label": column.label, "numeric": column.numeric} for column in table.columns],
         "cells": table.cells(),
         "values": [
-            [value if value is None or isinstance(value, str) else float(value) for value in row]
-            for row in table.rows
+            [value if value is None or isinstance(value, str) else float(value) for value in row] for row in table.rows
         ],
         "colours": list(table.colours),
     }

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from critwin import paper
 from critwin.compute.windows import step_in_hours
-from critwin.dashboard.widgets import dropdown, field, slider, switch, text_box
+from critwin.dashboard.widgets import dropdown, field, folded, slider, switch, text_box
 from critwin.dataset import ALL, Dataset
 from critwin.siting.request import METHODS
 from critwin.wording import region_label
@@ -43,7 +43,7 @@ _PERCENT_MARKS = {0: "0%", 50: "50%", 100: "100%"}
 
 
 def delta_stops(data: Dataset) -> list[Fraction]:
-    """Where the δ slider rests: from one time step to 30 days or the record's end, closer together for short windows."""
+    """Where the δ slider rests: from one time step to 30 days or the record's end, densest for short windows."""
     step = step_in_hours(data)
     steps = {1, 2, 3, *(max(1, hours // step) for hours in _HOURS)}
     return sorted({min(count, data.n_steps) * step for count in steps})
@@ -54,16 +54,22 @@ def sidebar(data: Dataset) -> Component:
     marks = {stops.index(Fraction(hours)): label for hours, label in _HOUR_MARKS.items() if hours in stops}
     marks = {0: f"{float(stops[0]):.3g} h", len(stops) - 1: f"{float(stops[-1]):g} h"} | marks
     only_siting: dict[str, Any] = {"data-tabs": "deployment comparison"}
-    return html.Aside([
-        html.Section([
-            html.H2("What counts as critical"),
-            slider("delta", "δ", "Window length", "Output is averaged over this long.", "h", len(stops) - 1, marks),
-            slider("alpha", "α", "Low output", "At most this share of capacity.", "%", 100, _PERCENT_MARKS),
-            slider("beta", "β", "Share of sites", "At least this many low together.", "%", 100, _PERCENT_MARKS),
-            switch("published", "Show published figures") if paper.applies_to(data.regions) else None,
-        ]),
-        html.Section([html.H2("Sites to choose"), *_siting_controls(data)], hidden=True, **only_siting),
-    ])  # fmt: skip
+    return html.Aside(
+        [
+            html.Section(
+                [
+                    html.H2("What counts as critical"),
+                    slider(
+                        "delta", "δ", "Window length", "Output is averaged over this long.", "h", len(stops) - 1, marks
+                    ),
+                    slider("alpha", "α", "Low output", "At most this share of capacity.", "%", 100, _PERCENT_MARKS),
+                    slider("beta", "β", "Share of sites", "At least this many low together.", "%", 100, _PERCENT_MARKS),
+                    switch("published", "Show published figures") if paper.applies_to(data.regions) else None,
+                ]
+            ),
+            html.Section([html.H2("Sites to choose"), *_siting_controls(data)], hidden=True, **only_siting),
+        ]
+    )
 
 
 def _siting_controls(data: Dataset) -> list[Component]:
@@ -76,8 +82,5 @@ def _siting_controls(data: Dataset) -> list[Component]:
     return [
         html.Div([how_many, field("From", dropdown("region", regions))], className="pair"),
         field("Method", dropdown("method", METHODS)),
-        html.Details(
-            [html.Summary("Quotas per region"), html.Div(quotas, className="quotas")],
-            **{"data-holds": "quota"},
-        ),  # type: ignore[arg-type]
+        folded("Quotas per region", ["quota"], html.Div(quotas, className="quotas")),
     ]

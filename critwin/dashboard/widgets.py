@@ -15,6 +15,7 @@ __all__ = [
     "control_id",
     "dropdown",
     "field",
+    "folded",
     "segments",
     "set_button",
     "slider",
@@ -51,9 +52,7 @@ def dropdown(setting: str, options: Mapping[str, str], kind: str = "text") -> Co
 
 
 def switch(setting: str, label: str) -> Component:
-    return dcc.Checklist(
-        [{"value": "on", "label": label}], [], id=control_id("switch", setting), className="switch"
-    )
+    return dcc.Checklist([{"value": "on", "label": label}], [], id=control_id("switch", setting), className="switch")
 
 
 def slider(
@@ -95,6 +94,12 @@ def segments(setting: str, options: Mapping[str, str]) -> Component:
         className="segments",
         role="group",
     )
+
+
+def folded(title: str, settings: Sequence[str], *body: Any) -> Component:
+    """Controls behind a heading, which opens by itself when one of their `settings` is in use."""
+    holds: dict[str, Any] = {"data-holds": " ".join(settings)}
+    return html.Details([html.Summary(title), html.Div(body)], **holds)
 
 
 def card(title: str, *body: Any, tools: Any = None, kind: str = "", hidden: bool = False) -> Component:

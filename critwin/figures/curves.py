@@ -27,21 +27,28 @@ def gamma_curves(
     curves: Mapping[str, GammaCurve], beta: Fraction, colours: Mapping[str, str], published: bool
 ) -> Figure:
     """One curve per region, with its Γ at the chosen β marked."""
-    traces, used = [], []
+    traces = []
+    used: list[str] = []
     for region, curve in curves.items():
         dash = _DASHES[used.count(colours[region]) % len(_DASHES)]
         used.append(colours[region])
-        traces.append(
-            _line(curve, literal(region_label(region)), color=colours[region], width=2.5, dash=dash)
-        )
+        traces.append(_line(curve, literal(region_label(region)), color=colours[region], width=2.5, dash=dash))
     if published:
         traces += [_published(region, colours[region], in_legend=region == "all") for region in paper.GAMMA]
     marked = [curve.gamma(beta) for curve in curves.values()]
-    traces.append({
-        "type": "scatter", "mode": "markers", "x": [float(beta)] * len(marked), "y": marked, "name": "Chosen β",
-        "marker": {"size": 11, "color": used, "line": {"color": "white", "width": 2}},
-        "showlegend": False, "hoverinfo": "skip", "cliponaxis": False,
-    })  # fmt: skip
+    traces.append(
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": [float(beta)] * len(marked),
+            "y": marked,
+            "name": "Chosen β",
+            "marker": {"size": 11, "color": used, "line": {"color": "white", "width": 2}},
+            "showlegend": False,
+            "hoverinfo": "skip",
+            "cliponaxis": False,
+        }
+    )
     line = {"color": MUTED, "width": 1, "dash": "dot"}
     return figure(
         traces,
@@ -88,13 +95,19 @@ def window_length_panels(
         lowest = number + n_columns >= len(curves)
         bottom = top - (0.9 if n_rows == 1 else 0.8) / n_rows - (0.1 if n_rows == 1 else 0)
         axes[f"xaxis{suffix(number)}"] = share_axis(
-            _BETA_TITLE if lowest else "", range=[0.495, 1.005], dtick=0.1, anchor=on_axes["yaxis"],
+            _BETA_TITLE if lowest else "",
+            range=[0.495, 1.005],
+            dtick=0.1,
+            anchor=on_axes["yaxis"],
             domain=[left, left + (0.88 if n_columns > 1 else 1) / n_columns],
-        )  # fmt: skip
+        )
         axes[f"yaxis{suffix(number)}"] = share_axis(
-            "" if column else _GAMMA_TITLE, range=[-0.015, 1.02], anchor=on_axes["xaxis"], showticklabels=column == 0,
+            "" if column else _GAMMA_TITLE,
+            range=[-0.015, 1.02],
+            anchor=on_axes["xaxis"],
+            showticklabels=column == 0,
             domain=[max(bottom, 0), top - 0.1 / n_rows],
-        )  # fmt: skip
+        )
         title = f"<b>{literal(region_label(region))}</b>"
         titles.append(
             note(

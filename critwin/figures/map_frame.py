@@ -50,9 +50,7 @@ class MapPanel:
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north, with a margin."""
-        margin = max(
-            0.06 * max(np.ptp(self.lat), np.ptp(self.lon) / self.stretch), 0.35 if len(self.sites) > 1 else 2
-        )
+        margin = max(0.06 * max(np.ptp(self.lat), np.ptp(self.lon) / self.stretch), 0.35 if len(self.sites) > 1 else 2)
         sideways = margin * self.stretch
         edges = (
             self.lon.min() - sideways,
@@ -74,12 +72,8 @@ def map_panels(data: Dataset, sites: NDArray[np.intp]) -> list[MapPanel]:
     if len(sites) and np.ptp(lon % 360) < np.ptp(lon) - 90:
         lon = lon % 360
     members = [np.flatnonzero(region == name) for name in dict.fromkeys(region)]
-    boxes = [
-        shapely.envelope(shapely.multipoints(np.column_stack([lon[part], lat[part]]))) for part in members
-    ]
-    clusters = (
-        shapely.get_parts(shapely.union_all(shapely.buffer(boxes, _APART_DEGREES / 2))) if boxes else []
-    )
+    boxes = [shapely.envelope(shapely.multipoints(np.column_stack([lon[part], lat[part]]))) for part in members]
+    clusters = shapely.get_parts(shapely.union_all(shapely.buffer(boxes, _APART_DEGREES / 2))) if boxes else []
     groups = [np.flatnonzero(shapely.intersects_xy(cluster, lon, lat)) for cluster in clusters]
     if len(groups) > _MOST_PANELS:
         groups = [np.arange(len(sites))]
@@ -168,9 +162,7 @@ def _located(data: Dataset) -> NDArray[np.intp]:
 
 
 @lru_cache(32)
-def _land_around(
-    bounds: tuple[float, float, float, float], stretch: float
-) -> tuple[str, NDArray[np.float32]]:
+def _land_around(bounds: tuple[float, float, float, float], stretch: float) -> tuple[str, NDArray[np.float32]]:
     """The land as an SVG path and as lines. It reaches well past the bounds, as a frame may be of any shape."""
     west, south, east, north = bounds
     extent = max(north - south, (east - west) / stretch)

@@ -15,7 +15,7 @@ __all__ = ["COOL", "WARM", "Marks", "choice_map", "value_map"]
 
 COOL = ("#f6f9d4", "#bfe5b9", "#6cc5be", "#2b9bc2", "#2166ab", "#1c2d7a")
 WARM = ("#fff5d9", "#fdd38c", "#f99d55", "#e55c36", "#b3212d", "#650d28")
-_PALE = ("#f1f3f4", "#dbe4ea", "#bfd0dd", "#9fb9cf", "#7f9fbd")
+_PALE = ("#f3f2e4", "#dde8d3", "#bbd7c3", "#93c0b3", "#6da5a6")
 _KEY = {
     "orientation": "h",
     "x": 0,
@@ -65,13 +65,22 @@ def choice_map(data: Dataset, offered: NDArray[np.intp], marks: Sequence[Marks])
 def _colour_bar(label: str, colours: Sequence[str], top: int = 4) -> dict[str, Any]:
     bar = {
         "title": {"text": label, "side": "bottom", "font": {"size": 12, "color": MUTED}},
-        "orientation": "h", "thickness": 8, "len": 0.6, "y": 0, "yanchor": "top", "ypad": 6, "outlinewidth": 0,
-        "tickformat": ".3~%", "nticks": 6, "tickfont": {"color": MUTED},
-    }  # fmt: skip
+        "orientation": "h",
+        "thickness": 8,
+        "len": 0.6,
+        "y": 0,
+        "yref": "container",
+        "yanchor": "bottom",
+        "ypad": 0,
+        "outlinewidth": 0,
+        "tickformat": ".3~%",
+        "nticks": 6,
+        "tickfont": {"color": MUTED},
+    }
     scale = [[number / (len(colours) - 1), colour] for number, colour in enumerate(colours)]
     return {
         "coloraxis": {"colorscale": scale, "colorbar": bar},
-        "margin": {"l": 4, "r": 4, "t": top, "b": 62},
+        "margin": {"l": 4, "r": 4, "t": top, "b": 8},
     }
 
 
@@ -87,17 +96,32 @@ def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], la
             text = np.full(cells.shape, "", object)
             text[rows[1], columns[1]] = names
             return panel.axes | {
-                "type": "heatmap", "x": columns[0], "y": rows[0], "z": cells, "text": text.tolist(), "coloraxis": "coloraxis",
-                "hoverongaps": False, "hovertemplate": f"%{{text}}<br>{label}: %{{z:.1%}}<extra></extra>",
-            }  # fmt: skip
+                "type": "heatmap",
+                "x": columns[0],
+                "y": rows[0],
+                "z": cells,
+                "text": text.tolist(),
+                "coloraxis": "coloraxis",
+                "hoverongaps": False,
+                "hovertemplate": f"%{{text}}<br>{label}: %{{z:.1%}}<extra></extra>",
+            }
     size = float(np.clip(150 / np.sqrt(len(shown)), 3, 12))
     return panel.axes | {
         "type": "scattergl" if len(shown) > _MOST_SVG_POINTS else "scatter",
-        "mode": "markers", "x": panel.lon, "y": panel.lat, "text": names, "showlegend": False,
+        "mode": "markers",
+        "x": panel.lon,
+        "y": panel.lat,
+        "text": names,
+        "showlegend": False,
         "customdata": list(data.sites.index[panel.sites]),
-        "marker": {"color": shown, "coloraxis": "coloraxis", "size": size, "line": {"color": MUTED, "width": 0.6 if size > 6 else 0}},
+        "marker": {
+            "color": shown,
+            "coloraxis": "coloraxis",
+            "size": size,
+            "line": {"color": MUTED, "width": 0.6 if size > 6 else 0},
+        },
         "hovertemplate": f"%{{text}}<br>{label}: %{{marker.color:.1%}}<extra></extra>",
-    }  # fmt: skip
+    }
 
 
 def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> dict[str, Any]:

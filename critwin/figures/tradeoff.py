@@ -15,9 +15,7 @@ def gain_and_loss(tradeoffs: Sequence[Tradeoff], published: bool) -> Figure:
     ordered = sorted(tradeoffs, key=lambda pair: pair.alpha)
     alphas = [float(pair.alpha) for pair in ordered]
     traces = [
-        _series(
-            "ΔΓ: fewer critical windows", alphas, [pair.gamma_gain for pair in ordered], MIN_GAMMA, "circle"
-        ),
+        _series("ΔΓ: fewer critical windows", alphas, [pair.gamma_gain for pair in ordered], MIN_GAMMA, "circle"),
         _series("Δu: less energy", alphas, [pair.capacity_factor_loss for pair in ordered], YIELD, "square"),
     ]
     if published:

@@ -25,9 +25,7 @@ _ID_NAMES = ("site", "site_id", "station", "station_id", "station_name", "id", "
 def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: str) -> Source:
     """One variable of `data`, with what its coordinates and attributes say of the sites."""
     dataset = (
-        data
-        if isinstance(data, xr.Dataset)
-        else data.to_dataset(name="values" if data.name is None else data.name)
+        data if isinstance(data, xr.Dataset) else data.to_dataset(name="values" if data.name is None else data.name)
     )
     array = _variable(dataset, options.variable, label)
     time_name = _time_name(array)
@@ -93,9 +91,7 @@ def _variable(dataset: xr.Dataset, wanted: str | None, label: str) -> xr.DataArr
         raise InputError(f"{label} has no numeric variable. It needs capacity factors or wind speeds.")
     if wanted is not None:
         if wanted not in numeric:
-            raise InputError(
-                f"{label} has no variable {wanted!r}. Set --variable to one of: {', '.join(numeric)}."
-            )
+            raise InputError(f"{label} has no variable {wanted!r}. Set --variable to one of: {', '.join(numeric)}.")
         return numeric[wanted]
     series = [name for name, array in numeric.items() if _time_name(array)] or list(numeric)
     usable = [name for name in series if not any(map(_NOT_A_SPEED.search, _names(numeric[name])))]
@@ -127,9 +123,7 @@ def _sites(dataset: xr.Dataset, array: xr.DataArray, dim: str, label: str) -> pd
                 cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in cells
             ]
     stated = (
-        dataset.attrs
-        | array.attrs
-        | {name: values.item() for name, values in array.coords.items() if values.ndim == 0}
+        dataset.attrs | array.attrs | {name: values.item() for name, values in array.coords.items() if values.ndim == 0}
     )
     if (height := stated.get("height_m", stated.get("height"))) is not None:
         columns.setdefault("height_m", [str(height).removesuffix("m")] * len(ids))

@@ -40,9 +40,7 @@ def build(source: Source, options: ReadOptions, progress: Progress) -> Dataset:
         for piece in _pieces(len(block), n_sites, by_site=not block.flags.c_contiguous):
             levels[rows][piece] = to_levels(converter.capacity_factors(block[piece], piece[1]))
         bridges = bridger.feed(block, rows.start)
-        levels[bridges.rows, bridges.sites] = to_levels(
-            converter.capacity_factors(bridges.values, bridges.sites)
-        )
+        levels[bridges.rows, bridges.sites] = to_levels(converter.capacity_factors(bridges.values, bridges.sites))
         if screen.is_speed.any():
             counts = ~np.isnan(block) & screen.is_speed
             speed_total += float(block.sum(where=counts, dtype=np.float64))

@@ -27,8 +27,7 @@ def read_date(text: str, order: str) -> datetime | None:
             return None
         # dateutil fills in what a text lacks, which two different defaults bring to light.
         first, second = (
-            parser.parse(text, default=default, ignoretz=True, yearfirst=order == "ymd")
-            for default in _UNLIKE_DEFAULTS
+            parser.parse(text, default=default, ignoretz=True, yearfirst=order == "ymd") for default in _UNLIKE_DEFAULTS
         )
     except (ValueError, OverflowError):
         return None
@@ -39,9 +38,7 @@ def read_dates(
     texts: Sequence[str], order: str | None, place: Callable[[int], str]
 ) -> tuple[list[datetime], list[str]]:
     """Dates in the one order of day, month and year that fits them all, and notes."""
-    readings = {
-        each: [read_date(text, each) for text in texts] for each in ([order] if order else _ORDER_WORDS)
-    }
+    readings = {each: [read_date(text, each) for text in texts] for each in ([order] if order else _ORDER_WORDS)}
     whole = {each: list(filter(None, dates)) for each, dates in readings.items() if None not in dates}
     if not whole:
         wrong = min(readings.values(), key=lambda dates: dates.count(None)).index(None)
@@ -56,9 +53,7 @@ def read_dates(
     if not rivals:
         return dates, []
     if list(rivals) == ["mdy"] and all("." in text for text in texts):
-        return dates, [
-            f"Dates such as {texts[-1]} were read day first; if they are not, set --date-order mdy."
-        ]
+        return dates, [f"Dates such as {texts[-1]} were read day first; if they are not, set --date-order mdy."]
     rival, other = next(iter(rivals.items()))
     at = next(index for index, date in enumerate(dates) if date != other[index])
     raise InputError(

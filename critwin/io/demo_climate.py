@@ -40,21 +40,14 @@ def france() -> Climate:
     pyrenees = land.near(38, (42.9, -0.8), (42.6, 0.7), (42.4, 1.8))
     jura_and_vosges = land.near(40, (46.4, 6.0), (47.3, 7.1), (48.4, 7.5))
     massif_central = land.near(60, (45.6, 3.2), (44.7, 2.8))
-    shelter = (
-        (1 - 0.42 * alps) * (1 - 0.38 * pyrenees) * (1 - 0.17 * jura_and_vosges) * (1 - 0.07 * massif_central)
-    )
-    mistral = (
-        land.near(36, (44.2, 4.7), (43.4, 4.8), (43.0, 5.6)) * 0.6
-        + land.near(28, (44.9, 4.8), (43.4, 4.8)) * 0.4
-    )
+    shelter = (1 - 0.42 * alps) * (1 - 0.38 * pyrenees) * (1 - 0.17 * jura_and_vosges) * (1 - 0.07 * massif_central)
+    mistral = land.near(36, (44.2, 4.7), (43.4, 4.8), (43.0, 5.6)) * 0.6 + land.near(28, (44.9, 4.8), (43.4, 4.8)) * 0.4
     tramontane = land.near(34, (43.3, 2.3), (42.9, 3.1))
     gulf_of_lion = land.near(85, (42.9, 3.1), (43.5, 4.7))
     return Climate(
         land.sites("France", "FR"),
         land.points,
-        mean_speed=(4.8 + 1.05 * north + (1.1 + 2.2 * north) * coast) * shelter
-        + 2.3 * mistral
-        + 2.5 * tramontane,
+        mean_speed=(4.8 + 1.05 * north + (1.1 + 2.2 * north) * coast) * shelter + 2.3 * mistral + 2.5 * tramontane,
         weibull_shape=2.05 + 0.35 * north - 0.2 * gulf_of_lion,
         winter_gain=0.11 + 0.07 * north,
         night_gain=0.06 * (1 - coast),

@@ -20,9 +20,7 @@ class Terrain:
     def __init__(self, country: str, north: float = 90) -> None:
         mainland = max(shapely.get_parts(countries()[country]), key=shapely.area)
         west, south, east, top = np.rint(np.array(mainland.bounds) / _GRID_DEGREES)
-        lon, lat = (
-            np.array(np.meshgrid(np.arange(west, east + 1), np.arange(top, south - 1, -1))) * _GRID_DEGREES
-        )
+        lon, lat = np.array(np.meshgrid(np.arange(west, east + 1), np.arange(top, south - 1, -1))) * _GRID_DEGREES
         kept = shapely.contains_xy(mainland, lon, lat) & (lat <= north)
         self.lat, self.lon = lat[kept], lon[kept]
         self.points = self._in_km(np.column_stack([self.lon, self.lat]))
@@ -30,8 +28,7 @@ class Terrain:
 
     def sites(self, region: str, prefix: str) -> pd.DataFrame:
         names = [
-            f"{lat:.2f}°N {abs(lon):.2f}°{'W' if lon < 0 else 'E'}"
-            for lat, lon in zip(self.lat, self.lon, strict=True)
+            f"{lat:.2f}°N {abs(lon):.2f}°{'W' if lon < 0 else 'E'}" for lat, lon in zip(self.lat, self.lon, strict=True)
         ]
         ids = (f"{prefix}{number + 1:04}" for number in range(len(names)))
         return site_table(ids, name=names, region=region, lat=self.lat, lon=self.lon)

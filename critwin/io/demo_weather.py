@@ -52,9 +52,7 @@ class Weather:
         memory = np.exp(-1 / np.array([b.memory_hours for b in waves] + [w.memory_hours for w in winds]))
         smoothing = np.exp(-1 / _SMOOTHING_HOURS)
         # Each amplitude is white noise through two first-order filters, which leaves this variance.
-        variance = (1 + memory * smoothing) / (
-            (1 - memory * smoothing) * (1 - memory**2) * (1 - smoothing**2)
-        )
+        variance = (1 + memory * smoothing) / ((1 - memory * smoothing) * (1 - memory**2) * (1 - smoothing**2))
         patterns /= np.sqrt(variance)[:, None]
         self._patterns = np.stack([patterns.real, -patterns.imag], 1).reshape(-1, len(points)).astype("f4")
         self._poles = (np.array([memory, np.full_like(memory, smoothing)]) * turn).astype(np.complex64)

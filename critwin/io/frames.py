@@ -25,17 +25,14 @@ def frame_source(frame: pd.DataFrame, options: ReadOptions) -> Source:
     if frame.empty:
         raise InputError(f"{_LABEL} is empty. It needs a row for each time and a column for each site.")
     if frame.columns.nlevels > 1 or frame.index.nlevels > 1:
-        raise InputError(
-            f"{_LABEL} has a MultiIndex. Give it a row for each time and a column for each site."
-        )
+        raise InputError(f"{_LABEL} has a MultiIndex. Give it a row for each time and a column for each site.")
     if not _holds_times(frame.index):
         frame = frame.set_index(_time_column(frame))
     time, notes = index_times(frame.index, options, _LABEL)
     headers = [split_unit(str(column).strip()) for column in frame.columns]
     ids = site_ids((name for name, _ in headers), _LABEL)
     numeric = all(
-        is_numeric_dtype(kind) and not is_bool_dtype(kind) and not is_complex_dtype(kind)
-        for kind in set(frame.dtypes)
+        is_numeric_dtype(kind) and not is_bool_dtype(kind) and not is_complex_dtype(kind) for kind in set(frame.dtypes)
     )
     precision = np.float32 if set(frame.dtypes) == {np.dtype(np.float32)} else np.float64
     numbers = NumberReader(options.decimal, options.unit)
@@ -69,11 +66,7 @@ def index_times(
 
 def _holds_times(values: pd.Index) -> bool:
     first = values[0]
-    return (
-        isinstance(first, date | pd.Period)
-        or first is pd.NaT
-        or (isinstance(first, str) and is_time(first.strip()))
-    )
+    return isinstance(first, date | pd.Period) or first is pd.NaT or (isinstance(first, str) and is_time(first.strip()))
 
 
 def _time_column(frame: pd.DataFrame) -> object:

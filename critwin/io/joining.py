@@ -77,18 +77,12 @@ def _side_by_side(sources: list[Source]) -> Source:
         )
     steps = [time_step(source) for source in sources]
     if len(set(steps)) > 1:
-        each = listing(
-            f"{source.label} {duration(step)}" for source, step in zip(sources, steps, strict=True)
-        )
+        each = listing(f"{source.label} {duration(step)}" for source, step in zip(sources, steps, strict=True))
         raise InputError(f"The time steps differ: {each}. Resample to one step.")
     start, end = max(source.time[0] for source in sources), min(source.time[-1] for source in sources)
     if start >= end:
-        each = listing(
-            f"{source.label} {moment(source.time[0])} to {moment(source.time[-1])}" for source in sources
-        )
-        raise InputError(
-            f"The files have different sites and no period in common: {each}. Use files that overlap."
-        )
+        each = listing(f"{source.label} {moment(source.time[0])} to {moment(source.time[-1])}" for source in sources)
+        raise InputError(f"The files have different sites and no period in common: {each}. Use files that overlap.")
     every = pd.DatetimeIndex(reduce(np.union1d, [source.time.to_numpy() for source in sources]))
     time = every[(every >= start) & (every <= end)]
     if ((time - start) % steps[0] != pd.Timedelta(0)).any():

@@ -47,9 +47,7 @@ def load(source: Any, sites: Any = None, *, progress: Progress = silent, **optio
         for item in items:
             raw = stack.enter_context(open_source(item, settings, progress))
             # --unit speaks of the other inputs: a data set holds capacity factors.
-            sources.append(
-                raw if isinstance(item, Dataset) else with_units(raw, settings, _has_heights(raw, table))
-            )
+            sources.append(raw if isinstance(item, Dataset) else with_units(raw, settings, _has_heights(raw, table)))
         whole = joined(sources)
         labelled, notes = relabelled(whole.sites, table)
         return build(replace(whole, sites=labelled).noting(*table_notes, *notes), settings, progress)
@@ -78,9 +76,7 @@ def _has_heights(source: Source, table: pd.DataFrame | None) -> bool:
     return bool(matching_rows(table, source.sites.index)["height_m"].notna().any())
 
 
-def _finished(
-    data: Dataset, table: pd.DataFrame | None, table_notes: list[str], options: ReadOptions
-) -> Dataset:
+def _finished(data: Dataset, table: pd.DataFrame | None, table_notes: list[str], options: ReadOptions) -> Dataset:
     """A data set that is already converted takes new labels, but no new conversion."""
     if unusable := [flag(name) for name in options.changed() if name not in _SITE_TABLE_OPTIONS]:
         raise InputError(

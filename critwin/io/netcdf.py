@@ -31,9 +31,7 @@ def open_netcdf(path: Path, options: ReadOptions, progress: Progress) -> Iterato
         if file.read(4) != head[:4]:
             raise InputError(f"{path.name} is a gzipped NetCDF file. Unpack it first.")
     with _in_words(path):
-        raw = xr.open_dataset(
-            path, engine=_ENGINES[head[:4]], cache=False, decode_times=False, decode_timedelta=False
-        )
+        raw = xr.open_dataset(path, engine=_ENGINES[head[:4]], cache=False, decode_times=False, decode_timedelta=False)
     with raw:
         try:
             dataset = xr.decode_cf(
@@ -62,6 +60,4 @@ def _in_words(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"{path.name} is cut short, damaged or not NetCDF. Copy or download it again."
-        ) from error
+        raise InputError(f"{path.name} is cut short, damaged or not NetCDF. Copy or download it again.") from error

@@ -32,9 +32,7 @@ def find_zone(text: str) -> tzinfo:
     for name in available_timezones():
         if name.lower() == text.lower():
             return ZoneInfo(name)
-    raise InputError(
-        f"There is no time zone {text!r}. Give --timezone a name such as Europe/Paris, or UTC+1."
-    )
+    raise InputError(f"There is no time zone {text!r}. Give --timezone a name such as Europe/Paris, or UTC+1.")
 
 
 def _zone(value: Any) -> str:
@@ -115,16 +113,12 @@ class ReadOptions:
     decimal: str | None = _option(
         "the decimal mark: . or ,", _one_of("decimal", (".", ",")), "MARK", choices=(".", ",")
     )
-    encoding: str | None = _option(
-        "encoding of text files that are not Unicode, such as cp1250", _encoding, "NAME"
-    )
+    encoding: str | None = _option("encoding of text files that are not Unicode, such as cp1250", _encoding, "NAME")
 
     def __post_init__(self) -> None:
         for option in fields(self):
             value = getattr(self, option.name)
-            object.__setattr__(
-                self, option.name, option.default if value is None else option.metadata["parse"](value)
-            )
+            object.__setattr__(self, option.name, option.default if value is None else option.metadata["parse"](value))
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":

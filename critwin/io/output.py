@@ -40,9 +40,7 @@ class Converter:
         }
         if len(unknown := heights.index[heights.isna() & is_speed]):
             where = (
-                ""
-                if len(unknown) == is_speed.sum()
-                else f" at {counted(len(unknown), 'site')} ({listing(unknown, 4)})"
+                "" if len(unknown) == is_speed.sum() else f" at {counted(len(unknown), 'site')} ({listing(unknown, 4)})"
             )
             self.notes.append(
                 f"The height of the wind speeds{where} is unknown and was taken as the hub height, "

@@ -48,9 +48,7 @@ def with_units(source: Source, options: ReadOptions, has_heights: bool) -> Sourc
     stated = {text: find_unit(text) for text in dict.fromkeys(source.units) if text}
     if options.unit:
         overruled = [text for text, unit in stated.items() if unit is None or unit.name != options.unit]
-        notes = [
-            f"{source.label} states the unit {text!r}, but was read as {options.unit}." for text in overruled
-        ]
+        notes = [f"{source.label} states the unit {text!r}, but was read as {options.unit}." for text in overruled]
         return replace(source, units=(options.unit,) * len(source.units)).noting(*notes)
     names = {}
     for text, unit in stated.items():
@@ -61,9 +59,7 @@ def with_units(source: Source, options: ReadOptions, has_heights: bool) -> Sourc
             )
         names[text] = unit.name
     if "" in source.units:
-        unit, reason = _inferred(
-            source, has_heights or options.height is not None or "height_m" in source.sites
-        )
+        unit, reason = _inferred(source, has_heights or options.height is not None or "height_m" in source.sites)
         names[""] = unit.name
         if reason:
             meaning = (
@@ -73,9 +69,7 @@ def with_units(source: Source, options: ReadOptions, has_heights: bool) -> Sourc
                 if unit.scale == 1
                 else "percentages"
             )
-            source = source.noting(
-                f"The values were read as {meaning}, since {reason}; if they are not, set --unit."
-            )
+            source = source.noting(f"The values were read as {meaning}, since {reason}; if they are not, set --unit.")
     return replace(source, units=tuple(names[text] for text in source.units))
 
 

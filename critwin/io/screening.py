@@ -24,9 +24,7 @@ _HUGE = 0.99e15  # MERRA-2 fills with 1e15, CMIP with 1e20 and NetCDF itself wit
 def is_fill_value(values: Block) -> NDArray[np.bool_]:
     """Which values are well-known stand-ins for no data, of either sign."""
     size = np.abs(values)
-    return np.isin(np.minimum(size, _HUGE).astype(np.float32), _FILL_VALUES) | (
-        (size >= _HUGE) & np.isfinite(size)
-    )
+    return np.isin(np.minimum(size, _HUGE).astype(np.float32), _FILL_VALUES) | ((size >= _HUGE) & np.isfinite(size))
 
 
 class Screen:
@@ -62,9 +60,7 @@ class Screen:
     def notes(self) -> list[str]:
         notes = []
         if self._fills:
-            notes.append(
-                f"Took {counted(self._fills.total(), 'fill value')} ({listing(self._fills)}) as missing."
-            )
+            notes.append(f"Took {counted(self._fills.total(), 'fill value')} ({listing(self._fills)}) as missing.")
         if self._negative:
             notes.append(f"Set {counted(self._negative, 'slightly negative capacity factor')} to 0.")
         if self._above_one:

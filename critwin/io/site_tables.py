@@ -56,9 +56,7 @@ def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, 
         notes.append(f"{label} has no column named site, so {table.columns[0]!r} was taken as the site id.")
         table = table.assign(site=table.iloc[:, 0])
     if table.columns.has_duplicates:
-        raise InputError(
-            f"{label} has two columns for {table.columns[table.columns.duplicated()][0]}. Keep one."
-        )
+        raise InputError(f"{label} has two columns for {table.columns[table.columns.duplicated()][0]}. Keep one.")
     if table.empty:
         raise InputError(f"{label} has a header but no sites. It needs a row for each site.")
     table = table[~table.astype(str).duplicated()]
@@ -74,9 +72,7 @@ def checked_sites(table: pd.DataFrame, label: str, decimal: str | None = None) -
         for name in ("name", "region")
         if name in table
     }
-    return table.assign(
-        **texts, **{name: _measures(table[name], label, decimal) for name in _RANGES if name in table}
-    )
+    return table.assign(**texts, **{name: _measures(table[name], label, decimal) for name in _RANGES if name in table})
 
 
 def matching_rows(table: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:
@@ -138,9 +134,7 @@ def _measures(column: pd.Series, label: str, decimal: str | None) -> pd.Series:
     if (wrong := (values < least) | (values > most)).any():
         row = int(np.argmax(wrong))
         raise InputError(f"{place(row)}: {values[row]:g} is not between {least} and {most}. Correct it.")
-    return pd.Series(
-        np.where(values > 180, values - 360, values) if column.name == "lon" else values, column.index
-    )
+    return pd.Series(np.where(values > 180, values - 360, values) if column.name == "lon" else values, column.index)
 
 
 def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
@@ -168,11 +162,7 @@ def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str
 def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
     """A user's own column as numbers, unless it holds text, codes such as 007, or marks as in 1,200."""
     doubtful = r"0\d.*" if decimal else r"0\d.*|[1-9]\d{0,2},\d{3}"
-    if (
-        column_key(column.name) in _STANDARD_NAMES
-        or column.str.fullmatch(doubtful).any()
-        or column.map(is_blank).all()
-    ):
+    if column_key(column.name) in _STANDARD_NAMES or column.str.fullmatch(doubtful).any() or column.map(is_blank).all():
         return column
     try:
         return pd.Series(

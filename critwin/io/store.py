@@ -38,9 +38,7 @@ def read_stored(path: Path) -> Dataset:
     try:
         file = path.open("rb")
     except OSError as error:
-        raise InputError(
-            f"Cannot open {path}: {error.strerror}. Check the path and its permissions."
-        ) from error
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path and its permissions.") from error
     try:
         # One handle serves the header and the values, so they match even if the file is being replaced.
         with file, h5py.File(file) as content:

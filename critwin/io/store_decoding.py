@@ -78,7 +78,5 @@ def _sites(content: h5py.File) -> pd.DataFrame:
             text = pd.Series(variable.asstr()[:], sites.index, "str")
             sites[column] = text if column in required else text.mask(text == "")
         else:
-            sites[column] = (
-                variable[:].astype(bool) if _attribute(variable, "dtype") == "bool" else variable[:]
-            )
+            sites[column] = variable[:].astype(bool) if _attribute(variable, "dtype") == "bool" else variable[:]
     return sites

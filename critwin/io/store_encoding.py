@@ -50,9 +50,7 @@ def encode_header(data: Dataset) -> tuple[bytes, int]:
         )
         file.dimensions = {"time": data.n_steps, "site": data.n_sites}
         time = file.create_variable("time", ("time",), data=data.time.as_unit("s").to_numpy().view(np.int64))
-        time.attrs.update(
-            standard_name="time", units="seconds since 1970-01-01", calendar="proleptic_gregorian"
-        )
+        time.attrs.update(standard_name="time", units="seconds since 1970-01-01", calendar="proleptic_gregorian")
         _add_site_variable(file, "site", data.sites.index.to_series()).attrs["cf_role"] = "timeseries_id"
         levels = file.create_variable(
             "capacity_factor", ("time", "site"), LEVEL_TYPE, fillvalue=MISSING, fill_time="never"

@@ -15,9 +15,7 @@ def duration(span: pd.Timedelta) -> str:
     """A span in its largest whole unit, such as "3 hours"."""
     seconds = int(span.total_seconds())
     size, unit = next(
-        pair
-        for pair in ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
-        if seconds % pair[0] == 0
+        pair for pair in ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second")) if seconds % pair[0] == 0
     )
     return counted(seconds // size, unit)
 
@@ -55,9 +53,7 @@ def time_step(source: Source) -> pd.Timedelta:
     step = pd.Series(time[1:] - time[:-1]).mode()[0]
     if step > pd.Timedelta(days=1):
         spacing = "monthly steps" if 28 <= step.days <= 31 else f"steps of {duration(step)}"
-        raise InputError(
-            f"{source.label} has {spacing}, too coarse for critical windows. Use steps of a day or less."
-        )
+        raise InputError(f"{source.label} has {spacing}, too coarse for critical windows. Use steps of a day or less.")
     phase = pd.Series((time - time[0]) % step)
     if (off := phase != phase.mode()[0]).any():
         raise InputError(

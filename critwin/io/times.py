@@ -70,9 +70,7 @@ def read_times(
 
     parts = np.array([_split(text) for text in texts], object)
     codes, distinct = pd.factorize(parts[:, 0])
-    dates, notes = read_dates(
-        list(distinct), options.date_order, lambda code: quoted(int(np.argmax(codes == code)))
-    )
+    dates, notes = read_dates(list(distinct), options.date_order, lambda code: quoted(int(np.argmax(codes == code))))
     clock, offset = (
         pd.Series(parts[:, at]).map({text: read(text) for text in set(parts[:, at])}).to_numpy(float)
         for at, read in ((1, _clock_seconds), (2, _offset_seconds))
@@ -86,9 +84,7 @@ def read_times(
     bare = np.flatnonzero(~zoned)
     if zoned.any() and not options.timezone and not zone and offset.any():
         raise InputError(f"{quoted(bare[0])} names no zone, while other times do. Add it, or set --timezone.")
-    placed, zone_notes = to_utc(
-        time[bare], options.timezone, lambda row: place(bare[row]), zone[0] if zone else None
-    )
+    placed, zone_notes = to_utc(time[bare], options.timezone, lambda row: place(bare[row]), zone[0] if zone else None)
     values = time.to_numpy().copy()
     values[bare] = placed
     return pd.DatetimeIndex(values), notes + zone_notes

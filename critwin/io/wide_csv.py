@@ -40,12 +40,8 @@ def open_wide_csv(path: Path, options: ReadOptions, progress: Progress) -> Itera
                 spool.write(_values(batch, layout, numbers, table.label).tobytes())
             spool.flush()
         if not lines:
-            raise InputError(
-                f"{path.name} has a header but no data. Check that it was saved or copied in full."
-            )
-        header = " ".join(
-            layout.header[at] for at in (layout.time_column, layout.clock_column) if at is not None
-        )
+            raise InputError(f"{path.name} has a header but no data. Check that it was saved or copied in full.")
+        header = " ".join(layout.header[at] for at in (layout.time_column, layout.clock_column) if at is not None)
         time, notes = read_times(times, header, options, lambda row: f"{path.name}, line {lines[row]}")
         shape = (len(time), len(ids))
         yield Source(
@@ -64,9 +60,7 @@ def open_wide_csv(path: Path, options: ReadOptions, progress: Progress) -> Itera
 
 def _values(batch: list[Row], layout: WideLayout, numbers: NumberReader, label: str) -> Block:
     cells = np.array([row.cells for row in batch], object)[:, layout.site_columns]
-    return numbers.read(
-        cells, lambda row, column: f"{label}, line {batch[row].line}, site {layout.names[column]}"
-    )
+    return numbers.read(cells, lambda row, column: f"{label}, line {batch[row].line}, site {layout.names[column]}")
 
 
 def _data_rows(table: TextTable, layout: WideLayout) -> Iterator[Row]:
@@ -84,6 +78,4 @@ def _data_rows(table: TextTable, layout: WideLayout) -> Iterator[Row]:
                 continue
         yield row if len(row.cells) == width else Row(row.line, fitted(row, width, table.label))
     if remarks:
-        table.notes.append(
-            f"Lines of text without values were skipped in {table.label}, first line {remarks[0]}."
-        )
+        table.notes.append(f"Lines of text without values were skipped in {table.label}, first line {remarks[0]}.")

@@ -48,18 +48,14 @@ def find_layout(table: TextTable, unit: str | None) -> WideLayout:
     header = list(rows[at].cells)
     body = [row.cells for row in rows[at + 1 :]]
     if not body:
-        raise InputError(
-            f"{table.label} has a header but no data. Check that it was saved or copied in full."
-        )
+        raise InputError(f"{table.label} has a header but no data. Check that it was saved or copied in full.")
     if not names_time(header[0]) and all(len(cells) == len(header) + 1 and cells[-1] for cells in body):
         header.insert(0, "")  # R writes no header cell over its row names.
     while not header[-1] and not any(any(cells[len(header) - 1 :]) for cells in body):
         header.pop()
     sample = [cells + [""] * len(header) for cells in body[:20]]
     timed = [
-        column
-        for column in range(len(header))
-        if sum(is_time(cells[column]) for cells in sample) > len(sample) / 2
+        column for column in range(len(header)) if sum(is_time(cells[column]) for cells in sample) > len(sample) / 2
     ]
     named = [column for column, name in enumerate(header) if names_time(name)]
     if not timed and not named:
@@ -81,9 +77,7 @@ def find_layout(table: TextTable, unit: str | None) -> WideLayout:
     for column, name in enumerate(header):
         if column in (time, clock) or column in timed:
             continue
-        row_numbers = (
-            column < time and column_key(name) in ("", "index", "unnamed_0") and sample[-1][column].isdigit()
-        )
+        row_numbers = column < time and column_key(name) in ("", "index", "unnamed_0") and sample[-1][column].isdigit()
         if name and _is_aside(name, [cells[column] for cells in body if column < len(cells)]):
             skipped.append(name)
         elif name and not row_numbers:
@@ -140,12 +134,7 @@ def _header_position(table: TextTable) -> int:
             return at
         if not _has_time(row) and filled[at] >= usual - 1 and len(row.cells) > 1:
             candidates.append(at)
-        elif (
-            len(table.head) > at + 1
-            and _has_time(row)
-            and _has_time(table.head[at + 1])
-            and filled[at] >= usual
-        ):
+        elif len(table.head) > at + 1 and _has_time(row) and _has_time(table.head[at + 1]) and filled[at] >= usual:
             break
     if not candidates:
         raise _no_times(table)

@@ -17,9 +17,7 @@ def to_utc(
 ) -> tuple[pd.DatetimeIndex, list[str]]:
     """Times in UTC without a zone, and notes. Their own zone counts first, then the option, then `stated`."""
     if time.hasnans:
-        raise InputError(
-            f"{place(int(np.argmax(time.isna())))}: the time is missing. Fill it in, or drop the row."
-        )
+        raise InputError(f"{place(int(np.argmax(time.isna())))}: the time is missing. Fill it in, or drop the row.")
     if time.tz is not None:
         return time.tz_convert(None), []
     name = option or stated

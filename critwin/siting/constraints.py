@@ -45,9 +45,7 @@ def constraints_for(data: Dataset, request: Request) -> Constraints:
         raise InputError("Say how many sites to choose: give n (-n 5) or a quota per region.")
     if n > len(pool):
         place = "the data set" if request.region == ALL else request.region
-        raise InputError(
-            f"Cannot choose {n:,} sites: {place} has only {len(pool):,}. Ask for {len(pool):,} or fewer."
-        )
+        raise InputError(f"Cannot choose {n:,} sites: {place} has only {len(pool):,}. Ask for {len(pool):,} or fewer.")
     if not 0 <= n - sum(promised) <= (group[pool] == len(promised)).sum():
         raise InputError(
             f"The quotas add up to {sum(promised)}, which does not fit {counted(n, 'site')}. Change one or the other."

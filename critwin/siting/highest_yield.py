@@ -11,6 +11,4 @@ def highest_yield(problem: Problem) -> Choice:
     """The best sites of each group; the first site on a tie."""
     rules = problem.constraints
     order = np.argsort(-rules.capacity, kind="stable")
-    return np.concatenate(
-        [order[rules.group[order] == group][:quota] for group, quota in enumerate(rules.quota)]
-    )
+    return np.concatenate([order[rules.group[order] == group][:quota] for group, quota in enumerate(rules.quota)])

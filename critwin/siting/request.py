@@ -38,9 +38,7 @@ class Quota:
         """From a text such as "France=3"."""
         parts = re.fullmatch(r"(.+)=([^=]*)", text, re.DOTALL)
         if not parts:
-            raise InputError(
-                f"The quota {text!r} is not understood. Write it as REGION=COUNT, such as France=3."
-            )
+            raise InputError(f"The quota {text!r} is not understood. Write it as REGION=COUNT, such as France=3.")
         region = parts[1].strip()
         return cls(region, as_count(parts[2], f"The quota for {region}"))
 

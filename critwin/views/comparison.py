@@ -115,7 +115,5 @@ def _sentence(study: Study, pair: Tradeoff) -> str:
     if gain == 0:
         return f"No choice was found with fewer {windows} than the highest-yield sites."
     change = f"{percent(abs(gain))} {'fewer' if gain > 0 else 'more'}"
-    energy = (
-        f"for {percent(abs(loss))} {'less' if loss > 0 else 'more'} energy" if loss else "for the same energy"
-    )
+    energy = f"for {percent(abs(loss))} {'less' if loss > 0 else 'more'} energy" if loss else "for the same energy"
     return f"Complementary sites have {change} {windows} than the highest-yield sites, {energy}."

@@ -26,18 +26,16 @@ def curves_view(study: Study) -> View:
     curves = {region: study.curve(region) for region in study.regions}
     first, *others = study.regions
     sites = "the sites" if first == ALL else f"{first}’s sites"
+    places = {region: f"in {region}" for region in others if len(others) <= 4} | {ALL: "for all sites together"}
     elsewhere = [
-        f"{percent(curves[region].gamma(settings.beta))} {'for all sites together' if region == ALL else f'in {region}'}"
-        for region in (others if len(others) <= 4 else [ALL])
+        f"{percent(curves[region].gamma(settings.beta))} {places[region]}" for region in others if region in places
     ]
     return {
         "answer": f"In {percent(curves[first].gamma(settings.beta))} of {windows_text(settings)}, "
         f"{critical_when(settings, curves[first].n_sites, sites)}.",
         "detail": "That share of windows is the criticality index, Γ."
         + (f" It is {listing(elsewhere)}." if others else ""),
-        "chart": gamma_curves(
-            curves, settings.beta, region_colours(study.whole.regions), study.shows_published
-        ),
+        "chart": gamma_curves(curves, settings.beta, region_colours(study.whole.regions), study.shows_published),
         "table": gamma_table(study, sorted({*paper.BETAS, settings.beta})),
     }
 
@@ -66,15 +64,9 @@ def gamma_table(study: Study, betas: Sequence[Fraction]) -> Table:
 def window_lengths_view(study: Study) -> View:
     """The paper's window lengths, as far as the data allows them; else the chosen one."""
     lengths = [hours for hours in paper.DELTAS if _can_judge(study, hours)] or [study.settings.delta]
-    by_length = {
-        hours: {region: study.at(delta=hours).curve(region) for region in study.regions} for hours in lengths
-    }
+    by_length = {hours: {region: study.at(delta=hours).curve(region) for region in study.regions} for hours in lengths}
     curves = {region: {hours: by_length[hours][region] for hours in lengths} for region in study.regions}
-    left_out = [
-        f"{count:,} at {hours} h"
-        for hours in lengths
-        if (count := judged_windows(study.data, hours).left_out)
-    ]
+    left_out = [f"{count:,} at {hours} h" for hours in lengths if (count := judged_windows(study.data, hours).left_out)]
     absent = [str(hours) for hours in paper.DELTAS if hours not in lengths]
     detail = f"Γ at α = {share_text(study.settings.alpha)}, as the paper draws it."
     if absent:
@@ -92,9 +84,7 @@ def site_values_view(study: Study) -> View:
         return {"map": value_map(data, data.mean_capacity_factors, "Mean capacity factor", COOL)}
     critical = window_mask(data, settings.criterion).critical_share_per_site()
     if has_map(study.whole):
-        return {
-            "map": value_map(data, critical, f"Share of {windows_text(settings)} that are critical", WARM)
-        }
+        return {"map": value_map(data, critical, f"Share of {windows_text(settings)} that are critical", WARM)}
     shares = {"Mean capacity factor": data.mean_capacity_factors, "Critical windows": critical}
     return {"list": site_rows(data, data.regions[ALL], shares)}
 

@@ -56,6 +56,4 @@ def site_rows(
             (number_column("Lon. °", 2), list(known["lon"])),
         ]
     columns += [(share_column(label), values[sites].tolist()) for label, values in shares.items()]
-    return Table(
-        [column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True))
-    )
+    return Table([column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True)))

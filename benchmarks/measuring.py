@@ -1,0 +1,69 @@
+"""What the benchmarks share: data of a given size, timing, and verdicts."""
+
+import os
+import platform
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import critwin
+from critwin.dataset import Dataset, row_blocks, site_table
+from critwin.threads import core_count
+
+
+@contextmanager
+def empty_home() -> Iterator[Path]:
+    """A fresh `CRITWIN_HOME`, so that no earlier run's cache helps."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["CRITWIN_HOME"] = folder
+        print(f"{core_count()} cores, {platform.machine()}, Python {platform.python_version()}; synthetic data")
+        yield Path(folder)
+
+
+def synthetic(n_sites: int, n_steps: int = 87_672) -> Dataset:
+    """Copies of the demo's sites, each copy shifted in time and moved east, in two regions."""
+    demo = critwin.load("demo")
+    copy, source = np.divmod(np.arange(n_sites), demo.n_sites)
+    levels = np.empty((n_steps, n_sites), np.uint16)
+    for number in range(copy.max() + 1):
+        first, width = number * demo.n_sites, int((copy == number).sum())
+        for rows in row_blocks(n_steps, demo.n_sites):
+            steps = (np.arange(rows.start, rows.stop) - 7 * number) % demo.n_steps
+            levels[rows, first : first + width] = demo.levels[steps, :width]
+    known = demo.sites.iloc[source]
+    sites = site_table(
+        (f"S{number:05}" for number in range(n_sites)),
+        region=known["region"].to_numpy(),
+        lat=known["lat"].to_numpy(),
+        lon=known["lon"].to_numpy() + copy * 0.017,
+    )
+    return replace(demo, levels=levels, time=demo.time[:n_steps], sites=sites)
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median time of `work`."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def peak_gigabytes() -> float:
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+
+
+def verdict(label: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
+    met = (least is None or value >= least) and (most is None or value <= most)
+    target = f"at least {least:g}" if least is not None else f"at most {most:g}"
+    print(f"{label}: {value:.3g} (target: {target}) {'met' if met else 'MISSED'}", flush=True)
