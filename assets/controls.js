@@ -6,16 +6,20 @@
   const scaled = (text, factor) => (isNumber(text) ? String(Number((text * factor).toPrecision(12))) : text);
   const typedNumber = (text) => text.trim().replace(/\s*[%h]$/, "").replace(/^(\d+),(\d{1,2})$/, "$1.$2");
 
-  const quotaOf = (region) => settings.texts.quota.find((text) => text.replace(/=[^=]*$/, "") === region);
+  const parts = (quota) => quota.match(/^(.+?)([<>]?=)([^<>=]*)$/s)?.slice(1) ?? [quota, "=", ""];
+  const quotaOf = (region) => settings.texts.quota.map(parts).find(([name]) => name === region);
+  const relations = new Map(); // By region: the kind of quota that was picked before any count was typed.
+  const relationOf = (region) => quotaOf(region)?.[1] ?? relations.get(region) ?? "=";
 
-  function changeQuota(region, count) {
-    const quota = settings.texts.quota.filter((text) => text !== quotaOf(region));
-    if (count.trim()) quota.push(`${region}=${count.trim()}`);
+  function changeQuota(region, relation, count) {
+    relations.set(region, relation);
+    const quotas = settings.texts.quota.map(parts).filter(([name]) => name !== region);
+    if (count.trim()) quotas.push([region, relation, count.trim()]);
     // Quotas reach across regions, and the total follows them where it must.
-    const promised = quota.reduce((sum, text) => sum + Number(text.split("=").at(-1)), 0);
-    const complete = quota.length === document.querySelectorAll(".quotas .field").length;
+    const promised = quotas.reduce((sum, [, kind, number]) => sum + (kind === "<=" ? 0 : Number(number)), 0);
+    const complete = quotas.filter(([, kind]) => kind === "=").length === document.querySelectorAll(".quota").length;
     const total = promised > 0 && (complete || promised > settings.get("n")) ? { n: [String(promised)] } : {};
-    return { quota, region: ["all"], ...total };
+    return { quota: quotas.map((quota) => quota.join("")), ...(count.trim() && { region: ["all"] }), ...total };
   }
 
   const kinds = {
@@ -23,14 +27,16 @@
       show: (name) => settings.get(name),
       change(name, text) {
         if (name === "region") return { region: [text], quota: [] };
-        return { [name]: [name === "delta" ? typedNumber(text) : text] };
+        if (!text.trim() && name !== "delta" && name !== "n") return { [name]: settings.defaults[name] };
+        return { [name]: [["delta", "spacing", "time_limit"].includes(name) ? typedNumber(text) : text] };
       },
     },
     percent: {
       show: (name) => settings.get(name).split(",").map((text) => scaled(text, 100)).join(", "),
       change(name, text) {
-        const parts = name === "alphas" ? text.replaceAll("%", "").split(/[,;\s]+/).filter(Boolean) : [typedNumber(text)];
-        return { [name]: [parts.map((part) => scaled(part, 0.01)).join(",")] };
+        if (!text.trim() && name !== "alpha" && name !== "beta") return { [name]: settings.defaults[name] };
+        const shares = name === "alphas" ? text.replaceAll("%", "").split(/[,;\s]+/).filter(Boolean) : [typedNumber(text)];
+        return { [name]: [shares.map((share) => scaled(share, 0.01)).join(",")] };
       },
     },
     "percent-slider": {
@@ -48,7 +54,12 @@
       show: (name) => (settings.get(name) === "on" ? ["on"] : []),
       change: (name, value) => ({ [name]: [value.length ? "on" : "off"] }),
     },
-    quota: { show: (region) => quotaOf(region)?.split("=").at(-1) ?? "", change: changeQuota },
+    list: {
+      show: (name) => settings.texts[name].join(settings.texts[name].some((text) => text.includes(",")) ? "; " : ", "),
+      change: (name, text) => ({ [name]: text.split(text.includes(";") ? ";" : ",").map((part) => part.trim()).filter(Boolean) }),
+    },
+    quota: { show: (region) => quotaOf(region)?.[2] ?? "", change: (region, count) => changeQuota(region, relationOf(region), count) },
+    relation: { show: relationOf, change: (region, relation) => changeQuota(region, relation, quotaOf(region)?.[2] ?? "") },
   };
 
   const shown = new Map(); // By id: the value that each control holds, as far as we know.

@@ -2,7 +2,8 @@
 // A panel has at most one request under way, so a drag queues no work and no old answer arrives last.
 (() => {
   const REST_MS = 150; // How long the controls rest before the panels that do not lead are redrawn.
-  const PATIENCE_MS = 20000;
+  const POLL_MS = 250;
+  const PATIENCE_MS = 30000;
   let panels = [];
   let changedAt = 0;
   let restTimer = null;
@@ -10,10 +11,25 @@
 
   const isVisible = (panel) => !panel.tab || panel.tab === critwin.settings.get("tab");
   const linkOf = (panel) => critwin.settings.link(panel.reads);
+  const jobKey = (panel) => panel.job.name + critwin.settings.link(panel.job.reads);
+  const isAnswered = (panel) => panel.answered === linkOf(panel);
+  const isRunning = (panel) => isAnswered(panel) && critwin.jobs.isPending(panel.progress);
+
+  function stateOf(panel) {
+    if (panel.error) return "failed";
+    if (panel.shown === linkOf(panel)) return isRunning(panel) ? "partial" : "current";
+    return isAnswered(panel) && !isRunning(panel) ? "failed" : "stale";
+  }
 
   function showState(panel) {
-    const state = panel.error ? "failed" : panel.shown === linkOf(panel) ? "current" : "stale";
-    for (const part of document.querySelectorAll(`[data-panel=${panel.name}]`)) part.dataset.state = state;
+    const state = stateOf(panel);
+    for (const part of document.querySelectorAll(`[data-panel=${panel.name}]`)) {
+      if (part.dataset.state !== state) part.dataset.state = state;
+      part.toggleAttribute("data-blank", !panel.shown);
+      if (part.matches("button")) part.disabled = state === "stale" || state === "failed";
+    }
+    const bar = document.getElementById(`${panel.name}-progress`);
+    if (bar) critwin.jobs.showBar(bar, isAnswered(panel) ? panel.progress : null, panel.token, () => runAgain(panel));
   }
 
   // One fault often fails every panel of a tab, and is said once.
@@ -28,8 +44,13 @@
   }
 
   function ask(panel) {
-    panel.awaited = ++requests;
-    dash_clientside.set_props(`${panel.name}-request`, { data: { number: panel.awaited, link: linkOf(panel) } });
+    const request = { number: ++requests, link: linkOf(panel) };
+    if (panel.job) {
+      request.token = panel.token = critwin.jobs.get(jobKey(panel)).token;
+      if (isAnswered(panel)) request.version = panel.progress?.version;
+    }
+    panel.awaited = request.number;
+    dash_clientside.set_props(`${panel.name}-request`, { data: request });
     panel.watchdog = setTimeout(() => {
       panel.error = "The server has not answered yet. Trying again; if this lasts, check that critwin is still running.";
       showErrors();
@@ -37,15 +58,37 @@
     }, PATIENCE_MS);
   }
 
+  function runAgain(panel) {
+    const key = jobKey(panel);
+    critwin.jobs.forget(key);
+    for (const other of panels) if (other.job && jobKey(other) === key) other.answered = null;
+    refresh();
+  }
+
   function refresh() {
     const visible = panels.filter(isVisible);
-    const due = visible.filter((panel) => !panel.awaited && panel.answered !== linkOf(panel));
+    // A tab's long runs go one at a time, from the top, so that one page never takes the whole server.
+    const nextJob = visible.find((panel) => panel.job && (!isAnswered(panel) || isRunning(panel)));
+    const due = visible.filter((panel) => !panel.awaited && !isAnswered(panel));
+    const mayStart = (panel) => !panel.job || panel === nextJob || panel.finished === jobKey(panel);
     due.filter((panel) => panel.leads).forEach(ask);
     visible.forEach(showState);
     clearTimeout(restTimer);
     const restLeft = changedAt + REST_MS - performance.now();
     if (restLeft > 0) restTimer = setTimeout(refresh, restLeft);
-    else if (!visible.some((panel) => panel.leads && panel.awaited)) due.filter((panel) => !panel.awaited).forEach(ask);
+    else if (!visible.some((panel) => panel.leads && panel.awaited)) due.filter((panel) => !panel.awaited && mayStart(panel)).forEach(ask);
+  }
+
+  function noteProgress(panel, reply) {
+    panel.progress = reply.error ? null : reply.job;
+    const job = critwin.jobs.get(jobKey(panel));
+    if (!isAnswered(panel) || job.token !== panel.token) {
+      panel.answered = null; // The settings moved meanwhile, and that run was given up.
+      return;
+    }
+    job.pending = isRunning(panel);
+    panel.finished = job.pending ? null : jobKey(panel);
+    if (job.pending) setTimeout(() => isRunning(panel) && !panel.awaited && ask(panel), POLL_MS);
   }
 
   critwin.panels = {
@@ -55,6 +98,10 @@
 
     settingsChanged() {
       changedAt = performance.now();
+      for (const panel of panels) {
+        if (!isAnswered(panel) && panel.progress?.status !== "done" && panel.job) panel.answered = null;
+      }
+      critwin.jobs.keepOnly(panels.filter((panel) => panel.job).map(jobKey));
       refresh();
     },
 
@@ -63,8 +110,13 @@
       if (!panel || reply?.number !== panel.awaited) return;
       clearTimeout(panel.watchdog);
       Object.assign(panel, { awaited: null, answered: reply.link, error: reply.error });
-      if (!reply.error) panel.shown = reply.link;
+      if (reply.drawn && !reply.error) panel.shown = reply.link;
+      if (panel.job) noteProgress(panel, reply);
       for (const [id, table] of Object.entries(reply.tables)) critwin.tables.draw(id, table);
+      for (const [id, file] of Object.entries(reply.files)) {
+        const button = document.getElementById(id);
+        if (button) button.onclick = () => critwin.save(file.name, new Blob([file.text]));
+      }
       for (const [id, height] of Object.entries(reply.heights)) {
         if (height) document.getElementById(id).parentElement.style.minHeight = `${height}px`;
       }

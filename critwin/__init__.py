@@ -6,29 +6,33 @@ from typing import TYPE_CHECKING, Any
 from critwin.errors import InputError
 
 if TYPE_CHECKING:
-    from critwin.api import compare, criticality, select_sites
+    from critwin.api import compare, criticality, front, holdout, select_sites, sizes
     from critwin.dataset import Dataset
     from critwin.io.loading import load
     from critwin.siting.result import SitingResult
 
-__all__ = ["Dataset", "InputError", "SitingResult", "compare", "criticality", "load", "select_sites"]
+__all__ = [
+    "Dataset",
+    "InputError",
+    "SitingResult",
+    "compare",
+    "criticality",
+    "front",
+    "holdout",
+    "load",
+    "select_sites",
+    "sizes",
+]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `critwin --help` loads neither numpy nor numba.
-_MODULE_OF = {
-    "Dataset": "critwin.dataset",
-    "SitingResult": "critwin.siting.result",
-    "compare": "critwin.api",
-    "criticality": "critwin.api",
-    "load": "critwin.io.loading",
-    "select_sites": "critwin.api",
-}
+_MODULE_OF = {"Dataset": "critwin.dataset", "SitingResult": "critwin.siting.result", "load": "critwin.io.loading"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
+    if name not in __all__:
         raise AttributeError(f"module 'critwin' has no attribute {name!r}")
-    return getattr(import_module(_MODULE_OF[name]), name)
+    return getattr(import_module(_MODULE_OF.get(name, "critwin.api")), name)
 
 
 def __dir__() -> list[str]:

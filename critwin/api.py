@@ -1,31 +1,58 @@
-"""The library's public functions. Each checks its arguments and hands over to `compute` or `siting`."""
+"""The library's public functions. Each turns its arguments into a study, and the answer into a familiar type."""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from critwin import paper
-from critwin.compute.criterion import Criterion, as_alpha, as_beta
-from critwin.compute.gamma import gamma_curve
-from critwin.compute.windows import judged_windows, left_out_note
-from critwin.dataset import ALL, Dataset
+from critwin import choices, paper
+from critwin.compute.criterion import as_beta
+from critwin.compute.windows import left_out_note
+from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.siting.problem import Problem
-from critwin.siting.request import Request, as_method, as_quotas, as_site_count
+from critwin.periods import spans
+from critwin.settings import FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
+from critwin.siting.request import as_quotas
 from critwin.siting.result import SitingResult
 from critwin.siting.solve import solve
 from critwin.siting.tradeoff import Tradeoff
+from critwin.study import Study
 from critwin.values import as_list
+from critwin.wording import origin
 
-__all__ = ["compare", "criticality", "select_sites"]
+__all__ = ["compare", "criticality", "front", "holdout", "select_sites", "sizes"]
+
+Shares = float | Iterable[float | Fraction]
+
+
+class WindowOptions(TypedDict, total=False):
+    drop: Iterable[str]
+    """Sites to take out of the data set, gaps and all."""
+
+
+class SitingOptions(WindowOptions, total=False):
+    region: str
+    quota: Mapping[str, int | str] | Iterable[str] | None
+    """Such as {"France": 3, "Greenland": ">=1"}. Exact quotas need no `n`."""
+    include: Iterable[str]
+    """Sites that must be among the `n`."""
+    exclude: Iterable[str]
+    spacing: float | None
+    """The least distance between chosen sites, in km."""
+    floor: float | None
+    """The least mean capacity factor of the chosen set."""
+    method: str
+    """`auto` (the default), `search`, `exact`, `elimination` (the paper's Algorithm 1) or `yield`."""
+    time_limit: float | None
+    """In seconds, for one choice."""
+    seed: int
 
 
 def criticality(
-    data: Dataset, delta: float, alpha: float, beta: float | Iterable[float | Fraction] = paper.BETAS
+    data: Dataset, delta: float, alpha: float, beta: Shares = paper.BETAS, **options: Unpack[WindowOptions]
 ) -> xr.DataArray:
     """Γ of each region and of their union `all`: the share of windows critical at a share `beta` or more of the sites.
 
@@ -33,91 +60,125 @@ def criticality(
     The result is region by beta. Its coordinate `critical_windows` holds the counts, and its attributes
     say how many windows were judged and left out.
     """
-    criterion = Criterion.of(delta, alpha)
+    study = _study(data, WINDOW_SETTINGS, delta=delta, alpha=alpha, **options)
     betas = [as_beta(share) for share in as_list(beta)]
-    windows = judged_windows(_checked(data), criterion.delta)
-    curves = [gamma_curve(data, criterion, sites) for sites in data.regions.values()]
+    windows, curves = study.windows, [study.curve(region) for region in study.data.regions]
     critical = np.array([[curve.critical_windows(share) for share in betas] for curve in curves], np.int64)
     return xr.DataArray(
         critical / windows.count,
         dims=("region", "beta"),
         coords={
-            "region": list(data.regions),
+            "region": list(study.data.regions),
             "beta": [float(share) for share in betas],
             "critical_windows": (("region", "beta"), critical),
         },
         name="gamma",
         attrs={
-            "delta": float(criterion.delta),
-            "alpha": float(criterion.alpha),
+            "delta": float(study.settings.delta),
+            "alpha": float(study.settings.alpha),
             "windows": windows.count,
             "windows_left_out": windows.left_out,
-            "note": left_out_note(data, windows),
-            "origin": data.provenance.origin,
+            "note": left_out_note(study.data, windows),
+            "origin": origin(data),
         },
     )
 
 
 def select_sites(
-    data: Dataset,
-    n: int | None = None,
-    *,
-    delta: float,
-    alpha: float,
-    beta: float,
-    region: str = ALL,
-    quota: Mapping[str, int] | Iterable[str] | None = None,
-    method: str = "elimination",
+    data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
 ) -> SitingResult:
-    """Choose `n` sites from `region`, or by `quota` such as {"France": 3, "Greenland": 2}, with a low Γ."""
-    request = Request(None if n is None else as_site_count(n), region, as_quotas(quota))
-    return solve(Problem.of(_checked(data), Criterion.of(delta, alpha), as_beta(beta), request), as_method(method))
+    """Choose `n` sites with a low Γ. The result's `status` says whether it is proven to be the lowest."""
+    study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
+    return solve(study.problem(), study.settings.effort)
 
 
 def compare(
     data: Dataset,
     n: int | None = None,
     *,
-    alpha: float | Iterable[float | Fraction] = paper.ALPHAS,
-    method: str = "elimination",
-    **options: Any,
+    delta: float,
+    alpha: Shares = paper.ALPHAS,
+    beta: float,
+    **options: Unpack[SitingOptions],
 ) -> pd.DataFrame:
-    """The highest-yield sites against the min-Γ sites, a row for each `alpha`. Options as for `select_sites`.
+    """The highest-yield sites against the min-Γ sites, a row for each `alpha`.
 
     `gamma_gain` is ΔΓ, NaN where the yield set's Γ is 0; `capacity_factor_loss` is Δu.
     """
-    rows = []
-    for share in map(as_alpha, as_list(alpha)):
-        pair = Tradeoff(
-            share,
-            *(select_sites(data, n, alpha=float(share), method=name, **options) for name in ("yield", method)),
-        )
-        rows.append(_comparison_row(pair))
-    table = pd.DataFrame(rows).astype({"gamma_gain": float, "capacity_factor_loss": float})
-    table.attrs["origin"] = data.provenance.origin
-    return table
+    study = _study(data, (*SITING_SETTINGS, "alphas"), n=n, delta=delta, alphas=alpha, beta=beta, **options)
+    return _frame(data, choices.over_thresholds(study), alpha=list(map(float, study.settings.alphas)))
 
 
-def _comparison_row(pair: Tradeoff) -> dict[str, Any]:
-    return {
-        "alpha": float(pair.alpha),
-        "gamma_yield": pair.highest_yield.gamma,
-        "gamma_min": pair.min_gamma.gamma,
-        "gamma_gain": pair.gamma_gain,
-        "capacity_factor_yield": pair.highest_yield.mean_capacity_factor,
-        "capacity_factor_min": pair.min_gamma.mean_capacity_factor,
-        "capacity_factor_loss": pair.capacity_factor_loss,
-        "status": pair.min_gamma.status,
-        "windows": pair.min_gamma.windows,
-        "windows_left_out": pair.min_gamma.windows_left_out,
-        "sites_yield": pair.highest_yield.sites,
-        "sites_min": pair.min_gamma.sites,
-    }
+def front(
+    data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
+) -> pd.DataFrame:
+    """Sets from the highest yield to the lowest Γ, none beaten on both by another; columns as for `compare`."""
+    study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
+    return _frame(data, choices.along_front(study))
 
 
-def _checked(data: Any) -> Dataset:
+def sizes(
+    data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
+) -> pd.DataFrame:
+    """Γ against the number of sites, around `n` and without quotas; columns as for `compare`."""
+    pairs = choices.over_sizes(_study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options))
+    return _frame(data, pairs, n=[len(pair.min_gamma.sites) for pair in pairs])
+
+
+def holdout(
+    data: Dataset,
+    n: int | None = None,
+    *,
+    delta: float,
+    alpha: float,
+    beta: float,
+    train: Iterable[int] | str | None = None,
+    **options: Unpack[SitingOptions],
+) -> pd.DataFrame:
+    """Both sets, chosen on the years `train` (the first half by default): a row for those, and one for the others."""
+    study = _study(data, (*SITING_SETTINGS, "train"), n=n, delta=delta, alpha=alpha, beta=beta, train=train, **options)
+    return _frame(data, choices.held_out(study), years=[spans(years) for years in choices.split_years(study)])
+
+
+def _study(data: Any, known: Iterable[str], **values: Any) -> Study:
     if not isinstance(data, Dataset):
         raise InputError(
             f"Expected a critwin data set, not a {type(data).__name__}. Pass it through critwin.load first."
         )
-    return data
+    if unknown := sorted(set(values) - set(known)):
+        raise InputError(f"There is no option {unknown[0]!r} here. Choose from: {', '.join(known)}.")
+    return Study(data, Settings().updated({name: _texts(name, value) for name, value in values.items()}))
+
+
+def _texts(name: str, value: Any) -> list[str]:
+    """An argument as it would stand in a link."""
+    if name == "quota":
+        return list(map(str, as_quotas(value)))
+    if value is None and FIELDS[name].default in (None, ()):
+        return []
+    texts = [value] if isinstance(value, str) else list(map(str, as_list(value)))
+    return texts if FIELDS[name].metadata["repeats"] else [",".join(texts)]
+
+
+def _frame(data: Dataset, pairs: list[Tradeoff], **leading: list[Any]) -> pd.DataFrame:
+    rows = pd.DataFrame(
+        {
+            "gamma_yield": pair.highest_yield.gamma,
+            "gamma_min": pair.min_gamma.gamma,
+            "gamma_gain": pair.gamma_gain,
+            "capacity_factor_yield": pair.highest_yield.mean_capacity_factor,
+            "capacity_factor_min": pair.min_gamma.mean_capacity_factor,
+            "capacity_factor_loss": pair.capacity_factor_loss,
+            "status": pair.min_gamma.status,
+            "windows": pair.min_gamma.windows,
+            "windows_left_out": pair.min_gamma.windows_left_out,
+            "sites_yield": pair.highest_yield.sites,
+            "sites_min": pair.min_gamma.sites,
+        }
+        for pair in pairs
+    )
+    table = pd.concat([pd.DataFrame(leading), rows], axis=1).astype(
+        {"gamma_gain": float, "capacity_factor_loss": float}
+    )
+    table.attrs["origin"] = origin(data)
+    return table

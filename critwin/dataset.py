@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from critwin.errors import InputError
 
-__all__ = ["ALL", "FULL_OUTPUT", "MISSING", "Dataset", "Provenance", "row_blocks", "site_table", "to_levels"]
+__all__ = ["ALL", "FULL_OUTPUT", "MISSING", "Dataset", "Provenance", "row_blocks", "runs", "site_table", "to_levels"]
 
 ALL = "all"
 """The union of all regions."""
@@ -23,6 +23,7 @@ MISSING = 65_535
 """The stored level of a step without data."""
 
 _BLOCK_VALUES = 4_000_000
+_ROWS_IN_32_BITS = 2**16
 
 
 def to_levels(capacity_factors: ArrayLike) -> NDArray[np.uint16]:
@@ -35,6 +36,11 @@ def row_blocks(n_steps: int, n_sites: int) -> Iterator[slice]:
     """Runs of time steps small enough to work on at once, whatever the size of the whole."""
     rows = max(1, _BLOCK_VALUES // n_sites)
     return (slice(start, min(start + rows, n_steps)) for start in range(0, n_steps, rows))
+
+
+def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """A row for each run of set flags: its first position, and the one after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def site_table(ids: Iterable[str], **columns: Any) -> pd.DataFrame:
@@ -73,6 +79,8 @@ class Dataset:
     sites: pd.DataFrame
     """By site id: `name`, `region` (empty for none), `lat` and `lon` (NaN if unknown), and any others."""
     provenance: Provenance
+    part_of: "tuple[Dataset, NDArray[np.bool_]] | None" = None
+    """Where only some steps count: the whole, whose values this shares, and which steps. See `during`."""
 
     def __repr__(self) -> str:
         return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps>"
@@ -99,14 +107,34 @@ class Dataset:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the values and the time axis: all that a window mask depends on."""
+        if self.part_of:
+            return xxhash.xxh3_128_hexdigest(self.part_of[0].fingerprint.encode() + self.counted.tobytes())
         digest = xxhash.xxh3_128(f"{self.levels.shape} {self.step.total_seconds()}".encode())
         digest.update(self.time.as_unit("s").to_numpy().tobytes())
         digest.update(self.levels.data)
         return digest.hexdigest()
 
     @cached_property
+    def sites_fingerprint(self) -> str:
+        """A hash of the site table, on which a choice of sites depends too."""
+        return xxhash.xxh3_64_hexdigest(self.sites.to_csv().encode())
+
+    @cached_property
+    def counted(self) -> NDArray[np.bool_]:
+        """Whether each step counts, in windows and in means."""
+        return self.part_of[1] if self.part_of else np.ones(self.n_steps, bool)
+
+    @cached_property
+    def days_by_year(self) -> dict[int, float]:
+        """How much of each calendar year counts."""
+        years, steps = np.unique(self.time.year[self.counted], return_counts=True)
+        return dict(zip(years.tolist(), (steps * self.step_hours / 24).tolist(), strict=True))
+
+    @cached_property
     def gaps(self) -> NDArray[np.int64]:
         """One row per run of missing steps, by site and time: site position, first step, step after it."""
+        if self.part_of:
+            return self.part_of[0].gaps
         edges = [np.empty((0, 2), np.int64)]
         previous = np.zeros(self.n_sites, bool)
         for rows in row_blocks(self.n_steps, self.n_sites):
@@ -121,14 +149,18 @@ class Dataset:
 
     @cached_property
     def steps_with_data(self) -> NDArray[np.int64]:
-        """For each site, the number of steps that are not missing."""
+        """For each site, the number of steps that count and are not missing."""
         site, start, stop = self.gaps.T
-        return self.n_steps - np.bincount(site, stop - start, self.n_sites).astype(np.int64)
+        before = np.append(0, np.cumsum(self.counted))
+        return before[-1] - np.bincount(site, before[stop] - before[start], self.n_sites).astype(np.int64)
 
     @cached_property
     def mean_capacity_factors(self) -> NDArray[np.float64]:
         """Each site's mean over the steps that it has; NaN if it has none."""
-        totals = self.levels.sum(axis=0, dtype=np.int64) - MISSING * (self.n_steps - self.steps_with_data)
+        totals = MISSING * (self.steps_with_data - self.counted.sum())
+        for start, stop in runs(self.counted):
+            for first in range(start, stop, _ROWS_IN_32_BITS):
+                totals += self.levels[first : min(first + _ROWS_IN_32_BITS, stop)].sum(axis=0, dtype=np.uint32)
         with np.errstate(invalid="ignore"):
             return totals / (self.steps_with_data * FULL_OUTPUT)
 
@@ -154,6 +186,10 @@ class Dataset:
             raise InputError(f"There is no site {unknown!r}. Use a site id, such as {', '.join(similar)}.")
         return found
 
+    def during(self, steps: NDArray[np.bool_]) -> "Dataset":
+        """The data set with only these of its steps counting. No value is copied."""
+        return replace(self, part_of=(self.part_of[0] if self.part_of else self, self.counted & steps))
+
     def without(self, ids: Iterable[str]) -> "Dataset":
         """The data set less these sites, so that their gaps cost the others no windows."""
         kept = np.setdiff1d(np.arange(self.n_sites), self.positions(ids))
@@ -161,4 +197,5 @@ class Dataset:
             return self
         if len(kept) == 0:
             raise InputError("That drops every site. Keep at least one.")
-        return replace(self, levels=self.levels.take(kept, axis=1), sites=self.sites.iloc[kept])
+        fewer = replace(self, levels=self.levels.take(kept, axis=1), sites=self.sites.iloc[kept], part_of=None)
+        return fewer.during(self.counted) if self.part_of else fewer

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from critwin.folders import bundled
 
-__all__ = ["countries", "distance_km"]
+__all__ = ["EARTH_RADIUS_KM", "countries", "distance_km"]
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from critwin.values import plain
+
 __all__ = [
     "ALPHA",
     "ALPHAS",
@@ -51,6 +53,12 @@ class Case:
     region: str
     quotas: tuple[str, ...]
     gamma: float
+
+    def texts(self) -> dict[str, list[str]]:
+        """Its settings, as in a link."""
+        shared = {"delta": [plain(SITING_DELTA)], "alpha": [plain(ALPHA)], "beta": ["1"], "n": ["5"]}
+        no_rules: dict[str, list[str]] = {name: [] for name in ("include", "exclude", "spacing", "floor")}
+        return shared | no_rules | {"region": [self.region], "quota": list(self.quotas)}
 
 
 CASES = (

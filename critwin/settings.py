@@ -1,32 +1,50 @@
-"""Everything that defines a view of a data set: one object for the link and the command line."""
+"""Everything that defines a view of a data set: one object for the link, the command line and the library."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlencode
 
 from critwin import paper
 from critwin.compute.criterion import Criterion, as_alpha, as_beta
 from critwin.errors import InputError
-from critwin.siting.request import METHODS, Quota, Request, as_method, as_site_count
-from critwin.values import as_hours, plain
+from critwin.periods import as_years, spans
+from critwin.siting.request import (
+    DEFAULT_SECONDS,
+    METHODS,
+    Effort,
+    Quota,
+    Request,
+    as_floor,
+    as_method,
+    as_seed,
+    as_site_count,
+    as_spacing,
+    as_time_limit,
+)
+from critwin.values import as_count, as_hours, plain
 
 __all__ = ["FIELDS", "SITING_SETTINGS", "TABS", "WINDOW_SETTINGS", "Settings", "link_texts"]
 
 TABS = ("criticality", "deployment", "comparison")
 WINDOW_SETTINGS = ("delta", "alpha", "drop")
 """What a window mask depends on."""
-SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", "n", "region", "quota", "method")
+_RULES = ("n", "region", "quota", "include", "exclude", "spacing", "floor")
+SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "seed")
 """What a choice of sites depends on."""
 _MOST_ALPHAS = 20
+_TIME_LIMITS = ", ".join(f"{seconds} for {method}" for method, seconds in DEFAULT_SECONDS.items())
 
 
-def _setting(
-    default: Any, parse: Callable[[str], Any], help: str = "", metavar: str = "", repeats: bool = False
-) -> Any:
-    """A field that `parse` reads from a text. One that `repeats` is a tuple, with a text for each element."""
-    return field(default=default, metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": repeats})
+def _setting(default: Any, parse: Callable[[str], Any], metavar: str = "", help: str = "") -> Any:
+    """A field that `parse` reads from a text."""
+    return field(default=default, metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": False})
+
+
+def _repeated(parse: Callable[[str], Any], metavar: str, help: str) -> Any:
+    """A tuple, with a text for each element."""
+    return field(default=(), metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": True})
 
 
 def _one_of(name: str, choices: Sequence[str]) -> Callable[[str], str]:
@@ -51,24 +69,30 @@ def _alphas(text: str) -> tuple[Fraction, ...]:
 
 @dataclass(frozen=True)
 class Settings:
-    """A field's name is its key in the link and, with dashes, its flag."""
+    """A field's name is its key in the link, its keyword in Python and, with dashes, its flag."""
 
     tab: str = _setting("criticality", _one_of("tab", TABS))
-    delta: Fraction = _setting(paper.GAMMA_DELTA, as_hours, "window length δ, in hours", "HOURS")
-    alpha: Fraction = _setting(
-        paper.ALPHA, as_alpha, "capacity factor α at or below which a window is critical", "SHARE"
-    )
-    beta: Fraction = _setting(Fraction("0.8"), as_beta, "share β of the sites that must be critical together", "SHARE")
-    drop: tuple[str, ...] = _setting((), str, "take a site out of the data set, gaps and all", "SITE", repeats=True)
+    delta: Fraction = _setting(paper.GAMMA_DELTA, as_hours, "HOURS", "window length δ")
+    alpha: Fraction = _setting(paper.ALPHA, as_alpha, "SHARE", "capacity factor α up to which a window is critical")
+    beta: Fraction = _setting(Fraction("0.8"), as_beta, "SHARE", "share β of the sites that must be critical together")
+    drop: tuple[str, ...] = _repeated(str, "SITE", "take a site out of the data set, gaps and all")
+
+    n: int | None = _setting(None, as_site_count, "N", "how many sites to choose")
+    region: str = _setting("all", str, "NAME", "the region to choose from")
+    quota: tuple[Quota, ...] = _repeated(Quota.of, "REGION=N", "a region's sites: France=3, 'France>=3' or 'France<=3'")
+    include: tuple[str, ...] = _repeated(str, "SITE", "a site that must be in, or a run such as A12..A30")
+    exclude: tuple[str, ...] = _repeated(str, "SITE", "a site that is ruled out, or a run of them")
+    spacing: Fraction | None = _setting(None, as_spacing, "KM", "least distance between chosen sites")
+    floor: Fraction | None = _setting(None, as_floor, "SHARE", "least mean capacity factor of the chosen set")
+    method: str = _setting("auto", as_method, "NAME", f"one of {', '.join(METHODS)} (default: auto)")
+    time_limit: Fraction | None = _setting(None, as_time_limit, "SECONDS", f"for one choice (default: {_TIME_LIMITS})")
+    seed: int = _setting(0, as_seed, "N", "of the local search (default: 0)")
+    train: frozenset[int] | None = _setting(None, as_years, "YEARS", "years to choose on (default: the first half)")
+    alphas: tuple[Fraction, ...] = _setting(paper.ALPHAS, _alphas)
+
     published: bool = _setting(False, _switch)
     map: str = _setting("mean", _one_of("map", ("mean", "critical")))
-    n: int | None = _setting(None, as_site_count, "how many sites to choose", "N")
-    region: str = _setting("all", str, "the region to choose from", "NAME")
-    quota: tuple[Quota, ...] = _setting(
-        (), Quota.of, "a region's number of sites, such as France=3", "REGION=N", repeats=True
-    )
-    method: str = _setting("elimination", as_method, f"one of {', '.join(METHODS)}", "NAME")
-    alphas: tuple[Fraction, ...] = _setting(paper.ALPHAS, _alphas)
+    point: int | None = _setting(None, lambda text: as_count(text, "The point on the front", least=1))
 
     @property
     def criterion(self) -> Criterion:
@@ -76,7 +100,11 @@ class Settings:
 
     @property
     def request(self) -> Request:
-        return Request(self.n, self.region, self.quota)
+        return Request(self.n, self.region, self.quota, self.include, self.exclude, self.spacing, self.floor)
+
+    @property
+    def effort(self) -> Effort:
+        return Effort(self.method, self.time_limit, self.seed)
 
     def updated(self, texts: Mapping[str, Sequence[str]]) -> "Settings":
         """These settings with each named field read from its texts."""
@@ -85,6 +113,11 @@ class Settings:
     def texts(self) -> dict[str, list[str]]:
         """The inverse of `updated`."""
         return {name: _texts(spec, getattr(self, name)) for name, spec in FIELDS.items()}
+
+    def query(self, names: Iterable[str]) -> str:
+        """The named settings, as in a link."""
+        texts = self.texts()
+        return urlencode({name: texts[name] for name in names}, doseq=True, safe=",")
 
 
 FIELDS: dict[str, Field[Any]] = {spec.name: spec for spec in fields(Settings)}
@@ -98,10 +131,12 @@ def link_texts(link: str) -> dict[str, list[str]]:
 def _parsed(name: str, texts: Sequence[str]) -> Any:
     if name not in FIELDS:
         raise InputError(f"There is no setting {name[:40]!r}.")
-    parse = FIELDS[name].metadata["parse"]
-    if FIELDS[name].metadata["repeats"]:
-        return tuple(dict.fromkeys(parse(text) for text in texts if text))
-    return parse(texts[-1]) if texts else FIELDS[name].default
+    spec = FIELDS[name]
+    if spec.metadata["repeats"]:
+        return tuple(dict.fromkeys(spec.metadata["parse"](text) for text in texts if text))
+    if not texts or (spec.default is None and not texts[-1].strip()):
+        return spec.default
+    return spec.metadata["parse"](texts[-1])
 
 
 def _texts(spec: Field[Any], value: Any) -> list[str]:
@@ -110,6 +145,8 @@ def _texts(spec: Field[Any], value: Any) -> list[str]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, frozenset):
+        return spans(value)
     if isinstance(value, tuple):
         return ",".join(map(_text, value))
     if isinstance(value, bool):

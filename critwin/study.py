@@ -13,7 +13,7 @@ from critwin.compute.windows import Windows, judged_windows, step_in_hours
 from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
 from critwin.settings import Settings
-from critwin.siting.constraints import constraints_for
+from critwin.siting.checking import constraints_for
 from critwin.siting.problem import Problem
 
 __all__ = ["Study", "default_settings", "recover_settings"]
@@ -48,6 +48,9 @@ class Study:
 
     def problem(self) -> Problem:
         return Problem.of(self.data, self.settings.criterion, self.settings.beta, self.settings.request)
+
+    def within(self, years: frozenset[int]) -> "Study":
+        return Study(self.data.during(self.data.time.year.isin(years)), replace(self.settings, drop=()))
 
     def at(self, **changes: object) -> "Study":
         """The same study with some settings changed."""

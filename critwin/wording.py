@@ -8,6 +8,9 @@ from critwin.settings import Settings
 from critwin.values import counted, plain
 
 __all__ = [
+    "GAMMA_TITLE",
+    "MIN_GAMMA_SET",
+    "YIELD_SET",
     "critical_when",
     "data_summary",
     "iso_time",
@@ -16,6 +19,9 @@ __all__ = [
     "share_text",
     "windows_text",
 ]
+
+GAMMA_TITLE = "Γ: share of critical windows"
+YIELD_SET, MIN_GAMMA_SET = "Highest yield", "Complementary"
 
 
 def region_label(region: str) -> str:

@@ -24,6 +24,12 @@ SETTLED = """() => {
     const done = (part) => part.dataset.state === "failed" || (part.dataset.state === "current" && drawn(part));
     return parts.length && parts.every(done);
 }"""
+POSITION = """([slot, x, y]) => {
+    const plot = document.querySelector(`#${slot} .js-plotly-plot`);
+    const { xaxis, yaxis } = plot._fullLayout._plots[plot._fullLayout._subplots.cartesian.at(-1)];
+    const box = plot.getBoundingClientRect();
+    return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + yaxis.d2p(y)];
+}"""
 
 
 @contextmanager
@@ -95,6 +101,37 @@ class Dashboard:
         box.fill(text)
         box.press("Enter")
         return self.settle()
+
+    def unfold(self, heading):
+        self.page.locator("summary:visible", has_text=heading).click()
+        return self
+
+    def position(self, slot, x, y):
+        """Where a point of a figure's last panel is in the window."""
+        self.page.locator(f"#{slot}").scroll_into_view_if_needed()
+        return self.page.evaluate(POSITION, [slot, x, y])
+
+    def click_at(self, slot, x, y):
+        self.page.mouse.move(*self.position(slot, x, y), steps=3)
+        self.page.wait_for_timeout(200)
+        self.page.mouse.click(*self.position(slot, x, y))
+        self.page.wait_for_timeout(400)
+        return self.settle()
+
+    def lasso(self, slot, west, south, east, north):
+        mouse = self.page.mouse
+        mouse.move(*self.position(slot, west, south))
+        mouse.down()
+        for corner in ((east, south), (east, north), (west, north), (west, south)):
+            mouse.move(*self.position(slot, *corner), steps=4)
+        mouse.up()
+        self.page.wait_for_timeout(400)
+        return self.settle()
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            button.click()
+        return started.value.suggested_filename, started.value.path().read_bytes()
 
     def choose(self, label, option):
         self.page.locator("label:visible", has_text=label).locator("button").first.click()

@@ -38,4 +38,4 @@ def test_app_py_serves_the_demo(visit):
     with running(command=[sys.executable, ROOT / "app.py"]) as address:
         dashboard = visit(address)
         assert dashboard.page.request.get(f"{address}healthz").status == 200
-        assert "Synthetic data" in dashboard.text("curves-chart")
+        assert "Synthetic" in dashboard.page.locator("#app > header").inner_text()

@@ -1,55 +1,97 @@
-"""`critwin site` and `critwin compare`."""
+"""The commands that choose sites."""
 
+import sys
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
+from critwin import choices
 from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import left_out_fields, print_json, print_notes, print_text
+from critwin.errors import InputError
+from critwin.export.site_files import SITE_FORMATS
+from critwin.io.atomic import write_bytes
+from critwin.progress import TerminalProgress
 from critwin.settings import Settings
 from critwin.siting.result import SitingResult
-from critwin.siting.solve import solve
-from critwin.siting.tradeoff import tradeoff
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
 from critwin.values import listing
-from critwin.views.comparison import MIN_GAMMA_SET, YIELD_SET, thresholds_explained, thresholds_table
+from critwin.views.comparison import sizes_table, thresholds_explained, thresholds_table
 from critwin.views.deployment import chosen_sites_table, deployment_sentence, deployment_stats
-from critwin.wording import share_text
+from critwin.views.front import front_table
+from critwin.views.holdout import holdout_sentence, holdout_table
+from critwin.wording import MIN_GAMMA_SET, YIELD_SET, share_text
 
-__all__ = ["compare", "site"]
+__all__ = ["compare", "front", "holdout", "site", "sizes"]
+
+_RESULT_FIELDS = ("method", "sites", "critical_windows", "windows", "gamma", "mean_capacity_factor", "status")
 
 
 def site(arguments: Namespace) -> None:
+    write = SITE_FORMATS.get(Path(arguments.out or "").suffix.lower()[1:])
+    if arguments.out and not write:
+        raise InputError(f"--out must end in {' or '.join(f'.{kind}' for kind in SITE_FORMATS)}.")
     study = _study(arguments, setting_texts(arguments))
-    result = solve(study.problem(), study.settings.method)
+    (pair,) = _run(choices.one_choice, study)
+    result = pair.min_gamma
     if arguments.json:
-        print_json(study.data, _fields(study, result))
-        return
-    stats = "\n".join(map(str, deployment_stats(study, result)))
-    print_text(study.data, deployment_sentence(study, result), stats, chosen_sites_table(study, result))
+        by_paper = pair.elimination and _fields(study, pair.elimination)
+        print_json(study.data, _fields(study, result) | {"elimination": by_paper})
+    else:
+        stats = "\n".join(map(str, deployment_stats(study, pair)))
+        print_text(study.data, deployment_sentence(study, result), stats, chosen_sites_table(study, result))
+    if write:
+        write_bytes(Path(arguments.out), write(study, result).encode())
 
 
 def compare(arguments: Namespace) -> None:
     texts = setting_texts(arguments)
     texts["alphas"] = [",".join(texts.pop("alpha"))]
     study = _study(arguments, texts)
-    pairs = [tradeoff(study.at(alpha=alpha).problem(), alpha, study.settings.method) for alpha in study.settings.alphas]
-    if not arguments.json:
-        sites = [f"{YIELD_SET}: {listing(pairs[0].highest_yield.sites, 20)}"] + [
-            f"{MIN_GAMMA_SET} at α = {share_text(pair.alpha)}: {listing(pair.min_gamma.sites, 20)}" for pair in pairs
-        ]
-        print_text(study.data, thresholds_table(pairs), thresholds_explained(study), "\n".join(sites))
+    pairs = _run(choices.over_thresholds, study)
+    by_alpha = dict(zip(study.settings.alphas, pairs, strict=False))
+    if arguments.json:
+        results = [{"alpha": float(alpha)} | _pair_fields(study, pair) for alpha, pair in by_alpha.items()]
+        print_json(study.data, {"results": results})
         return
-    results = [
-        {
-            "alpha": float(pair.alpha),
-            "yield": _fields(study, pair.highest_yield),
-            "min_gamma": _fields(study, pair.min_gamma),
-            "gamma_gain": pair.gamma_gain,
-            "capacity_factor_loss": pair.capacity_factor_loss,
-        }
-        for pair in pairs
+    sites = [f"{YIELD_SET}: {listing(pairs[0].highest_yield.sites, 20)}"] + [
+        f"{MIN_GAMMA_SET} at α = {share_text(alpha)} ({pair.min_gamma.status}): {listing(pair.min_gamma.sites, 20)}"
+        for alpha, pair in by_alpha.items()
     ]
-    print_json(study.data, {"results": results})
+    print_text(study.data, thresholds_table(study, pairs), thresholds_explained(study), "\n".join(sites))
+
+
+def front(arguments: Namespace) -> None:
+    study = _study(arguments, setting_texts(arguments))
+    pairs = _run(choices.along_front, study)
+    if arguments.json:
+        print_json(study.data, {"results": [_pair_fields(study, pair) for pair in pairs]})
+    else:
+        print_text(study.data, front_table(pairs))
+
+
+def sizes(arguments: Namespace) -> None:
+    study = _study(arguments, setting_texts(arguments))
+    pairs = _run(choices.over_sizes, study)
+    if arguments.json:
+        results = [{"n": len(pair.min_gamma.sites)} | _pair_fields(study, pair) for pair in pairs]
+        print_json(study.data, {"results": results})
+    else:
+        print_text(study.data, sizes_table(pairs), thresholds_explained(study))
+
+
+def holdout(arguments: Namespace) -> None:
+    study = _study(arguments, setting_texts(arguments))
+    pairs = _run(choices.held_out, study)
+    if arguments.json:
+        periods = zip(("train", "test"), choices.split_years(study), pairs, strict=True)
+        by_role = {
+            role: {"years": sorted(years)} | _pair_fields(study.within(years), pair) for role, years, pair in periods
+        }
+        print_json(study.data, by_role)
+    else:
+        print_text(study.data, holdout_sentence(study, pairs), holdout_table(study, pairs))
 
 
 def _study(arguments: Namespace, texts: dict[str, list[str]]) -> Study:
@@ -59,15 +101,33 @@ def _study(arguments: Namespace, texts: dict[str, list[str]]) -> Study:
     return study
 
 
+def _run(series: choices.Series, study: Study) -> list[Tradeoff]:
+    """With progress, and so that Ctrl+C gives the results so far."""
+    progress, so_far = TerminalProgress(patience=2.5), list[Tradeoff]()
+
+    def report(share: float, pairs: list[Tradeoff]) -> None:
+        so_far[:] = pairs
+        progress("Searching (Ctrl+C keeps the best so far)", share)
+
+    try:
+        return series(study, report)
+    except KeyboardInterrupt:
+        if not so_far:
+            raise
+        print("\nNote: Stopped early. These are the results so far.", file=sys.stderr)
+        return so_far
+    finally:
+        progress.finish()
+
+
 def _fields(study: Study, result: SitingResult) -> dict[str, Any]:
-    names = [
-        "method",
-        "sites",
-        "critical_windows",
-        "windows",
-        "gamma",
-        "mean_capacity_factor",
-        "status",
-        "lower_bound",
-    ]
-    return {name: getattr(result, name) for name in names} | left_out_fields(study)
+    return {name: getattr(result, name) for name in (*_RESULT_FIELDS, "lower_bound")} | left_out_fields(study)
+
+
+def _pair_fields(study: Study, pair: Tradeoff) -> dict[str, Any]:
+    return {
+        "yield": _fields(study, pair.highest_yield),
+        "min_gamma": _fields(study, pair.min_gamma),
+        "gamma_gain": pair.gamma_gain,
+        "capacity_factor_loss": pair.capacity_factor_loss,
+    }

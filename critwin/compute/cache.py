@@ -92,9 +92,9 @@ class ByteCache:
                 _log.warning("The cache in %s cannot be used (%s). Results are computed afresh.", self._folder, fault)
 
 
-def byte_cache(name: str) -> ByteCache:
-    """The cache of this name in the user's cache folder, of at most `CRITWIN_CACHE_MB` megabytes."""
-    megabytes = as_count(os.environ.get("CRITWIN_CACHE_MB", _DEFAULT_MEGABYTES), "CRITWIN_CACHE_MB")
+def byte_cache(name: str, megabytes: int | None = None) -> ByteCache:
+    """The cache of this name in the user's cache folder. Its size is `CRITWIN_CACHE_MB` unless given."""
+    megabytes = megabytes or as_count(os.environ.get("CRITWIN_CACHE_MB", _DEFAULT_MEGABYTES), "CRITWIN_CACHE_MB")
     return _cache_in(cache_folder() / name, megabytes * 10**6)
 
 

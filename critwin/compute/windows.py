@@ -25,8 +25,10 @@ class Windows:
 
     length: int
     """δ, in time steps."""
+    wanted: int
+    """How many lie wholly within the steps that count."""
     unbroken: NDArray[np.bool_]
-    """Whether each window lies within one run of the time axis."""
+    """Whether each window is one of those, and lies within one run of the time axis."""
     blocked: NDArray[np.int64]
     """Runs of windows that touch a gap, none overlapping within a site: site position, first, one past the last."""
 
@@ -45,7 +47,7 @@ class Windows:
 
     @property
     def left_out(self) -> int:
-        return len(self.unbroken) - self.count
+        return self.wanted - self.count
 
     @cached_property
     def worst_sites(self) -> list[tuple[int, int]]:
@@ -101,11 +103,17 @@ def judged_windows(data: Dataset, hours: Fraction) -> Windows:
     total = data.n_steps - length + 1
     times = data.time.to_numpy()
     unbroken = times[length - 1 :] - times[:total] == (length - 1) * data.step.to_timedelta64()
+    before = np.append(0, np.cumsum(data.counted))
+    wanted = before[length:] - before[:total] == length
+    if not wanted.any():
+        raise InputError(f"No {plain(hours)}-hour window fits into the chosen period. Widen it, or shorten δ.")
+    wanted_before = np.append(0, np.cumsum(wanted))
 
     site, gap_start, gap_stop = data.gaps.T
     previous_stop = np.where(np.diff(site, prepend=-1) == 0, np.roll(gap_stop, 1), 0)
     first, stop = np.maximum(gap_start - length + 1, previous_stop), np.minimum(gap_stop, total)
-    windows = Windows(length, unbroken, np.column_stack([site, first, stop])[first < stop])
+    matters = wanted_before[stop] > wanted_before[np.minimum(first, stop)]
+    windows = Windows(length, int(wanted.sum()), unbroken & wanted, np.column_stack([site, first, stop])[matters])
     if windows.count == 0:
         raise InputError(
             f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} A shorter δ may also help."
@@ -119,10 +127,10 @@ def left_out_note(data: Dataset, windows: Windows) -> str:
         return f"Judged on {counted(windows.count, 'window')}; none is left out."
     causes = [
         ("touching a gap in the data", len(windows.blocked)),
-        ("spanning a break in time", (~windows.unbroken).any()),
+        ("spanning a break in time", windows.unbroken.sum() < windows.wanted),
     ]
     cause = " or ".join(words for words, applies in causes if applies)
-    note = f"{windows.left_out:,} of {counted(len(windows.unbroken), 'window')} left out, for {cause}."
+    note = f"{windows.left_out:,} of {counted(windows.wanted, 'window')} left out, for {cause}."
     if not windows.worst_sites:
         return note
     names = listing(data.sites.index[site] for site, _ in windows.worst_sites)

@@ -3,33 +3,34 @@
 from dash import html
 from dash.development.base_component import Component
 
-from critwin import paper
-from critwin.dashboard.panels import Panel
-from critwin.dashboard.widgets import card, set_button
+from critwin import choices, paper
+from critwin.dashboard.panels import Panel, Siting
+from critwin.dashboard.widgets import card, field, map_tools, set_button, text_box
 from critwin.dataset import Dataset
 from critwin.figures.map_frame import has_map
 from critwin.settings import SITING_SETTINGS
-from critwin.siting.solve import solve
-from critwin.study import Study
-from critwin.values import plain
 from critwin.views.deployment import deployment_view
-from critwin.views.parts import View
+from critwin.views.holdout import holdout_view
 
-__all__ = ["PANELS", "layout"]
+__all__ = ["ONE_CHOICE", "PANELS", "layout"]
 
+ONE_CHOICE = Siting(choices.one_choice, SITING_SETTINGS)
+_HELD_OUT = Siting(choices.held_out, (*SITING_SETTINGS, "train"))
 
-def _draw(study: Study) -> View:
-    return deployment_view(study, solve(study.problem(), study.settings.method))
-
-
-_CHOICE = Panel("choice", "deployment", (*SITING_SETTINGS, "published"), _draw, ("answer", "stats"), ("map",))
-PANELS = (_CHOICE,)
+_CHOICE = Panel(
+    "choice", "deployment", ("published",), deployment_view, ("answer", "stats"), ("map",), siting=ONE_CHOICE
+)
+_HOLDOUT = Panel("holdout", "deployment", (), holdout_view, ("detail",), ("chart",), siting=_HELD_OUT)
+PANELS = (_CHOICE, _HOLDOUT)
 
 
 def layout(data: Dataset) -> list[Component | None]:
+    mapped = has_map(data)
+    tools = map_tools(_CHOICE.slot("map"), {"include": "Must be in", "exclude": "Rule out", "free": "Free"})
+    downloads = [_CHOICE.download("csv", "CSV"), _CHOICE.download("geojson", "GeoJSON") if mapped else None]
     cards = [
-        card("Where to build", _CHOICE.graph("map"), hidden=not has_map(data)),
-        card("Chosen sites", _CHOICE.table("table")),
+        card("Where to build", _CHOICE.graph("map"), tools=tools, hidden=not mapped),
+        card("Chosen sites", _CHOICE.progress(), _CHOICE.table("table"), tools=downloads),
     ]
     return [
         _CHOICE.error(),
@@ -37,10 +38,17 @@ def layout(data: Dataset) -> list[Component | None]:
         _paper_cases() if paper.applies_to(data.regions) else None,
         _CHOICE.text("stats", html.Div, className="stats"),
         html.Div(cards, className="row medium"),
+        card(
+            "Does the gain hold in other years?",
+            _HOLDOUT.progress(),
+            _HOLDOUT.error(mild=True),
+            _HOLDOUT.text("detail", className="help"),
+            html.Div([_HOLDOUT.graph("chart"), _HOLDOUT.table("table")], className="split"),
+            tools=field("Years to choose on", text_box("train", placeholder="the first half")),
+        ),
     ]
 
 
 def _paper_cases() -> Component:
-    shared = {"delta": plain(paper.SITING_DELTA), "alpha": plain(paper.ALPHA), "beta": "1", "n": "5"}
-    buttons = [set_button(case.label, {**shared, "region": case.region, "quota": case.quotas}) for case in paper.CASES]
+    buttons = [set_button(case.label, case.texts()) for case in paper.CASES]
     return html.Div([html.Span("The paper’s cases"), *buttons], className="presets")

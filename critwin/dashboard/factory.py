@@ -6,13 +6,16 @@ from contextlib import suppress
 from dash import ALL, Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
+from critwin.dashboard.answers import register_panel
+from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.page import PANELS, page
-from critwin.dashboard.panels import register_panel
+from critwin.dashboard.routes import page_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.folders import bundled
 from critwin.settings import link_texts
 from critwin.study import Study, default_settings
+from critwin.threads import core_count
 
 __all__ = ["create_app"]
 
@@ -38,8 +41,10 @@ def create_app(data: Dataset) -> Dash:
     def study_of(link: str) -> Study:
         return Study(data, default_settings(data).updated(link_texts(link)))
 
+    jobs = Jobs(slots=max(2, core_count()), most_seconds=3600)
+    app.server.register_blueprint(page_routes(study_of, jobs), url_prefix="/api")
     for panel in PANELS:
-        register_panel(app, panel, study_of)
+        register_panel(app, panel, study_of, jobs)
     # Dash makes a first call only to callbacks with an output in the page that has just arrived.
     app.clientside_callback("start => critwin.start(start)", Output("started", "data"), Input("start", "data"))
     controls = Input({"control": ALL, "setting": ALL}, "value")

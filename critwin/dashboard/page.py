@@ -9,7 +9,7 @@ from critwin.compute.windows import left_out_note
 from critwin.dashboard import comparison_tab, criticality_tab, deployment_tab
 from critwin.dashboard.panels import Panel
 from critwin.dashboard.sidebar import delta_stops, sidebar
-from critwin.dashboard.widgets import set_button
+from critwin.dashboard.widgets import only_on, set_button
 from critwin.dataset import Dataset
 from critwin.settings import WINDOW_SETTINGS, link_texts
 from critwin.study import Study, default_settings, recover_settings
@@ -45,24 +45,18 @@ def page(data: Dataset, link: str) -> Component:
         "texts": settings.texts(),
         "defaults": default_settings(data).texts(),
         "stops": [plain(hours) for hours in delta_stops(data)],
-        "panels": [
-            {"name": panel.name, "tab": panel.tab, "reads": panel.reads, "leads": panel.leads} for panel in PANELS
-        ],
+        "panels": [panel.description() for panel in PANELS],
     }
     tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in _TABS])
-    sheets = [
-        html.Div(tab.layout(data), className="sheet", hidden=True, **_only_on(name)) for name, tab in _TABS.items()
-    ]
+    sheets = [html.Div(tab.layout(data), className="sheet", **only_on(name)) for name, tab in _TABS.items()]
     main = html.Main(
         [tabs, html.Div([_notice(faults), *sheets], className="scroll"), _COVERAGE.text("line", html.Footer)]
     )
     stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
     stores += [store for panel in PANELS for store in panel.stores()]
-    return html.Div([_header(data), sidebar(data), main, *stores], id="app")
-
-
-def _only_on(tab: str) -> dict[str, Any]:
-    return {"data-tabs": tab}
+    return html.Div(
+        [_header(data), sidebar(data), main, *stores], id="app", className="synthetic" * data.provenance.synthetic
+    )
 
 
 def _header(data: Dataset) -> Component:

@@ -12,10 +12,11 @@ from dash.development.base_component import Component
 
 __all__ = [
     "card",
-    "control_id",
     "dropdown",
     "field",
     "folded",
+    "map_tools",
+    "only_on",
     "segments",
     "set_button",
     "slider",
@@ -24,20 +25,23 @@ __all__ = [
 ]
 
 
-def control_id(kind: str, setting: str) -> dict[str, str]:
+def _control_id(kind: str, setting: str) -> dict[str, str]:
     return {"control": kind, "setting": setting}
 
 
-def field(label: str, control: Component, hint: str = "") -> Component:
-    return html.Label(
-        [html.Span(label, className="label"), control, html.Small(hint) if hint else None], className="field"
-    )
+def only_on(*tabs: str) -> dict[str, Any]:
+    """Attributes for an element that shows on these tabs alone."""
+    return {"data-tabs": " ".join(tabs), "hidden": True}
+
+
+def field(label: str, control: Component, inline: bool = False) -> Component:
+    return html.Label([html.Span(label, className="label"), control], className="field inline" if inline else "field")
 
 
 def text_box(setting: str, kind: str = "text", placeholder: str = "") -> Component:
     """Takes effect on Enter or on leaving it, so that half a number is never an error."""
     return dcc.Input(
-        id=control_id(kind, setting),
+        id=_control_id(kind, setting),
         type="text",
         debounce=True,
         placeholder=placeholder,
@@ -48,11 +52,11 @@ def text_box(setting: str, kind: str = "text", placeholder: str = "") -> Compone
 
 def dropdown(setting: str, options: Mapping[str, str], kind: str = "text") -> Component:
     choices: Any = [{"value": value, "label": label} for value, label in options.items()]
-    return dcc.Dropdown(choices, id=control_id(kind, setting), clearable=False, searchable=len(options) > 10)
+    return dcc.Dropdown(choices, id=_control_id(kind, setting), clearable=False, searchable=len(options) > 10)
 
 
 def switch(setting: str, label: str) -> Component:
-    return dcc.Checklist([{"value": "on", "label": label}], [], id=control_id("switch", setting), className="switch")
+    return dcc.Checklist([{"value": "on", "label": label}], [], id=_control_id("switch", setting), className="switch")
 
 
 def slider(
@@ -71,7 +75,7 @@ def slider(
         1,
         value=0,
         marks=dict(marks),
-        id=control_id(kind, setting),
+        id=_control_id(kind, setting),
         updatemode="drag",
         allow_direct_input=False,
     )
@@ -94,6 +98,14 @@ def segments(setting: str, options: Mapping[str, str]) -> Component:
         className="segments",
         role="group",
     )
+
+
+def map_tools(graph: str, tools: Mapping[str, str]) -> Component:
+    """Buttons that turn a click or a lasso on a map into a change of settings. See `picking.py`."""
+    attributes: list[dict[str, Any]] = [{"data-tool": tool, "aria-pressed": "false"} for tool in tools]
+    buttons = [html.Button(label, **extra) for label, extra in zip(tools.values(), attributes, strict=True)]
+    on_map: dict[str, Any] = {"data-map": graph}
+    return html.Div(buttons, className="segments", role="group", **on_map)
 
 
 def folded(title: str, settings: Sequence[str], *body: Any) -> Component:

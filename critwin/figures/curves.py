@@ -11,12 +11,11 @@ from critwin import paper
 from critwin.compute.gamma import GammaCurve
 from critwin.figures.theme import INK, MUTED, Figure, figure, literal, note, share_axis, suffix, tint
 from critwin.values import percent
-from critwin.wording import region_label, share_text
+from critwin.wording import GAMMA_TITLE, region_label, share_text
 
 __all__ = ["gamma_curves", "window_length_panels"]
 
 _BETA_TITLE = "β: share of sites that are low together"
-_GAMMA_TITLE = "Γ: share of windows"
 _MOST_POINTS = 200
 _MOST_LABELS = 5
 _LABEL_GAP = 0.075
@@ -53,7 +52,7 @@ def gamma_curves(
     return figure(
         traces,
         xaxis=share_axis(f"{_BETA_TITLE} (marked: {share_text(beta)})", range=[0, 1.005], dtick=0.2),
-        yaxis=share_axis(_GAMMA_TITLE, range=[-0.015, 1.02]),
+        yaxis=share_axis(GAMMA_TITLE, range=[-0.015, 1.02]),
         shapes=[
             {
                 "type": "line",
@@ -102,7 +101,7 @@ def window_length_panels(
             domain=[left, left + (0.88 if n_columns > 1 else 1) / n_columns],
         )
         axes[f"yaxis{suffix(number)}"] = share_axis(
-            "" if column else _GAMMA_TITLE,
+            "" if column else GAMMA_TITLE,
             range=[-0.015, 1.02],
             anchor=on_axes["xaxis"],
             showticklabels=column == 0,

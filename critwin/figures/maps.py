@@ -25,6 +25,7 @@ _KEY = {
     "itemclick": False,
     "itemdoubleclick": False,
 }
+_UNDIMMED = {"marker": {"opacity": 1}}
 _FEWEST_CELLS = 60
 _MOST_SVG_POINTS = 4000
 _MOST_LABELS = 25
@@ -40,6 +41,7 @@ class Marks:
     symbol: str = "circle"
     outline: str = "white"
     numbered: bool = False
+    scale: float = 1
 
 
 def value_map(data: Dataset, values: NDArray[np.float64], label: str, colours: Sequence[str]) -> Figure:
@@ -54,7 +56,7 @@ def choice_map(data: Dataset, offered: NDArray[np.intp], marks: Sequence[Marks])
     label = "Mean capacity factor"
     panels = map_panels(data, offered)
     traces = [_value_trace(data, panel, data.mean_capacity_factors, label) for panel in panels]
-    crowd = sum(len(group.sites) for group in marks)
+    crowd = sum(len(group.sites) for group in marks if group.scale >= 1)
     for group in marks:
         on_panels = [_marks_trace(data, panel, group, crowd) for panel in panels]
         shown = [trace for trace in on_panels if len(trace["x"])]
@@ -71,7 +73,7 @@ def _colour_bar(label: str, colours: Sequence[str], top: int = 4) -> dict[str, A
         "y": 0,
         "yref": "container",
         "yanchor": "bottom",
-        "ypad": 0,
+        "ypad": 6,
         "outlinewidth": 0,
         "tickformat": ".3~%",
         "nticks": 6,
@@ -80,7 +82,7 @@ def _colour_bar(label: str, colours: Sequence[str], top: int = 4) -> dict[str, A
     scale = [[number / (len(colours) - 1), colour] for number, colour in enumerate(colours)]
     return {
         "coloraxis": {"colorscale": scale, "colorbar": bar},
-        "margin": {"l": 4, "r": 4, "t": top, "b": 8},
+        "margin": {"l": 4, "r": 4, "t": top, "b": 16},
     }
 
 
@@ -113,7 +115,7 @@ def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], la
         "y": panel.lat,
         "text": names,
         "showlegend": False,
-        "customdata": list(data.sites.index[panel.sites]),
+        "unselected": _UNDIMMED,
         "marker": {
             "color": shown,
             "coloraxis": "coloraxis",
@@ -127,14 +129,14 @@ def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], la
 def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> dict[str, Any]:
     sites, on_panel, rank = np.intersect1d(panel.sites, data.positions(marks.sites), return_indices=True)
     numbered = marks.numbered and len(marks.sites) <= _MOST_LABELS
-    size = 20 if numbered else float(np.clip(70 / np.sqrt(max(crowd, 1)), 5, 14))
+    size = 20 if numbered else marks.scale * float(np.clip(70 / np.sqrt(max(crowd, 1)), 5, 14))
     return panel.axes | {
         "type": "scatter",
         "mode": "markers+text" if numbered else "markers",
         "name": marks.name,
         "x": panel.lon[on_panel],
         "y": panel.lat[on_panel],
-        "customdata": list(data.sites.index[sites]),
+        "unselected": _UNDIMMED,
         "text": [str(number + 1) for number in rank],
         "textfont": {"color": "white", "size": 11, "weight": 600},
         "hovertext": _hover_names(data, sites),
@@ -143,7 +145,7 @@ def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> di
             "color": marks.colour,
             "symbol": marks.symbol,
             "size": size,
-            "line": {"color": marks.outline, "width": size / 8},
+            "line": {"color": marks.outline, "width": max(size / 8, 0.8)},
         },
     }
 

@@ -1,22 +1,24 @@
 """What the min-Γ sites gain and lose against the highest-yield sites."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from critwin import paper
-from critwin.figures.theme import MIN_GAMMA, YIELD, Figure, figure, share_axis
+from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure, axis, figure, share_axis
 from critwin.siting.tradeoff import Tradeoff
+from critwin.values import percent
+from critwin.wording import GAMMA_TITLE, MIN_GAMMA_SET, YIELD_SET
 
-__all__ = ["gain_and_loss"]
+__all__ = ["front_chart", "gain_and_loss", "gamma_by_period", "gamma_by_size"]
 
 
-def gain_and_loss(tradeoffs: Sequence[Tradeoff], published: bool) -> Figure:
+def gain_and_loss(by_alpha: dict[Fraction, Tradeoff], published: bool) -> Figure:
     """ΔΓ and Δu against α. An undefined value leaves a hole in its line."""
-    ordered = sorted(tradeoffs, key=lambda pair: pair.alpha)
-    alphas = [float(pair.alpha) for pair in ordered]
+    alphas, pairs = [float(alpha) for alpha in sorted(by_alpha)], [by_alpha[alpha] for alpha in sorted(by_alpha)]
     traces = [
-        _series("ΔΓ: fewer critical windows", alphas, [pair.gamma_gain for pair in ordered], MIN_GAMMA, "circle"),
-        _series("Δu: less energy", alphas, [pair.capacity_factor_loss for pair in ordered], YIELD, "square"),
+        _series("ΔΓ: fewer critical windows", alphas, [pair.gamma_gain for pair in pairs], MIN_GAMMA, "circle"),
+        _series("Δu: less energy", alphas, [pair.capacity_factor_loss for pair in pairs], YIELD, "square"),
     ]
     if published:
         gains, losses = zip(*paper.TRADEOFF.values(), strict=True)
@@ -26,19 +28,78 @@ def gain_and_loss(tradeoffs: Sequence[Tradeoff], published: bool) -> Figure:
     return figure(
         traces,
         xaxis=share_axis("α: low-output threshold, as a share of capacity"),
-        yaxis=share_axis("Change from the highest-yield sites", rangemode="tozero"),
+        yaxis=share_axis("Change from highest yield", rangemode="tozero"),
         hovermode="x unified",
     )
 
 
-def _series(name: str, x: list[float], y: Sequence[float | None], colour: str, symbol: str) -> dict[str, Any]:
+def front_chart(front: Sequence[Tradeoff], shown: int | None) -> Figure:
+    """Γ against mean capacity factor, with the point at position `shown` ringed. A click picks a point."""
+    yields = [pair.min_gamma.mean_capacity_factor for pair in front]
+    gammas = [pair.min_gamma.gamma for pair in front]
+    line = _series("Best sets in between", yields, gammas, MUTED, "circle") | {
+        "line": {"color": MUTED, "width": 1.5},
+        "customdata": [[number + 1] for number in range(len(front))],
+        "hovertemplate": "Set %{customdata[0]}: Γ %{y}, capacity factor %{x}<extra></extra>",
+    }
+    marks = [(YIELD_SET, 0, YIELD, "square", 12), (MIN_GAMMA_SET, -1, MIN_GAMMA, "circle", 12)]
+    marks += [] if shown is None else [("On the map", shown, INK, "circle-open", 22)]
+    traces = [line | {"showlegend": False}] + [
+        _series(name, [yields[at]], [gammas[at]], colour, symbol, size) | {"mode": "markers", "hoverinfo": "skip"}
+        for name, at, colour, symbol, size in marks
+    ]
+    return figure(
+        traces,
+        xaxis=share_axis("u: mean capacity factor", tickformat=".4~%"),
+        yaxis=share_axis(GAMMA_TITLE),
+        meta={"click_sets": ["point"]},
+    )
+
+
+def gamma_by_size(pairs: Sequence[Tradeoff]) -> Figure:
+    sizes = [len(pair.min_gamma.sites) for pair in pairs]
+    traces = [
+        _series(YIELD_SET, sizes, [pair.highest_yield.gamma for pair in pairs], YIELD, "square"),
+        _series(MIN_GAMMA_SET, sizes, [pair.min_gamma.gamma for pair in pairs], MIN_GAMMA, "circle"),
+    ]
+    ticks = {"tickvals": sizes} if max(sizes) <= 20 else {}
+    return figure(
+        traces,
+        xaxis=axis("Number of sites", rangemode="tozero", **ticks),
+        yaxis=share_axis(GAMMA_TITLE, rangemode="tozero"),
+        hovermode="x unified",
+    )
+
+
+def gamma_by_period(pairs: dict[str, Tradeoff]) -> Figure:
+    sets = {
+        YIELD_SET: (YIELD, [pair.highest_yield.gamma for pair in pairs.values()]),
+        MIN_GAMMA_SET: (MIN_GAMMA, [pair.min_gamma.gamma for pair in pairs.values()]),
+    }
+    look = {"type": "bar", "x": list(pairs), "textposition": "outside", "cliponaxis": False, "hoverinfo": "skip"}
+    traces = [
+        look | {"name": name, "y": gammas, "text": list(map(percent, gammas)), "marker": {"color": colour}}
+        for name, (colour, gammas) in sets.items()
+    ]
+    top = 1.15 * max(max(gammas) for _, gammas in sets.values()) or 0.01
+    return figure(
+        traces,
+        xaxis=axis("", type="category", showgrid=False),
+        yaxis=share_axis(GAMMA_TITLE, range=[0, top]),
+        bargap=0.4,
+    )
+
+
+def _series(
+    name: str, x: Sequence[float], y: Sequence[float | None], colour: str, symbol: str, size: int = 9
+) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "lines+markers",
         "name": name,
-        "x": x,
+        "x": list(x),
         "y": list(y),
         "line": {"color": colour, "width": 2.5},
-        "marker": {"color": colour, "symbol": symbol, "size": 9},
+        "marker": {"color": colour, "symbol": symbol, "size": size},
         "cliponaxis": False,
     }

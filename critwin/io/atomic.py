@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from critwin.errors import InputError
 
-__all__ = ["replacing"]
+__all__ = ["replacing", "write_bytes"]
 
 _DRAFT = ".critwin-{}.part"
 _SECONDS_TO_LOCK = 60
@@ -47,6 +47,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some space or choose another disk" if full else "Choose a place that you can write to"
         raise InputError(f"Cannot write {path}: {error.strerror or error}. {remedy}.") from error
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
 
 
 def _sweep(folder: Path) -> None:

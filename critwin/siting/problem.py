@@ -1,6 +1,6 @@
 """A request for sites, checked against the data and put in terms of positions and bits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -12,13 +12,11 @@ from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import sites_needed
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.dataset import Dataset
-from critwin.siting.constraints import Constraints, constraints_for
+from critwin.siting.checking import constraints_for
+from critwin.siting.constraints import Choice, Constraints
 from critwin.siting.request import Request
 
-__all__ = ["Choice", "Problem"]
-
-Choice = NDArray[np.intp]
-"""Chosen candidates, by their position among the candidates."""
+__all__ = ["Problem"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +27,8 @@ class Problem:
     mask: WindowMask
     beta: Fraction
     constraints: Constraints
+    baselines: dict[str, Choice] = field(default_factory=dict, init=False)
+    """By method, once found: other methods start from them, and are shown beside them."""
 
     @classmethod
     def of(cls, data: Dataset, criterion: Criterion, beta: Fraction, request: Request) -> "Problem":
@@ -42,14 +42,20 @@ class Problem:
     @cached_property
     def bits(self) -> Bits:
         """Candidate by window."""
-        return self.mask.bits[self.constraints.candidates]
+        candidates = self.constraints.candidates
+        unbroken = candidates[-1] - candidates[0] + 1 == len(candidates)
+        bits = self.mask.bits[candidates[0] : candidates[-1] + 1] if unbroken else self.mask.bits[candidates]
+        bits.flags.writeable = False  # Copy or view, so that the kernels are compiled for one type only.
+        return bits
 
     @cached_property
     def unavoidable(self) -> int:
         """Windows critical for every choice, as too few candidates produce in them: a lower bound."""
-        n_candidates = len(self.constraints.candidates)
-        fewest_critical = self._critical_sites(np.arange(n_candidates)) - (n_candidates - self.constraints.n)
-        return int((np.maximum(fewest_critical, 0) >= self.needed).sum())
+        rules = self.constraints
+        required, free = np.flatnonzero(rules.required), np.flatnonzero(~rules.required)
+        left_over = len(rules.candidates) - rules.n
+        fewest_critical = self._critical_sites(required) + np.maximum(self._critical_sites(free) - left_over, 0)
+        return int((fewest_critical >= self.needed).sum())
 
     def critical_windows(self, choice: Choice) -> int:
         return int((self._critical_sites(choice) >= self.needed).sum())

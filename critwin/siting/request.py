@@ -3,17 +3,37 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.values import as_count
+from critwin.values import as_count, as_number, as_share, plain
 
-__all__ = ["METHODS", "Quota", "Request", "as_method", "as_quotas", "as_site_count"]
+__all__ = [
+    "DEFAULT_SECONDS",
+    "METHODS",
+    "Effort",
+    "Quota",
+    "Request",
+    "as_floor",
+    "as_method",
+    "as_quotas",
+    "as_seed",
+    "as_site_count",
+    "as_spacing",
+    "as_time_limit",
+]
 
 METHODS = {
+    "auto": "Automatic",
+    "search": "Local search",
+    "exact": "Exact, with proof",
     "elimination": "The paper’s algorithm",
     "yield": "Highest capacity factor",
 }
+DEFAULT_SECONDS = {"auto": 2, "search": 5, "exact": 60}
+"""The methods that have a time limit."""
+_RELATIONS = {"=": "=", "==": "=", ">=": ">=", "≥": ">=", "<=": "<=", "≤": "<="}
 
 
 def as_method(value: Any) -> str:
@@ -26,37 +46,84 @@ def as_site_count(value: Any) -> int:
     return as_count(value, "The number of sites", least=1)
 
 
+def as_seed(value: Any) -> int:
+    return as_count(value, "The seed")
+
+
+def as_floor(value: Any) -> Fraction:
+    return as_share(value, "The floor on the mean capacity factor")
+
+
+def as_spacing(value: Any) -> Fraction:
+    km = as_number(value, "The minimum spacing")
+    if km < 0:
+        raise InputError(f"The minimum spacing must be 0 km or more, not {plain(km)}.")
+    return km
+
+
+def as_time_limit(value: Any) -> Fraction:
+    seconds = as_number(value, "The time limit")
+    if seconds <= 0:
+        raise InputError(f"The time limit must be more than 0 seconds, not {plain(seconds)}.")
+    return seconds
+
+
 @dataclass(frozen=True)
 class Quota:
-    """How many sites a region gets."""
+    """How many sites a region gets: exactly (`=`), at least (`>=`) or at most (`<=`) `count`."""
 
     region: str
+    relation: str
     count: int
 
     @classmethod
     def of(cls, text: str) -> "Quota":
-        """From a text such as "France=3"."""
-        parts = re.fullmatch(r"(.+)=([^=]*)", text, re.DOTALL)
+        """From a text such as "France=3" or "France>=3"."""
+        parts = re.fullmatch(r"(.+?)([<>=]?=|[≤≥])([^<>=≤≥]*)", text, re.DOTALL)
         if not parts:
-            raise InputError(f"The quota {text!r} is not understood. Write it as REGION=COUNT, such as France=3.")
+            raise InputError(
+                f"The quota {text!r} is not understood. Write one such as France=3, France>=3 or France<=3."
+            )
         region = parts[1].strip()
-        return cls(region, as_count(parts[2], f"The quota for {region}"))
+        return cls(region, _RELATIONS[parts[2]], as_count(parts[3], f"The quota for {region}"))
 
     def __str__(self) -> str:
-        return f"{self.region}={self.count}"
+        return f"{self.region}{self.relation}{self.count}"
 
 
 def as_quotas(quotas: Mapping[str, Any] | Iterable[str] | None) -> tuple[Quota, ...]:
-    """From {"France": 3} or ["France=3"]."""
+    """From {"France": 3, "Greenland": ">=2"} or ["France=3", "Greenland>=2"]."""
     if isinstance(quotas, Mapping):
-        quotas = [f"{region}={count}" for region, count in quotas.items()]
+        quotas = [
+            f"{region}{'' if str(count).startswith(tuple(_RELATIONS)) else '='}{count}"
+            for region, count in quotas.items()
+        ]
     return tuple(Quota.of(text) for text in ([quotas] if isinstance(quotas, str) else quotas or ()))
 
 
 @dataclass(frozen=True)
 class Request:
-    """`n` sites from `region`, within the quotas. Without `n`, the quotas are the whole choice."""
+    """`n` sites from `region`, within the other rules. Without `n`, exact quotas are the whole choice."""
 
     n: int | None = None
     region: str = "all"
     quotas: tuple[Quota, ...] = ()
+    include: tuple[str, ...] = ()
+    """Sites that must be among the `n`: ids, or runs such as `FR0012..FR0030`."""
+    exclude: tuple[str, ...] = ()
+    spacing_km: Fraction | None = None
+    floor: Fraction | None = None
+    """The least mean capacity factor of the chosen set."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How the sites are to be found."""
+
+    method: str = "auto"
+    time_limit: Fraction | None = None
+    seed: int = 0
+
+    @property
+    def seconds(self) -> float:
+        return float(self.time_limit or DEFAULT_SECONDS.get(self.method, 0))

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from critwin.siting.problem import Choice, Problem
+from critwin.siting.constraints import Choice
+from critwin.siting.problem import Problem
 
 __all__ = ["SitingResult", "result_of"]
 
@@ -29,12 +30,17 @@ class SitingResult:
         return self.critical_windows / self.windows
 
     @property
+    def gap(self) -> float:
+        """The largest share of these critical windows that a better choice could avoid."""
+        return 1 - self.lower_bound / self.critical_windows if self.critical_windows else 0.0
+
+    @property
     def status(self) -> Literal["optimal", "heuristic"]:
         """`optimal` only where the result meets its lower bound."""
         return "optimal" if self.critical_windows == self.lower_bound else "heuristic"
 
 
-def result_of(problem: Problem, method: str, choice: Choice) -> SitingResult:
+def result_of(problem: Problem, method: str, choice: Choice, lower_bound: int) -> SitingResult:
     """Score a choice afresh, so that no method's own bookkeeping reaches the user."""
     choice = np.sort(choice)
     return SitingResult(
@@ -44,5 +50,5 @@ def result_of(problem: Problem, method: str, choice: Choice) -> SitingResult:
         windows=problem.mask.windows.count,
         windows_left_out=problem.mask.windows.left_out,
         mean_capacity_factor=float(problem.constraints.capacity[choice].mean()),
-        lower_bound=problem.unavoidable,
+        lower_bound=lower_bound,
     )

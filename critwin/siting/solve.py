@@ -1,14 +1,55 @@
 """Running a method by name."""
 
-from critwin.siting.elimination import elimination
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from critwin.siting import exact, search
+from critwin.siting.constraints import Choice
+from critwin.siting.elimination import can_eliminate, elimination
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
+from critwin.siting.request import DEFAULT_SECONDS, Effort
 from critwin.siting.result import SitingResult, result_of
+from critwin.siting.run import Run, Watch, unwatched
 
 __all__ = ["solve"]
 
-_METHODS = {"yield": highest_yield, "elimination": elimination}
+_BASELINES = {"yield": highest_yield, "elimination": elimination}
+_SEARCH_SHARE = {"search": 1.0, "auto": 0.5, "exact": 0.2}
 
 
-def solve(problem: Problem, method: str) -> SitingResult:
-    return result_of(problem, method, _METHODS[method](problem))
+def solve(
+    problem: Problem, effort: Effort, watch: Watch = unwatched, starts: Iterable[SitingResult] = ()
+) -> SitingResult:
+    """The method's choice. A method with a time limit does no worse than the baselines, or any of `starts`."""
+    if effort.method not in DEFAULT_SECONDS:
+        return result_of(problem, effort.method, _baseline(problem, effort.method), problem.unavoidable)
+    first = _baseline(problem, "yield")
+    if watch is not unwatched:
+        watch(0, result_of(problem, effort.method, first, problem.unavoidable))
+    _compile(with_exact=effort.method != "search")
+    run = Run(problem, effort, first, watch)
+    if can_eliminate(problem.constraints):
+        run.offer(_baseline(problem, "elimination"))
+    for start in starts:
+        run.offer(np.flatnonzero(np.isin(problem.constraints.candidates, problem.data.positions(start.sites))))
+    search.search(run, _SEARCH_SHARE[effort.method] * effort.seconds)
+    if effort.method != "search" and not run.proven:
+        exact.exact(run)
+    return run.result()
+
+
+def _baseline(problem: Problem, method: str) -> Choice:
+    if method not in problem.baselines:
+        problem.baselines[method] = _BASELINES[method](problem)
+    return problem.baselines[method]
+
+
+@cache
+def _compile(with_exact: bool) -> None:
+    """Before the clock starts: the first run after installing would otherwise spend its time limit compiling."""
+    search.compile_kernels()
+    if with_exact:
+        exact.compile_kernels()

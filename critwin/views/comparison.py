@@ -4,116 +4,118 @@ from collections.abc import Sequence
 from typing import Any
 
 from critwin import paper
-from critwin.figures.map_frame import has_map
-from critwin.figures.maps import Marks, choice_map
+from critwin.figures.maps import Marks
 from critwin.figures.theme import MIN_GAMMA, YIELD
-from critwin.figures.tradeoff import gain_and_loss
+from critwin.figures.tradeoff import gain_and_loss, gamma_by_size
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
-from critwin.table import Column, Table, setting_column, share_column
+from critwin.table import Column, Table, count_column, setting_column, share_column
 from critwin.values import percent
-from critwin.views.parts import Stat, View, critical_count, site_rows
-from critwin.wording import windows_text
+from critwin.views.parts import Stat, View, critical_count, proof_sentence, site_rows, sites_map
+from critwin.wording import MIN_GAMMA_SET, YIELD_SET, windows_text
 
 __all__ = [
-    "MIN_GAMMA_SET",
-    "YIELD_SET",
     "comparison_view",
+    "gain_sentence",
+    "pairs_table",
+    "sizes_table",
+    "sizes_view",
     "thresholds_explained",
     "thresholds_table",
     "thresholds_view",
 ]
 
-YIELD_SET, MIN_GAMMA_SET = "Highest yield", "Complementary"
 
-
-def comparison_view(study: Study, pair: Tradeoff) -> View:
-    by_yield, by_gamma = pair.highest_yield, pair.min_gamma
-    only_yield, only_gamma = (
-        set(by_yield.sites) - set(by_gamma.sites),
-        set(by_gamma.sites) - set(by_yield.sites),
-    )
+def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
+    (pair,) = pairs
+    by_yield, by_gamma = pair.highest_yield.sites, pair.min_gamma.sites
+    both = set(by_yield) & set(by_gamma)
     marks = [
-        Marks(YIELD_SET, [site for site in by_yield.sites if site in only_yield], YIELD, "square"),
-        Marks(MIN_GAMMA_SET, [site for site in by_gamma.sites if site in only_gamma], MIN_GAMMA),
-        Marks(
-            "In both",
-            [site for site in by_gamma.sites if site not in only_gamma],
-            MIN_GAMMA,
-            "diamond",
-            YIELD,
-        ),
+        Marks(YIELD_SET, [site for site in by_yield if site not in both], YIELD, "square"),
+        Marks(MIN_GAMMA_SET, [site for site in by_gamma if site not in both], MIN_GAMMA),
+        Marks("In both", [site for site in by_gamma if site in both], MIN_GAMMA, "diamond", YIELD),
     ]
     data = study.data
     listed = data.positions(site for group in marks for site in group.sites)
-    membership = (Column("Chosen for"), [group.name for group in marks for _ in group.sites])
-    view: View = {
-        "answer": _sentence(study, pair),
+    membership = (Column("Set"), [group.name for group in marks for _ in group.sites])
+    paper_gamma = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
+    return {
+        "answer": gain_sentence(study, pair),
+        "detail": proof_sentence(pair.min_gamma) + paper_gamma,
         "stats": _stats(pair),
         "table": site_rows(data, listed, {"Mean capacity factor": data.mean_capacity_factors}, membership),
+        **sites_map(study, marks),
     }
-    if has_map(study.whole):
-        view["map"] = choice_map(data, data.region_sites(study.settings.region), marks)
-    return view
 
 
-def thresholds_view(study: Study, tradeoffs: Sequence[Tradeoff]) -> View:
+def gain_sentence(study: Study, pair: Tradeoff, subject: str = "Complementary sites") -> str:
+    windows = f"critical {windows_text(study.settings)}"
+    gain, loss = pair.gamma_gain, pair.capacity_factor_loss or 0
+    if gain is None:
+        return f"The highest-yield sites have no {windows}, so there is nothing to gain: ΔΓ is undefined."
+    change = (
+        f"{percent(abs(gain))} {'fewer' if gain > 0 else 'more'} {windows} than" if gain else f"as many {windows} as"
+    )
+    energy = f"{percent(abs(loss))} {'less' if loss > 0 else 'more'} energy" if loss else "the same energy"
+    return f"{subject} have {change} the highest-yield sites, and {energy}."
+
+
+def thresholds_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
     return {
-        "chart": gain_and_loss(tradeoffs, study.shows_published),
-        "table": thresholds_table(tradeoffs, study.shows_published),
+        "chart": gain_and_loss(dict(zip(study.settings.alphas, pairs, strict=False)), study.shows_published),
+        "table": thresholds_table(study, pairs),
         "detail": thresholds_explained(study),
     }
 
 
 def thresholds_explained(study: Study) -> str:
-    published = " Published values are for 5 sites in France, δ = 168 h and β = 100%."
+    published = " Published values are for 5 sites in France, δ = 168 h and β = 100%." * study.shows_published
     return (
         "The complementary sites (min-Γ set) avoid a share ΔΓ of the highest-yield sites’ critical windows, and "
-        f"give up a share Δu of their mean capacity factor u.{published if study.shows_published else ''}"
+        f"give up a share Δu of their mean capacity factor u.{published}"
     )
 
 
-def thresholds_table(tradeoffs: Sequence[Tradeoff], published: bool = False) -> Table:
+def thresholds_table(study: Study, pairs: Sequence[Tradeoff]) -> Table:
     """The paper's second table, with what each ratio is made of."""
-    labels = ["Γ, yield set", "Γ, min-Γ set", "ΔΓ gain", "u, yield set", "u, min-Γ set", "Δu loss"]
-    rows: list[list[Any]] = [
+    table = pairs_table(setting_column("α"), study.settings.alphas, pairs)
+    if not study.shows_published:
+        return table
+    rows = [[*row, *paper.TRADEOFF.get(row[0], ("", ""))] for row in table.rows]
+    return Table([*table.columns, share_column("ΔΓ, published"), share_column("Δu, published")], rows)
+
+
+def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
+    detail = "Each number of sites is chosen afresh" + (", without the quotas." if study.settings.quota else ".")
+    if 0 < study.settings.beta < 1:
+        detail += " The share β is rounded up to whole sites, so Γ can rise with one site more."
+    return {"chart": gamma_by_size(pairs), "table": sizes_table(pairs), "detail": detail}
+
+
+def sizes_table(pairs: Sequence[Tradeoff]) -> Table:
+    return pairs_table(count_column("Sites"), [len(pair.min_gamma.sites) for pair in pairs], pairs)
+
+
+def pairs_table(lead: Column, keys: Sequence[Any], pairs: Sequence[Tradeoff]) -> Table:
+    """A row for each of the pairs that there are so far."""
+    labels = ["Γ, yield set", "Γ, min‑Γ set", "ΔΓ gain", "u, yield set", "u, min‑Γ set", "Δu loss"]
+    rows = [
         [
-            pair.alpha,
+            key,
             *(pair.highest_yield.gamma, pair.min_gamma.gamma, pair.gamma_gain),
-            *(
-                pair.highest_yield.mean_capacity_factor,
-                pair.min_gamma.mean_capacity_factor,
-                pair.capacity_factor_loss,
-            ),
-            *(paper.TRADEOFF.get(pair.alpha, ("", "")) if published else ()),
+            *(pair.highest_yield.mean_capacity_factor, pair.min_gamma.mean_capacity_factor, pair.capacity_factor_loss),
         ]
-        for pair in tradeoffs
+        for key, pair in zip(keys, pairs, strict=False)
     ]
-    labels += ["ΔΓ, published", "Δu, published"] if published else []
-    return Table([setting_column("α"), *map(share_column, labels)], rows)
+    return Table([lead, *map(share_column, labels)], rows)
 
 
 def _stats(pair: Tradeoff) -> list[Stat]:
-    sets = [("highest-yield", pair.highest_yield, YIELD), ("complementary", pair.min_gamma, MIN_GAMMA)]
-    return [
-        *(
-            Stat(f"Γ of {name} sites", percent(result.gamma), critical_count(result), colour)
-            for name, result, colour in sets
-        ),
-        *(
-            Stat(f"u of {name} sites", percent(result.mean_capacity_factor), "mean capacity factor", colour)
-            for name, result, colour in sets
-        ),
-    ]
-
-
-def _sentence(study: Study, pair: Tradeoff) -> str:
-    windows = f"critical {windows_text(study.settings)}"
-    gain, loss = pair.gamma_gain, pair.capacity_factor_loss or 0
-    if gain is None:
-        return f"The highest-yield sites already have no {windows}, so there is nothing to gain: ΔΓ is undefined."
-    if gain == 0:
-        return f"No choice was found with fewer {windows} than the highest-yield sites."
-    change = f"{percent(abs(gain))} {'fewer' if gain > 0 else 'more'}"
-    energy = f"for {percent(abs(loss))} {'less' if loss > 0 else 'more'} energy" if loss else "for the same energy"
-    return f"Complementary sites have {change} {windows} than the highest-yield sites, {energy}."
+    gammas, yields = [], []
+    for name, result, colour in (
+        ("highest-yield", pair.highest_yield, YIELD),
+        ("complementary", pair.min_gamma, MIN_GAMMA),
+    ):
+        gammas.append(Stat(f"Γ of {name} sites", percent(result.gamma), critical_count(result), colour))
+        yields.append(Stat(f"u of {name} sites", percent(result.mean_capacity_factor), "mean capacity factor", colour))
+    return gammas + yields

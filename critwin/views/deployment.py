@@ -1,42 +1,51 @@
 """The chosen sites."""
 
+from collections.abc import Sequence
+
 from critwin import paper
 from critwin.compute.masks import window_mask
-from critwin.figures.map_frame import has_map
-from critwin.figures.maps import Marks, choice_map
-from critwin.figures.theme import MIN_GAMMA, YIELD
+from critwin.export.names import file_stem
+from critwin.export.site_files import SITE_FORMATS
+from critwin.figures.maps import Marks
+from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD
+from critwin.site_runs import sites_in
 from critwin.siting.result import SitingResult
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
 from critwin.table import Table, count_column
 from critwin.values import counted, percent
-from critwin.views.parts import Stat, View, critical_count, site_rows
+from critwin.views.parts import Download, Stat, View, critical_count, site_rows, sites_map
 from critwin.wording import critical_when, windows_text
 
 __all__ = ["chosen_sites_table", "deployment_sentence", "deployment_stats", "deployment_view"]
 
 
-def deployment_view(study: Study, result: SitingResult) -> View:
-    view: View = {
+def deployment_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
+    (pair,) = pairs
+    result, stem = pair.min_gamma, file_stem(study, "chosen-sites")
+    return {
         "answer": deployment_sentence(study, result),
-        "stats": deployment_stats(study, result),
+        "stats": deployment_stats(study, pair),
         "table": chosen_sites_table(study, result),
+        **{kind: Download(f"{stem}.{kind}", write(study, result)) for kind, write in SITE_FORMATS.items()},
+        **sites_map(study, _marks(study, pair)),
     }
-    if has_map(study.whole):
-        marks = [Marks("Chosen sites", result.sites, _colour(result), numbered=True)]
-        view["map"] = choice_map(study.data, study.data.region_sites(study.settings.region), marks)
-    return view
 
 
-def deployment_stats(study: Study, result: SitingResult) -> list[Stat]:
-    return [
-        Stat("Share of critical windows, Γ", percent(result.gamma), critical_count(result), _colour(result)),
+def deployment_stats(study: Study, pair: Tradeoff) -> list[Stat]:
+    result = pair.min_gamma
+    stats = [
+        Stat("Critical windows, Γ", percent(result.gamma), critical_count(result), _colour(result)),
         Stat(
-            "Mean capacity factor",
-            percent(result.mean_capacity_factor),
-            f"over the {counted(len(result.sites), 'site')}",
+            "Mean capacity factor", percent(result.mean_capacity_factor), f"over {counted(len(result.sites), 'site')}"
         ),
-        *_published(study),
+        _proof(result),
     ]
+    if pair.elimination:
+        stats.append(
+            Stat("Γ by the paper’s algorithm", percent(pair.elimination.gamma), critical_count(pair.elimination))
+        )
+    return stats + _published(study)
 
 
 def deployment_sentence(study: Study, result: SitingResult) -> str:
@@ -49,7 +58,31 @@ def chosen_sites_table(study: Study, result: SitingResult) -> Table:
     data = study.data
     critical = window_mask(data, study.settings.criterion).critical_share_per_site()
     shares = {"Mean capacity factor": data.mean_capacity_factors, "Critical windows": critical}
-    return site_rows(data, data.positions(result.sites), shares, (count_column("No."), range(1, len(result.sites) + 1)))
+    numbers = (count_column("No."), range(1, len(result.sites) + 1))
+    return site_rows(data, data.positions(result.sites), shares, numbers)
+
+
+def _proof(result: SitingResult) -> Stat:
+    if result.status == "optimal":
+        return Stat("Best possible?", "Proven optimal", "no allowed set has a lower Γ")
+    bound = (
+        f"no set has Γ under {percent(result.lower_bound / result.windows)}"
+        if result.lower_bound
+        else "no bound above 0 is known"
+    )
+    return Stat("Best possible? Not proven", f"{percent(result.gap)} gap", bound)
+
+
+def _marks(study: Study, pair: Tradeoff) -> list[Marks]:
+    data, settings, result = study.data, study.settings, pair.min_gamma
+    ids = data.sites.index
+    by_paper = sorted(set(pair.elimination.sites) - set(result.sites)) if pair.elimination else []
+    return [
+        Marks("Ruled out", list(ids[sites_in(data, settings.exclude)]), MUTED, "x-thin-open", MUTED, scale=0.5),
+        Marks("Paper’s algorithm, where it differs", by_paper, "white", outline=INK, scale=0.7),
+        Marks("Must be in", list(ids[sites_in(data, settings.include)]), INK, "square", scale=1.7),
+        Marks("Chosen", result.sites, _colour(result), numbered=True),
+    ]
 
 
 def _colour(result: SitingResult) -> str:
@@ -59,15 +92,8 @@ def _colour(result: SitingResult) -> str:
 def _published(study: Study) -> list[Stat]:
     """The paper's Γ, where the settings are one of its four cases."""
     settings = study.settings
-    if not study.shows_published or (settings.delta, settings.alpha, settings.beta, settings.n) != (
-        paper.SITING_DELTA,
-        paper.ALPHA,
-        1,
-        5,
-    ):
-        return []
     return [
         Stat("Γ as published", percent(case.gamma), "on the paper’s own data")
         for case in paper.CASES
-        if (case.region, set(case.quotas)) == (settings.region, set(map(str, settings.quota)))
+        if study.shows_published and settings.updated(case.texts()) == settings
     ]

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.dataset import Dataset
+from critwin.figures.map_frame import has_map
+from critwin.figures.maps import Marks, choice_map
 from critwin.figures.theme import Figure
 from critwin.siting.result import SitingResult
+from critwin.study import Study
 from critwin.table import Column, Table, number_column, share_column
-from critwin.values import counted
+from critwin.values import counted, percent
 
-__all__ = ["Stat", "View", "critical_count", "site_rows"]
+__all__ = ["Action", "Download", "Stat", "View", "critical_count", "proof_sentence", "site_rows", "sites_map"]
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,40 @@ class Stat:
         return f"{self.label}: {self.value} ({self.detail})"
 
 
-View = dict[str, str | Figure | Table | list[Stat]]
+@dataclass(frozen=True)
+class Action:
+    """An offer to change some settings."""
+
+    label: str
+    changes: Mapping[str, str | Sequence[str]]
+    pressed: bool | None = None
+
+
+@dataclass(frozen=True)
+class Download:
+    name: str
+    text: str
+
+
+View = dict[str, str | Figure | Table | Download | list[Stat] | list[Action]]
 """Parts by name."""
 
 
+def sites_map(study: Study, marks: Sequence[Marks]) -> View:
+    """The marks among the sites on offer; nothing, for data without coordinates."""
+    offered = study.data.region_sites(study.settings.region)
+    return {"map": choice_map(study.data, offered, marks)} if has_map(study.whole) else {}
+
+
+def proof_sentence(result: SitingResult) -> str:
+    if result.status == "optimal":
+        return f"Their Γ of {percent(result.gamma)} is proven optimal."
+    gamma, bound, gap = map(percent, (result.gamma, result.lower_bound / result.windows, result.gap))
+    return f"Their Γ of {gamma} is not proven the lowest: the bound is {bound}, a gap of {gap}."
+
+
 def critical_count(result: SitingResult) -> str:
-    return f"{result.critical_windows:,} of {counted(result.windows, 'window')} critical"
+    return f"{result.critical_windows:,} of {counted(result.windows, 'window')}"
 
 
 def site_rows(

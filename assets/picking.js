@@ -1,0 +1,57 @@
+// Clicks and lassos on figures. A chart's `layout.meta.click_sets` names the settings that a point's customdata sets.
+// On a map with a tool pressed, the server finds the sites (see dashboard/picking.py).
+(() => {
+  const toolsOf = (plot) => document.querySelector(`[data-map=${plot.closest(".graph").id}]`);
+  const toolOf = (plot) => toolsOf(plot)?.querySelector("[aria-pressed=true]")?.dataset.tool;
+
+  async function pick(plot, x, y) {
+    const reply = await critwin.post("pick", { link: critwin.settings.link(), tool: toolOf(plot), x, y });
+    hint(plot, reply.error);
+    if (reply.changes) critwin.settings.change(reply.changes);
+    Plotly.update(plot, { selectedpoints: null }, { selections: [] });
+  }
+
+  function hint(plot, error) {
+    const text = error ?? (toolOf(plot) ? "Click a site, or draw around several." : "");
+    plot.closest(".figure").dataset.hint = text;
+  }
+
+  function applyTool(plot) {
+    const dragmode = toolOf(plot) ? "lasso" : "pan";
+    if (toolsOf(plot) && plot.layout.dragmode !== dragmode) Plotly.relayout(plot, { dragmode });
+  }
+
+  function listen(plot) {
+    plot.on("plotly_click", ({ points: [point] }) => {
+      const names = plot.layout.meta?.click_sets;
+      if (toolOf(plot)) pick(plot, [point.x], [point.y]);
+      else if (names && point.customdata) {
+        critwin.settings.change(Object.fromEntries(names.map((name, at) => [name, [String(point.customdata[at])]])));
+      }
+    });
+    plot.on("plotly_selected", (selection) => {
+      const outline = Object.entries(selection?.lassoPoints ?? {}).sort();
+      if (outline.length && toolOf(plot)) pick(plot, outline[0][1], outline[1][1]);
+    });
+    plot.on("plotly_afterplot", () => applyTool(plot));
+  }
+
+  // Dash makes a figure's plot late, and may make it anew, so listeners are added as the pointer arrives.
+  function ensureListening(plot) {
+    if (!plot?.on || plot.listening === plot._ev) return;
+    plot.listening = plot._ev;
+    listen(plot);
+  }
+  document.addEventListener("pointerover", (event) => ensureListening(event.target.closest?.(".js-plotly-plot")));
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-tool]");
+    if (!button) return;
+    const wasPressed = button.getAttribute("aria-pressed") === "true";
+    for (const other of button.parentElement.children) other.setAttribute("aria-pressed", other === button && !wasPressed);
+    const plot = document.querySelector(`#${button.parentElement.dataset.map} .js-plotly-plot`);
+    ensureListening(plot);
+    applyTool(plot);
+    hint(plot);
+  });
+})();

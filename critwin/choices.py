@@ -1,0 +1,147 @@
+"""Choices of sites for a study: one, or a series over α, the yield floor, the number of sites or the years.
+
+Every series has the signature of `Series`, so that the dashboard runs, shows and stops them all alike.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
+
+from critwin.errors import InputError
+from critwin.periods import years_text
+from critwin.siting.checking import constraints_for
+from critwin.siting.problem import Problem
+from critwin.siting.request import DEFAULT_SECONDS, Request
+from critwin.siting.result import SitingResult, result_of
+from critwin.siting.tradeoff import Tradeoff, tradeoff
+from critwin.study import Study
+
+__all__ = [
+    "Choose",
+    "Report",
+    "Series",
+    "along_front",
+    "choose",
+    "held_out",
+    "one_choice",
+    "over_sizes",
+    "over_thresholds",
+    "split_years",
+    "unreported",
+]
+
+Report = Callable[[float, list[Tradeoff]], None]
+"""Called with the share that is done and the results so far. May raise, to stop."""
+Choose = Callable[[Study, Report], Tradeoff]
+
+_FRONT_FLOORS = 8
+_SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20)
+_SIZE_FACTORS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.5, 2)
+_QUICK_SHARE = Fraction(1, 5)
+_LEAST_DAYS = 30
+
+
+def unreported(share: float, results: list[Tradeoff]) -> None:
+    """Report nothing."""
+
+
+def choose(study: Study, report: Report = unreported, starts: Sequence[SitingResult] = ()) -> Tradeoff:
+    return tradeoff(study.problem(), study.settings.effort, lambda share, pair: report(share, [pair]), starts)
+
+
+class Series(Protocol):
+    def __call__(self, study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]: ...
+
+
+def one_choice(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+    return [choose(study, report)]
+
+
+def over_thresholds(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+    """A choice for each of the settings' `alphas`."""
+    alphas, done = study.settings.alphas, list[Tradeoff]()
+    for number, alpha in enumerate(alphas):
+        done.append(choose(study.at(alpha=alpha), _step(report, number, len(alphas), done)))
+    return done
+
+
+def along_front(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+    """From the yield set to the min-Γ set: the lowest Γ under ever lower floors, less any set that another beats."""
+    study = study if study.settings.method in DEFAULT_SECONDS else study.at(method="auto")
+    lowest = choose(study, _step(report, 0, _FRONT_FLOORS + 1, []))
+    by_yield = lowest.highest_yield
+    found = [by_yield, lowest.min_gamma]
+    floors = np.linspace(by_yield.mean_capacity_factor, lowest.min_gamma.mean_capacity_factor, _FRONT_FLOORS + 2)
+    for number, floor in enumerate(floors[1:-1] if floors[0] > floors[-1] else (), start=1):
+        step = _step(report, number, _FRONT_FLOORS + 1, _unbeaten(by_yield, found))
+        best = _choose_quickly(study.at(floor=Fraction(floor)), step, found).min_gamma
+        found.append(replace(best, lower_bound=lowest.min_gamma.lower_bound))  # Its own holds only under its floor.
+    return _unbeaten(by_yield, found)
+
+
+def over_sizes(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+    """A choice for numbers of sites around the study's, without its quotas. Those that the rules forbid are skipped."""
+    n = constraints_for(study.data, study.settings.request).n
+    others = _SIZES if n <= _SIZES[-1] else (max(1, round(n * factor)) for factor in _SIZE_FACTORS)
+    sizes, done = sorted({n, *others}), list[Tradeoff]()
+    for number, size in enumerate(sizes):
+        step, sized = _step(report, number, len(sizes), done), study.at(n=size, quota=())
+        if size == n:
+            done.append(choose(sized, step))
+        else:
+            with suppress(InputError):
+                done.append(_choose_quickly(sized, step))
+    return done
+
+
+def held_out(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+    """Both sets, chosen on some years alone: scored on those, then on the others."""
+    training, testing = (study.within(years) for years in split_years(study))
+    chosen = choose(training, _step(report, 0, 1, []))
+    settings = study.settings
+    problem = Problem.of(testing.data, settings.criterion, settings.beta, Request(len(chosen.min_gamma.sites)))
+    scored = (
+        result_of(problem, result.method, testing.data.positions(result.sites), problem.unavoidable)
+        for result in (chosen.highest_yield, chosen.min_gamma)
+    )
+    return [chosen, Tradeoff(*scored)]
+
+
+def split_years(study: Study) -> tuple[frozenset[int], frozenset[int]]:
+    """The years to choose on, and the others."""
+    days = study.data.days_by_year
+    years, train = frozenset(days), study.settings.train
+    if train is None:
+        whole = [year for year in days if days[year] >= _LEAST_DAYS]
+        if len(whole) < 2:
+            raise InputError("This check needs data from two years or more: some to choose on, and some to score on.")
+        train = frozenset(year for year in years if year <= whole[(len(whole) - 1) // 2])
+    if not train < years:
+        raise InputError(f"Choose on some of the data’s years ({years_text(years)}), and leave the others for scoring.")
+    return train, years - train
+
+
+def _choose_quickly(study: Study, report: Report, starts: Sequence[SitingResult] = ()) -> Tradeoff:
+    """One of many points on a chart gets a fraction of the time, and no proof."""
+    if study.settings.method in DEFAULT_SECONDS:
+        seconds = study.settings.time_limit or Fraction(DEFAULT_SECONDS["auto"])
+        study = study.at(method="search", time_limit=seconds * _QUICK_SHARE)
+    return choose(study, report, starts)
+
+
+def _step(report: Report, number: int, steps: int, done: list[Tradeoff]) -> Report:
+    """Reports for one step of a series, which show only the steps that are done."""
+    report(number / steps, list(done))
+    return lambda share, _: report((number + share) / steps, list(done))
+
+
+def _unbeaten(by_yield: SitingResult, results: list[SitingResult]) -> list[Tradeoff]:
+    front: list[SitingResult] = []
+    for result in sorted(results, key=lambda result: (-result.mean_capacity_factor, result.critical_windows)):
+        if not front or result.critical_windows < front[-1].critical_windows:
+            front.append(result)
+    return [Tradeoff(by_yield, result) for result in front]

@@ -1,0 +1,156 @@
+"""Long work on threads, followed from the browser by a token that only its page knows.
+
+A job's state is also written to the disk cache, so that whichever worker gets the next request can report
+on it or stop it. Slots are file locks, so the cap on running jobs holds across workers and outlives a crash.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from threading import Lock, Thread
+from typing import Any, Literal
+
+import filelock
+import orjson
+from cachetools import TTLCache
+
+from critwin.compute.cache import byte_cache
+from critwin.errors import InputError
+from critwin.folders import cache_folder
+
+__all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish"]
+
+UNEXPECTED = "critwin could not finish this. The server’s log has the cause; other settings may work."
+
+Publish = Callable[[str, float, Any], None]
+"""Takes what is being done, the share that is finished, and the JSON result so far (or None). Raises to stop."""
+
+_FORGOTTEN_SECONDS = 90  # A browser may look at a background tab's timers only once a minute.
+_PULSE_SECONDS = 1
+_DEAD_SECONDS = 15
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class JobState:
+    status: Literal["queued", "running", "done", "stopped", "failed"] = "queued"
+    message: str = ""
+    share: float = 0
+    value: Any = None
+    version: int = 0
+    """Rises whenever `value` changes."""
+
+    @property
+    def pending(self) -> bool:
+        return self.status in ("queued", "running")
+
+
+class _StoppedError(Exception):
+    pass
+
+
+class Jobs:
+    def __init__(self, slots: int, most_seconds: float) -> None:
+        self._slots, self._most_seconds = slots, most_seconds
+        self._notes: TTLCache[str, tuple[float, Any]] = TTLCache(4096, 3600)
+        self._lock, self._starting = Lock(), Lock()
+
+    def follow(self, token: str, work: Callable[[Publish], Any], patience: float = 0.3) -> JobState:
+        """The job's state. The first call starts it, and waits up to `patience` seconds for a quick end."""
+        self._write("wanted", token)
+        with self._starting:
+            if is_new := self._read("state", token) is None:
+                self._write("state", token, asdict(JobState()))
+                self._write("pulse", token)
+                worker = Thread(target=self._run, args=(token, work), daemon=True)
+                worker.start()
+        if is_new:
+            worker.join(patience)
+        state = JobState(**self._read("state", token)[1])
+        if state.pending and self._age("pulse", token) > _DEAD_SECONDS:
+            return replace(state, status="stopped", message="The server was restarted while this ran.")
+        return state
+
+    def stop(self, token: str) -> None:
+        self._write("stop", token)
+
+    def _run(self, token: str, work: Callable[[Publish], Any]) -> None:
+        state, began = JobState(), time.monotonic()
+
+        def update(value: Any = None, **changes: Any) -> None:
+            nonlocal state
+            if value is not None and value != state.value:
+                changes |= {"value": value, "version": state.version + 1}
+            state = replace(state, **changes)
+            self._write("state", token, asdict(state))
+
+        def publish(task: str, share: float, value: Any) -> None:
+            update(value, status="running", message=task, share=share)
+            self._check_wanted(token)
+            if time.monotonic() - began > self._most_seconds:
+                raise _StoppedError(f"Stopped at this server’s limit of {self._most_seconds:g} s.")
+
+        def pulse() -> None:
+            while state.pending:
+                self._write("pulse", token)
+                time.sleep(_PULSE_SECONDS)
+
+        Thread(target=pulse, daemon=True).start()
+        try:
+            with self._slot(token):
+                began = time.monotonic()
+                publish("Starting", 0, None)
+                update(work(publish), status="done", message="", share=1)
+        except _StoppedError as reason:
+            update(status="stopped", message=str(reason))
+        except InputError as mistake:
+            update(status="failed", message=str(mistake))
+        except Exception:
+            _log.exception("A job failed")
+            update(status="failed", message=UNEXPECTED)
+
+    @contextmanager
+    def _slot(self, token: str) -> Iterator[None]:
+        locks = [filelock.FileLock(cache_folder() / "slots" / f"{number}.lock") for number in range(self._slots)]
+        held = None
+        with suppress(OSError):  # Without a cache folder there is no cap, rather than no answer.
+            while not (held := next(filter(_acquired, locks), None)):
+                self._check_wanted(token)
+                time.sleep(0.05)
+        try:
+            yield
+        finally:
+            if held:
+                held.release()
+
+    def _check_wanted(self, token: str) -> None:
+        if self._read("stop", token) or self._age("wanted", token) > _FORGOTTEN_SECONDS:
+            raise _StoppedError("Stopped early.")
+
+    def _write(self, kind: str, token: str, value: Any = None) -> None:
+        key, note = f"{kind} {token}", (time.time(), value)
+        with self._lock:
+            self._notes[key] = note
+        byte_cache("jobs", 50).put(key, orjson.dumps(note))
+
+    def _read(self, kind: str, token: str) -> Any:
+        """The newer of this process's note and the shared one, as (time, value); None if there is none."""
+        key = f"{kind} {token}"
+        with self._lock:
+            own = self._notes.get(key)
+        shared = byte_cache("jobs", 50).get(key)
+        return max(filter(None, [own, shared and orjson.loads(shared)]), key=lambda note: note[0], default=None)
+
+    def _age(self, kind: str, token: str) -> float:
+        note = self._read(kind, token)
+        return time.time() - note[0] if note else 0
+
+
+def _acquired(lock: filelock.BaseFileLock) -> bool:
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        return False
+    return True

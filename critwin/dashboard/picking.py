@@ -1,0 +1,45 @@
+"""What a click or a lasso on a map does to the settings."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.site_runs import runs_of, sites_in
+from critwin.study import Study
+
+__all__ = ["picked_changes"]
+
+_CLICK_DEGREES = 0.02  # A click reports a site's or a grid cell's own coordinates, not the pointer's.
+
+
+def picked_changes(study: Study, tool: str, x: list[float], y: list[float]) -> dict[str, list[str]]:
+    """A lasso adds its sites to the tool's list and takes them off the other. A second click on a site frees it."""
+    data = study.data
+    picked = _sites_at(data, np.array(x, float), np.array(y, float))
+    lists = {name: sites_in(data, getattr(study.settings, name)) for name in ("include", "exclude")}
+    if tool in lists and len(x) == 1 and np.isin(picked, lists[tool]).all():
+        tool = "free"
+    if tool in lists:
+        offered = np.intersect1d(picked, data.region_sites(study.settings.region))
+        if len(offered) == 0:
+            raise InputError("There is no site there to choose from. Click a site, or draw around some.")
+        picked = offered
+    return {
+        name: runs_of(data, np.union1d(sites, picked) if name == tool else np.setdiff1d(sites, picked))
+        for name, sites in lists.items()
+    }
+
+
+def _sites_at(data: Dataset, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The sites within an outline, or at a single point."""
+    lat, lon = data.sites[["lat", "lon"]].to_numpy(float).T
+    lon = x.min() - 1 + (lon - x.min() + 1) % 360  # A map across the date line runs past 180°.
+    if len(x) >= 3:
+        outline: Any = shapely.make_valid(shapely.Polygon(np.column_stack([x, y])))
+        return np.flatnonzero(shapely.intersects_xy(outline, lon, lat))
+    distance = np.nan_to_num(np.hypot(lon - x[0], lat - y[0]), nan=np.inf)
+    return np.array([distance.argmin()] if distance.min() < _CLICK_DEGREES else [], np.intp)

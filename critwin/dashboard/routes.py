@@ -1,0 +1,33 @@
+"""The page's requests that draw nothing, and so need no Dash callback."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import Blueprint, request
+
+from critwin.dashboard.jobs import Jobs
+from critwin.dashboard.picking import picked_changes
+from critwin.errors import InputError
+from critwin.study import Study
+
+__all__ = ["page_routes"]
+
+
+def page_routes(study_of: Callable[[str], Study], jobs: Jobs) -> Blueprint:
+    routes = Blueprint("page", __name__)
+
+    @routes.errorhandler(InputError)
+    def explain(mistake: InputError) -> dict[str, str]:
+        return {"error": str(mistake)}
+
+    @routes.post("/stop")
+    def stop() -> dict[str, Any]:
+        jobs.stop(str(request.json["token"]))
+        return {}
+
+    @routes.post("/pick")
+    def pick() -> dict[str, Any]:
+        asked = request.json
+        return {"changes": picked_changes(study_of(asked["link"]), asked["tool"], asked["x"], asked["y"])}
+
+    return routes

@@ -1,0 +1,28 @@
+"""File names that say what they hold."""
+
+import re
+import unicodedata
+
+from critwin.study import Study
+from critwin.values import plain
+
+__all__ = ["file_stem", "slug"]
+
+
+def slug(text: str) -> str:
+    """A text's letters and digits, safe in a file name on any system."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).lower())
+    return "-".join(words)[:40].strip("-")
+
+
+def file_stem(study: Study, subject: str, reads: tuple[str, ...] = ("delta", "alpha", "beta")) -> str:
+    """Such as "critwin_france_chosen-sites_delta168h_alpha35_beta100", with those of the three that it `reads`."""
+    settings, provenance = study.settings, study.whole.provenance
+    values = {
+        "delta": f"{float(settings.delta):g}h",
+        "alpha": plain(round(settings.alpha * 100, 2)),
+        "beta": plain(round(settings.beta * 100, 2)),
+    }
+    parts = ["critwin", "synthetic" * provenance.synthetic, slug(provenance.name), subject]
+    parts += [name + value.replace(".", "p") for name, value in values.items() if name in reads]
+    return "_".join(filter(None, parts))

@@ -1,0 +1,47 @@
+"""Chosen sites as CSV and GeoJSON."""
+
+import json
+import math
+from typing import Any
+
+from critwin.export.csv_text import csv_text
+from critwin.siting.result import SitingResult
+from critwin.study import Study
+from critwin.wording import origin
+
+__all__ = ["SITE_FORMATS"]
+
+
+def _csv(study: Study, result: SitingResult) -> str:
+    records = _records(study, result)
+    return csv_text(list(records[0]), (list(record.values()) for record in records))
+
+
+def _geojson(study: Study, result: SitingResult) -> str:
+    features = []
+    for record in _records(study, result):
+        point = [record.pop("lon"), record.pop("lat")]
+        geometry = None if math.isnan(sum(point)) else {"type": "Point", "coordinates": point}
+        features.append({"type": "Feature", "id": record["site"], "geometry": geometry, "properties": record})
+    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False, indent=1)
+
+
+def _records(study: Study, result: SitingResult) -> list[dict[str, Any]]:
+    """Each site with the settings and the data's origin, so that a file stands alone."""
+    data, settings = study.data, study.settings
+    positions = data.positions(result.sites)
+    sites = data.sites.iloc[positions][["name", "region", "lat", "lon"]].reset_index(names="site")
+    return sites.assign(
+        mean_capacity_factor=data.mean_capacity_factors[positions],
+        delta_hours=float(settings.delta),
+        alpha=float(settings.alpha),
+        beta=float(settings.beta),
+        gamma_of_set=result.gamma,
+        method=result.method,
+        status=result.status,
+        data=f"{data.provenance.name} ({origin(data)})",
+    ).to_dict("records")
+
+
+SITE_FORMATS = {"csv": _csv, "geojson": _geojson}
+"""By file extension."""

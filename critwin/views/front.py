@@ -1,0 +1,48 @@
+"""The sets between the highest yield and the lowest Γ."""
+
+from collections.abc import Sequence
+
+from critwin.figures.maps import Marks
+from critwin.figures.theme import MIN_GAMMA, YIELD
+from critwin.figures.tradeoff import front_chart
+from critwin.siting.tradeoff import Tradeoff
+from critwin.study import Study
+from critwin.table import Column, Table, count_column, share_column
+from critwin.values import listing
+from critwin.views.comparison import gain_sentence
+from critwin.views.parts import Action, View, site_rows, sites_map
+
+__all__ = ["front_table", "front_view"]
+
+
+def front_view(study: Study, front: Sequence[Tradeoff]) -> View:
+    shown = min(study.settings.point or len(front) // 2 + 1, len(front)) - 1
+    pair, data = front[shown], study.data
+    sites = pair.min_gamma.sites
+    detail = (
+        gain_sentence(study, pair, f"The sites of set {shown + 1}") if shown else "Set 1 is the highest-yield sites."
+    )
+    mapped = sites_map(study, [Marks(f"Set {shown + 1}", sites, MIN_GAMMA if shown else YIELD)])
+    listed = site_rows(data, data.positions(sites), {"Mean capacity factor": data.mean_capacity_factors})
+    return {
+        "chart": front_chart(front, shown),
+        "detail": detail + (" Click a point to see its sites." if len(front) > 1 else " No set found has a lower Γ."),
+        "names": f"Set {shown + 1}: {listing(sites, 12)}." if mapped else "",
+        "points": [
+            Action(str(number + 1), {"point": str(number + 1)}, number == shown) for number in range(len(front))
+        ],
+        **(mapped or {"list": listed}),
+    }
+
+
+def front_table(front: Sequence[Tradeoff]) -> Table:
+    labels = ["Γ", "Mean capacity factor u", "ΔΓ gain", "Δu loss"]
+    rows = [
+        [
+            number,
+            *(pair.min_gamma.gamma, pair.min_gamma.mean_capacity_factor, pair.gamma_gain, pair.capacity_factor_loss),
+            listing(pair.min_gamma.sites, 8),
+        ]
+        for number, pair in enumerate(front, start=1)
+    ]
+    return Table([count_column("Set"), *map(share_column, labels), Column("Sites")], rows)

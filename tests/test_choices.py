@@ -1,0 +1,112 @@
+"""The front, Γ by number of sites, the check on other years, and rules that cannot be met."""
+
+import json
+from itertools import combinations
+
+import definitions
+import numpy as np
+import pandas as pd
+import pytest
+from definitions import load_table, random_table
+from hypothesis import given
+from hypothesis import strategies as st
+
+import critwin
+from critwin.site_runs import runs_of, sites_in
+
+SETTINGS = {"delta": 2, "alpha": 0.5, "beta": 1}
+
+
+def scores(table, n):
+    """Critical windows and mean capacity factor of every set of n sites."""
+    critical, starts = definitions.omega(table, 2, 0.5), definitions.windows(table, 2)
+    return {
+        sites: (len(definitions.xi(critical, starts, sites, 1)), table[list(sites)].to_numpy().mean())
+        for sites in combinations(table, n)
+    }
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_front_runs_from_the_yield_set_to_the_optimum_and_nothing_beats_it(seed):
+    table = random_table(seed, 200, 9, decimals=4)
+    every = scores(table, 3)
+    front = [every[tuple(sites)] for sites in critwin.front(load_table(table), 3, **SETTINGS)["sites_min"]]
+    assert front[0][1] == max(mean for _, mean in every.values())
+    assert front[-1][0] == min(count for count, _ in every.values())
+    assert front == sorted(front, reverse=True)
+    assert not any(count < ours[0] and mean >= ours[1] for ours in front for count, mean in every.values())
+
+
+def test_gamma_by_size_is_each_sizes_optimum():
+    table = random_table(3, 200, 7)
+    rows = critwin.sizes(load_table(table), 3, **SETTINGS)
+    assert rows["n"].tolist() == [1, 2, 3, 4, 5, 6]
+    assert rows["gamma_min"].tolist() == [min(scores(table, n).values())[0] / 199 for n in rows["n"]]
+
+
+def test_the_other_years_play_no_part_in_the_choice():
+    table = random_table(5, 400, 8, decimals=4)
+    table.index = pd.date_range(end="2020-01-09 07:00", periods=400, freq="h")
+    seen, unseen = scores(table.loc["2019"], 2), scores(table.loc["2020"], 2)
+    train, test = critwin.holdout(load_table(table), 2, **SETTINGS, train=[2019]).itertuples()
+    assert (train.years, train.windows, test.years, test.windows) == ("2019", 199, "2020", 199)
+    assert train.gamma_min == min(seen.values())[0] / 199
+    assert tuple(train.sites_yield) == max(seen, key=lambda sites: seen[sites][1])
+    assert (test.gamma_min * 199, test.capacity_factor_min) == pytest.approx(unseen[tuple(train.sites_min)])
+    assert test.gamma_yield == unseen[tuple(train.sites_yield)][0] / 199
+
+
+def test_one_year_cannot_be_split():
+    with pytest.raises(critwin.InputError, match="two years or more"):
+        critwin.holdout(load_table(random_table(0)), 2, **SETTINGS)
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ({"include": ["s0"], "exclude": ["s0"]}, "s0 cannot both be in and be ruled out"),
+        ({"include": ["s0..s3"]}, "4 sites must be in, but only 3"),
+        ({"include": ["s5"], "region": "a"}, "s5 must be in, but not from a"),
+        ({"exclude": ["s0..s3"]}, "ruled out, the data set has only 2"),
+        ({"quota": {"a": ">=2", "b": ">=2"}}, "take 4 sites, but only 3"),
+        ({"quota": {"a": "<=1", "b": "<=1"}}, "allow only 2 of the 3"),
+        ({"quota": ["a>=2", "a<=1"]}, "contradict"),
+        ({"quota": {"a": 0}, "include": "s1"}, "1 site there must be in"),
+        ({"include": ["s0", "s1"], "spacing": 200}, "111.2 km apart"),
+        ({"spacing": 400}, "spacing"),
+        ({"floor": 0.99}, "floor"),
+        ({"floor": 0.1, "method": "elimination"}, "cannot honour a floor"),
+        ({"budget": 3}, "no option 'budget'"),
+    ],
+)
+def test_impossible_rules_are_named(rules, message):
+    data = load_table(random_table(0, 60, 6), "aaabbb", lat=range(6), lon=0)
+    with pytest.raises(critwin.InputError, match=message):
+        critwin.select_sites(data, 3, **SETTINGS, **rules)
+
+
+@given(st.sets(st.integers(0, 7)))
+def test_runs_of_sites_read_back_whatever_the_ids(positions):
+    data = load_table(random_table(0, 3, 8).set_axis(["a", "a..c", "c", "d.", "e", ".f", "g", "e..g"], axis=1))
+    sites = np.array(sorted(positions), np.intp)
+    assert sites_in(data, runs_of(data, sites)).tolist() == sites.tolist()
+
+
+def test_a_site_file_keeps_formulas_as_text(cli, tmp_path):
+    random_table(0, 50, 2).set_axis(["=1+1", "@b"], axis=1).to_csv(tmp_path / "in.csv", index_label="time")
+    for name in ("out.csv", "out.geojson"):
+        assert cli("site", tmp_path / "in.csv", "-n", 2, "--delta", 2, "--out", tmp_path / name)[0] == 0
+    assert pd.read_csv(tmp_path / "out.csv")["site"].tolist() == ["'=1+1", "'@b"]
+    first = json.loads((tmp_path / "out.geojson").read_text())["features"][0]
+    assert (first["id"], first["geometry"]) == ("=1+1", None)
+
+
+@pytest.mark.parametrize("command", ["front", "sizes", "holdout"])
+def test_the_commands_agree_with_the_library(cli, shared, real_data, command):
+    folder = shared / "data" / "france-greenland"
+    arguments = [command, folder / "capacity_factors.csv.gz", "--sites", folder / "sites.csv", "-n", 3]
+    reply = json.loads(cli(*arguments, "--json")[1])
+    rows = getattr(critwin, command)(real_data("france-greenland"), 3, delta=168, alpha=0.35, beta=1)
+    last = reply["test"] if command == "holdout" else reply["results"][-1]
+    assert last["min_gamma"]["gamma"] == rows["gamma_min"].iloc[-1]
+    assert f"{rows['gamma_min'].iloc[-1]:.1%}" in cli(*arguments)[1]
