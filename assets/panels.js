@@ -38,8 +38,8 @@
     for (const panel of panels.filter(isVisible)) {
       const place = document.getElementById(`${panel.name}-error`);
       if (!place) continue;
-      place.textContent = said.has(panel.error) ? "" : (panel.error ?? "");
-      said.add(panel.error);
+      place.textContent = said.has(panel.error) || (said.size && panel.job) ? "" : (panel.error ?? "");
+      if (panel.error) said.add(panel.error);
     }
   }
 

@@ -14,6 +14,7 @@ from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
 from critwin.settings import Settings
 from critwin.siting.checking import constraints_for
+from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
 
 __all__ = ["Study", "default_settings", "recover_settings"]
@@ -87,6 +88,8 @@ def recover_settings(data: Dataset, texts: dict[str, list[str]]) -> tuple[Settin
 
 def _check(study: Study, changed: set[str]) -> None:
     constraints_for(study.data, study.settings.request)
+    if changed & {"floor", "spacing"}:
+        highest_yield(study.problem())
     if "delta" in changed:
         judged_windows(study.data, study.settings.delta)
 
