@@ -6,9 +6,16 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, count_planes, equal_to, popcount, remove_row
 from critwin.compute.gamma import sites_needed
-from critwin.siting.problem import Choice, Problem
+from critwin.errors import InputError
+from critwin.siting.constraints import Choice, Constraints
+from critwin.siting.problem import Problem
 
-__all__ = ["elimination"]
+__all__ = ["can_eliminate", "elimination"]
+
+
+def can_eliminate(rules: Constraints) -> bool:
+    """Dropping sites one by one cannot steer towards a spacing or a floor."""
+    return not (rules.request.spacing_km or rules.request.floor)
 
 
 def elimination(problem: Problem) -> Choice:
@@ -19,8 +26,11 @@ def elimination(problem: Problem) -> Choice:
     one of its k. So the site to drop is the one that is critical in most of those windows.
     """
     rules = problem.constraints
+    if not can_eliminate(rules):
+        rule = "a minimum spacing" if rules.request.spacing_km else "a floor on the capacity factor"
+        raise InputError(f"The paper’s algorithm cannot honour {rule}. Choose another method, or leave that out.")
     kept = np.ones(len(rules.candidates), bool)
-    spare = np.bincount(rules.group, minlength=len(rules.quota)) - rules.quota
+    held = np.bincount(rules.group, minlength=len(rules.least))
     planes = count_planes(problem.bits, np.flatnonzero(kept))
     by_word = np.ascontiguousarray(problem.bits.T)
     pivotal = np.zeros(len(by_word), np.uint64)
@@ -30,9 +40,12 @@ def elimination(problem: Problem) -> Choice:
         if needed:  # Otherwise every window is critical, and all sites tie.
             previous, pivotal = pivotal, equal_to(planes, needed)
             _update_relief(by_word, previous, pivotal, relief)
-        dropped = np.argmax(np.where(kept & (spare > 0)[rules.group], relief, -1))
+        # Once every round left is needed to bring groups down to their most, only those groups may lose a site.
+        surplus = np.maximum(held - rules.most, 0)
+        may_lose = surplus > 0 if surplus.sum() > remaining - rules.n else held > rules.least
+        dropped = np.argmax(np.where(kept & ~rules.required & may_lose[rules.group], relief, -1))
         kept[dropped] = False
-        spare[rules.group[dropped]] -= 1
+        held[rules.group[dropped]] -= 1
         remove_row(planes, problem.bits[dropped])
     return np.flatnonzero(kept)
 
