@@ -10,10 +10,9 @@ import critwin
 from critwin import paper
 from critwin.dataset import FULL_OUTPUT
 from critwin.geography import distance_km
-from critwin.io import demo_generator
-from critwin.io.demo import GENERATOR_VERSION
-from critwin.io.demo_climate import france
-from critwin.io.demo_weather import Weather
+from critwin.io.demo import GENERATOR_VERSION, generator
+from critwin.io.demo.climate import france
+from critwin.io.demo.weather import Weather
 
 TWO_DAYS = ("2008-01-01 00:00", "2008-01-02 23:00")
 REGIONS = ["France", "Greenland"]
@@ -35,7 +34,7 @@ def daily(demo):
 def kept(monkeypatch, tmp_path):
     """Where the demo is kept, in an empty home and with a generator that stops after two days."""
     monkeypatch.setenv("CRITWIN_HOME", str(tmp_path))
-    monkeypatch.setattr(demo_generator, "generate_demo", partial(demo_generator.generate_demo, TWO_DAYS))
+    monkeypatch.setattr(generator, "generate_demo", partial(generator.generate_demo, TWO_DAYS))
     return tmp_path / "cache" / f"demo-v{GENERATOR_VERSION}.nc"
 
 
@@ -114,7 +113,7 @@ def test_speeds_are_weibull_at_a_given_season_and_hour():
     weather = Weather(climate.points, climate.bands, climate.winds, np.random.default_rng(0))
     assert kstest(weather.advance(10_000)[::10].ravel(), norm.cdf).statistic < 0.04
     hours = pd.DatetimeIndex(["2008-04-15 07:00"] * 10_000)
-    speeds = demo_generator._speeds(climate, weather, hours)[::5, 500]
+    speeds = generator._speeds(climate, weather, hours)[::5, 500]
     shape, _, scale = weibull_min.fit(speeds, floc=0)
     assert shape == pytest.approx(climate.weibull_shape[500], rel=0.1)
     assert speeds.mean() == pytest.approx(climate.mean_speed[500], rel=0.1)

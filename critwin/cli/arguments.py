@@ -1,11 +1,10 @@
 """From parsed options to data and settings."""
 
 from argparse import Namespace
-from dataclasses import fields
 
+from critwin.cli.read_options import read_options
 from critwin.dataset import Dataset
 from critwin.io.loading import load
-from critwin.io.options import ReadOptions
 from critwin.progress import TerminalProgress
 from critwin.settings import FIELDS
 
@@ -13,8 +12,7 @@ __all__ = ["load_data", "setting_texts", "split_list"]
 
 
 def load_data(arguments: Namespace) -> Dataset:
-    options = {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
-    return load(arguments.data or "demo", arguments.sites, progress=TerminalProgress(), **options)
+    return load(arguments.data or "demo", arguments.sites, progress=TerminalProgress(), **read_options(arguments))
 
 
 def setting_texts(arguments: Namespace) -> dict[str, list[str]]:

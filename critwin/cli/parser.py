@@ -2,10 +2,10 @@
 
 import argparse
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 
 from critwin import __version__, paper
-from critwin.io.options import ReadOptions, flag
+from critwin.cli.read_options import add_read_options, add_storing_options
+from critwin.io.options import flag
 from critwin.settings import FIELDS, SITING_SETTINGS, WINDOW_SETTINGS
 from critwin.values import plain
 
@@ -52,6 +52,10 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     holdout = command("holdout", "siting:holdout", "Choose sites on some years, and score them on the others.")
     _add_analysis(holdout, (*SITING_SETTINGS, "train"), _SITING_DEFAULTS)
 
+    importing = command("import", "storing:import_data", "Convert data once, and store it as a data set.")
+    _add_data(importing, required=True)
+    add_storing_options(importing)
+
     serves = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version"))
     return parser.parse_args(["serve", *argv] if serves else argv)
 
@@ -91,10 +95,4 @@ def _add_data(parser: argparse.ArgumentParser, required: bool) -> None:
         metavar="DATA",
         help="files to read, a stored data set, or `demo`",
     )
-    group = parser.add_argument_group("reading data")
-    group.add_argument(
-        "--sites", metavar="FILE", help="a site table: site, and any of name, region, lat, lon, height_m"
-    )
-    for option in fields(ReadOptions):
-        about = option.metadata
-        group.add_argument(flag(option.name), metavar=about["metavar"], help=about["help"].replace("%", "%%"))
+    add_read_options(parser)

@@ -10,15 +10,16 @@ import pandas as pd
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io import library
 from critwin.io.building import build
 from critwin.io.files import first_bytes
+from critwin.io.grids.netcdf import is_netcdf
 from critwin.io.joining import joined
-from critwin.io.netcdf import is_netcdf
 from critwin.io.options import ReadOptions, flag
 from critwin.io.quantity import with_units
 from critwin.io.readers import open_source
-from critwin.io.site_tables import matching_rows, read_site_table, relabelled
 from critwin.io.source import Source
+from critwin.io.tables.site_tables import matching_rows, read_site_table, relabelled
 from critwin.progress import Progress, silent
 from critwin.values import listing
 
@@ -62,6 +63,8 @@ def _resolved(item: object, progress: Progress) -> object:
     if not isinstance(item, str | os.PathLike):
         return item
     path = Path(os.path.expanduser(item))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    if isinstance(item, str) and not path.exists() and (stored := library.find(item)):
+        return library.open_stored(stored)
     if is_netcdf(first_bytes(path)):
         from critwin.io.store import is_stored, read_stored
 

@@ -1,6 +1,7 @@
 """The settings for reading data. The command line makes a flag of each, so this imports nothing heavy."""
 
 import io
+import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -10,7 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from critwin.errors import InputError
 from critwin.io.units import UNITS, find_unit
-from critwin.values import as_number, listing
+from critwin.values import as_count, as_number, listing
 
 __all__ = ["ReadOptions", "find_zone", "flag"]
 
@@ -74,46 +75,154 @@ def _one_of(name: str, choices: tuple[str, ...]) -> Callable[[Any], str]:
     return parse
 
 
-def _option(help: str, parse: Callable[[Any], Any], metavar: str, default: Any = None, **more: Any) -> Any:
-    return field(default=default, metadata={"help": help, "parse": parse, "metavar": metavar, **more})
+def _switch(name: str) -> Callable[[Any], bool]:
+    def parse(value: Any) -> bool:
+        return value if isinstance(value, bool) else _one_of(name, ("on", "off"))(value) == "on"
+
+    return parse
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    """One value, several, or a mapping such as {"France": 0.25}, which stands for "France=0.25"."""
+    if isinstance(value, Mapping):
+        value = [
+            f"{key}={','.join(map(str, each)) if isinstance(each, list | tuple) else each}"
+            for key, each in value.items()
+        ]
+    return tuple(str(each).strip() for each in (value if isinstance(value, list | tuple) else [value]))
+
+
+def _option(
+    section: str, label: str, metavar: str, parse: Callable[[Any], Any], help: str, default: Any = None, **more: Any
+) -> Any:
+    """`section` and `label` place it in the help and on the Data tab. A metavar of FILE marks a path."""
+    about = {"section": section, "label": label, "metavar": metavar, "parse": parse, "help": help}
+    return field(default=default, metadata=about | more)
+
+
+def _choice(section: str, label: str, name: str, choices: tuple[str, ...], help: str) -> Any:
+    return _option(section, label, "|".join(choices), _one_of(name, choices), help, choices=choices)
+
+
+def _repeated(section: str, label: str, metavar: str, help: str) -> Any:
+    return _option(section, label, metavar, _texts, help, (), repeats=True)
+
+
+VALUES, TEXT, PLACES, WIND, SOLAR = "Values", "Dates and text", "Sites and regions", "Wind", "Solar"
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a file does not say of itself, and how wind becomes output. None leaves it to the default."""
+    """What a file does not say of itself, and how weather becomes output. None leaves it to the default."""
 
-    unit: str | None = _option(f"what the values are: {', '.join(_UNIT_NAMES)}", _unit, "UNIT")
-    variable: str | None = _option("the NetCDF variable to read", str, "NAME")
-    height: float | None = _option(
-        "height of the wind speeds, where the site table gives none (default: the hub height)",
-        _between("height", 1, 1000),
-        "METRES",
+    unit: str | None = _option(
+        VALUES, "Unit", "UNIT", _unit, f"what the values are: {', '.join(_UNIT_NAMES)}", choices=_UNIT_NAMES
     )
-    hub_height: float | None = _option(
-        "the turbines' hub height (default: 100)", _between("hub_height", 1, 1000), "METRES"
+    variable: str | None = _option(
+        VALUES, "Variable", "NAME", str, "the variable or column to read; U,V for wind components"
     )
-    shear: float | None = _option(
-        "exponent of the wind profile's power law (default: 0.2)", _between("shear", 0, 1), "EXPONENT"
+    resource: str | None = _choice(
+        VALUES,
+        "Resource",
+        "resource",
+        ("wind", "solar", "both"),
+        "what to take from weather data (default: wind, if there is any)",
     )
-    cut_out: float | None = _option(
-        "wind speed at which the turbines stop (default: 25)", _between("cut_out", 5, 100), "M/S"
+    capacity: str | None = _option(
+        VALUES, "Capacity", "POWER", str, "of each site, such as 50MW, where the values are power and no table gives it"
+    )
+    pick: tuple[str, ...] = _repeated(
+        VALUES, "Level or member", "DIMENSION=VALUE", "one level or ensemble member of a grid, such as number=0"
     )
     max_gap: float = _option(
-        "longest gap that is bridged linearly (default: 6)", _between("max_gap", 0, 8784), "HOURS", 6.0
+        VALUES,
+        "Bridge gaps up to (h)",
+        "HOURS",
+        _between("max_gap", 0, 8784),
+        "longest gap that is bridged linearly (default: 6)",
+        6.0,
     )
+
     timezone: str | None = _option(
-        "zone of times that name none, such as Europe/Paris or UTC+1 (default: UTC)", _zone, "ZONE"
+        TEXT, "Time zone", "ZONE", _zone, "of times that name none, such as Europe/Paris or UTC+1 (default: UTC)"
     )
-    date_order: str | None = _option(
-        "order of day, month and year in dates such as 01/02/2024: dmy, mdy or ymd",
-        _one_of("date_order", _DATE_ORDERS),
-        "ORDER",
-        choices=_DATE_ORDERS,
+    date_order: str | None = _choice(
+        TEXT, "Date order", "date_order", _DATE_ORDERS, "order of day, month and year in dates such as 01/02/2024"
     )
-    decimal: str | None = _option(
-        "the decimal mark: . or ,", _one_of("decimal", (".", ",")), "MARK", choices=(".", ",")
+    decimal: str | None = _choice(TEXT, "Decimal mark", "decimal", (".", ","), "the decimal mark")
+    encoding: str | None = _option(
+        TEXT, "Encoding", "NAME", _encoding, "of text files that are not Unicode, such as cp1250"
     )
-    encoding: str | None = _option("encoding of text files that are not Unicode, such as cp1250", _encoding, "NAME")
+    sheet: str | None = _option(TEXT, "Sheet", "NAME", str, "the sheet of a workbook")
+
+    country: tuple[str, ...] = _repeated(PLACES, "Countries", "NAME", "keep a country's sites, as a region")
+    box: tuple[str, ...] = _repeated(
+        PLACES, "Boxes", "[NAME=]N,W,S,E", "keep the sites in a box of degrees, as a region"
+    )
+    geojson: str | None = _option(
+        PLACES, "Region outlines", "FILE", os.fspath, "keep the sites in a GeoJSON file's areas, each as a region"
+    )
+    region_name: tuple[str, ...] = _repeated(
+        PLACES, "Region names", "NAME", "for each group of files with sites of its own, in order"
+    )
+    land_only: bool = _option(PLACES, "Land only", "", _switch("land_only"), "drop sites at sea", False)
+    thin: int = _option(
+        PLACES,
+        "Keep every nth",
+        "N",
+        lambda value: as_count(value, "--thin", 1),
+        "keep every Nth row and column of a grid, or every Nth site of a list",
+        1,
+    )
+
+    height: float | None = _option(
+        WIND,
+        "Height of the data (m)",
+        "METRES",
+        _between("height", 1, 1000),
+        "of the wind speeds, where neither file nor site table gives one (default: the hub height)",
+    )
+    hub_height: float | None = _option(
+        WIND, "Hub height (m)", "METRES", _between("hub_height", 1, 1000), "the turbines' hub height (default: 100)"
+    )
+    shear: float | None = _option(
+        WIND, "Shear exponent", "EXPONENT", _between("shear", 0, 1), "of the wind profile's power law (default: 0.2)"
+    )
+    turbine: tuple[str, ...] = _repeated(
+        WIND, "Turbine", "[REGION=]NAME", "for all sites, a region or a site (default: SCD168/8000)"
+    )
+    power_curve: str | None = _option(
+        WIND, "Own power curve", "FILE", os.fspath, "a table of wind speed in m/s and power, a column per turbine"
+    )
+    cut_out: float | None = _option(
+        WIND, "Cut-out (m/s)", "M/S", _between("cut_out", 5, 100), "wind speed at which the turbines stop (default: 25)"
+    )
+    smoothing: bool = _option(
+        WIND,
+        "Farm smoothing",
+        "on|off",
+        _switch("smoothing"),
+        "smooth the turbine's curve into a farm's (default: on)",
+        True,
+    )
+    scale_to: tuple[str, ...] = _repeated(
+        WIND, "Known mean output", "[REGION=]SHARE", "scale speeds so that the mean capacity factor is this"
+    )
+
+    tilt: float | None = _option(
+        SOLAR,
+        "Tilt (°)",
+        "DEGREES",
+        _between("tilt", 0, 90),
+        "of solar panels from the horizontal (default: by latitude)",
+    )
+    azimuth: float | None = _option(
+        SOLAR,
+        "Azimuth (°)",
+        "DEGREES",
+        _between("azimuth", 0, 360),
+        "of solar panels, clockwise from north (default: towards the equator)",
+    )
 
     def __post_init__(self) -> None:
         for option in fields(self):

@@ -9,14 +9,14 @@ import pandas as pd
 
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
 from critwin.errors import InputError
-from critwin.io.encoding import is_text
 from critwin.io.files import first_bytes
-from critwin.io.frames import frame_source
-from critwin.io.netcdf import is_netcdf, open_netcdf
+from critwin.io.grids.netcdf import is_netcdf, open_netcdf
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, Rows, Source
+from critwin.io.tables.encoding import is_text
+from critwin.io.tables.frames import frame_source
+from critwin.io.tables.wide_csv import open_wide_csv
 from critwin.io.units import CAPACITY_FACTOR
-from critwin.io.wide_csv import open_wide_csv
 from critwin.progress import Progress
 
 __all__ = ["open_source"]
@@ -44,7 +44,7 @@ def open_source(item: object, options: ReadOptions, progress: Progress) -> Abstr
         return nullcontext(frame_source(pd.DataFrame(item), options))
     import xarray as xr
 
-    from critwin.io.arrays import array_source
+    from critwin.io.grids.arrays import array_source
 
     if isinstance(item, xr.DataArray | xr.Dataset):
         return nullcontext(array_source(item, options, "The xarray object"))

@@ -10,12 +10,12 @@ import numpy as np
 
 from critwin.dataset import site_table
 from critwin.errors import InputError
-from critwin.io.numbers import NumberReader
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, Source, site_ids
-from critwin.io.text import Row, TextTable, clean, fitted, open_table
-from critwin.io.times import is_time, read_times
-from critwin.io.wide_layout import WideLayout, find_layout
+from critwin.io.tables.numbers import NumberReader
+from critwin.io.tables.text import Row, TextTable, clean, fitted, open_table
+from critwin.io.tables.times import is_time, read_times
+from critwin.io.tables.wide_layout import WideLayout, find_layout
 from critwin.progress import Progress
 
 __all__ = ["open_wide_csv"]

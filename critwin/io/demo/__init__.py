@@ -22,7 +22,7 @@ def load_demo(progress: Progress = silent) -> Dataset:
     with suppress(InputError):
         return read_stored(path)
 
-    from critwin.io.demo_generator import generate_demo
+    from critwin.io.demo.generator import generate_demo
 
     data = generate_demo(progress=progress)
     for older in range(1, GENERATOR_VERSION):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from critwin.io.demo_terrain import Terrain
-from critwin.io.demo_weather import Band, LocalWind
+from critwin.io.demo.terrain import Terrain
+from critwin.io.demo.weather import Band, LocalWind
 
 __all__ = ["Climate", "france", "greenland"]
 

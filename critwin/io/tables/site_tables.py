@@ -10,10 +10,10 @@ import pandas as pd
 
 from critwin.dataset import ALL
 from critwin.errors import InputError
-from critwin.io.numbers import NumberReader, is_blank
 from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
-from critwin.io.text import clean, column_key, fitted, open_table
+from critwin.io.tables.numbers import NumberReader, is_blank
+from critwin.io.tables.text import clean, column_key, fitted, open_table
 from critwin.values import counted, listing
 
 __all__ = ["checked_sites", "matching_rows", "read_site_table", "relabelled", "standard_name"]

@@ -8,12 +8,12 @@ from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 
 from critwin.dataset import site_table
 from critwin.errors import InputError
-from critwin.io.numbers import NumberReader
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, Rows, Source, moment, site_ids
-from critwin.io.times import is_time, names_time, read_times
+from critwin.io.tables.numbers import NumberReader
+from critwin.io.tables.times import is_time, names_time, read_times
+from critwin.io.tables.zones import to_utc
 from critwin.io.units import split_unit
-from critwin.io.zones import to_utc
 
 __all__ = ["frame_source", "index_times"]
 

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from critwin.errors import InputError
-from critwin.io.encoding import find_encoding
 from critwin.io.files import opened
 from critwin.io.options import ReadOptions
+from critwin.io.tables.encoding import find_encoding
 from critwin.progress import Progress, silent
 
 __all__ = ["Row", "TextTable", "clean", "column_key", "fitted", "open_table"]

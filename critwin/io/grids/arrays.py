@@ -8,11 +8,11 @@ import xarray as xr
 
 from critwin.dataset import site_table
 from critwin.errors import InputError
-from critwin.io.frames import index_times
 from critwin.io.options import ReadOptions
-from critwin.io.site_tables import checked_sites, standard_name
 from critwin.io.source import Block, Rows, Source, site_ids
-from critwin.io.times import names_time
+from critwin.io.tables.frames import index_times
+from critwin.io.tables.site_tables import checked_sites, standard_name
+from critwin.io.tables.times import names_time
 from critwin.values import listing
 
 __all__ = ["array_source"]

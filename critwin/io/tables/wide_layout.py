@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from critwin.errors import InputError
-from critwin.io.numbers import is_blank
-from critwin.io.text import Row, TextTable, clean, column_key
-from critwin.io.times import has_clock, is_time, names_time
+from critwin.io.tables.numbers import is_blank
+from critwin.io.tables.text import Row, TextTable, clean, column_key
+from critwin.io.tables.times import has_clock, is_time, names_time
 from critwin.io.units import PERCENT, find_unit, split_unit
 from critwin.values import counted, listing
 

@@ -7,8 +7,8 @@ from scipy.special import gamma, log_ndtr
 
 from critwin.conversion.wind import DEFAULT_HUB_HEIGHT_M, turbine_curve
 from critwin.dataset import Dataset, Provenance, to_levels
-from critwin.io.demo_climate import Climate, france, greenland
-from critwin.io.demo_weather import Weather
+from critwin.io.demo.climate import Climate, france, greenland
+from critwin.io.demo.weather import Weather
 from critwin.progress import Progress, silent
 
 __all__ = ["generate_demo"]

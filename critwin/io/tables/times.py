@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from critwin.errors import InputError
-from critwin.io.dates import read_date, read_dates
 from critwin.io.options import ReadOptions, find_zone
-from critwin.io.text import column_key
-from critwin.io.zones import to_utc
+from critwin.io.tables.dates import read_date, read_dates
+from critwin.io.tables.text import column_key
+from critwin.io.tables.zones import to_utc
 
 __all__ = ["has_clock", "is_time", "names_time", "read_times"]
 

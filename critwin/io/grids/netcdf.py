@@ -24,7 +24,7 @@ def is_netcdf(head: bytes) -> bool:
 def open_netcdf(path: Path, options: ReadOptions, progress: Progress) -> Iterator[Source]:
     import xarray as xr
 
-    from critwin.io.arrays import array_source
+    from critwin.io.grids.arrays import array_source
 
     head = first_bytes(path)
     with path.open("rb") as file:

@@ -1,0 +1,40 @@
+"""`critwin import`, and storing what other commands have made."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from critwin.cli.arguments import load_data
+from critwin.cli.printing import print_json, print_notes, print_text
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.io import library
+from critwin.io.store import is_stored, write_stored
+
+__all__ = ["check_target", "import_data", "store"]
+
+
+def import_data(arguments: Namespace) -> None:
+    check_target(arguments)
+    store(load_data(arguments), arguments)
+
+
+def check_target(arguments: Namespace) -> None:
+    """Before the work starts: only an earlier data set may be replaced."""
+    target = Path(arguments.out or "")
+    if target.is_file() and target.stat().st_size and not is_stored(target):
+        raise InputError(f"{target} exists and is not a stored data set. Give --out another name, or delete it first.")
+
+
+def store(data: Dataset, arguments: Namespace) -> None:
+    """Write to `--out`, or else among the dashboard's data sets, and say how to open the result."""
+    if arguments.name:
+        data = replace(data, provenance=replace(data.provenance, name=arguments.name))
+    if arguments.out:
+        write_stored(data, Path(arguments.out))
+    place = arguments.out or library.keep(data)
+    print_notes(data)
+    if arguments.json:
+        print_json(data, {"data": place, "sites": data.n_sites, "steps": data.n_steps, "fingerprint": data.fingerprint})
+    else:
+        print_text(data, f"Stored as {place}. Open it with: critwin serve {place}")

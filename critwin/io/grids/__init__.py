@@ -1,0 +1,1 @@
+"""Readers of NetCDF and other array formats."""
