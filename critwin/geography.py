@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from critwin.folders import bundled
 
-__all__ = ["EARTH_RADIUS_KM", "countries", "distance_km"]
+__all__ = ["EARTH_RADIUS_KM", "countries", "distance_km", "within_one_turn", "wrapped"]
 
 EARTH_RADIUS_KM = 6371.0088
+
+_WITHOUT_ISO_CODE = {130: "XKX"}  # Kosovo, by its place in the file and the code in common use.
 
 
 @cache
@@ -25,10 +27,10 @@ def countries() -> dict[str, shapely.Geometry]:
     outlines: dict[str, list[Any]] = {}
     for number, country in enumerate(topology["objects"]["countries"]["geometries"]):
         polygons = country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]
-        parts = outlines.setdefault(country.get("id") or f"unnamed {number}", [])
+        parts = outlines.setdefault(country.get("id") or _WITHOUT_ISO_CODE.get(number, f"unnamed {number}"), [])
         for polygon in filter(None, polygons):
             shell, *holes = (_ring(arcs, ring) for ring in polygon)
-            parts.extend(_within_one_turn(shapely.make_valid(shapely.Polygon(shell, holes))))
+            parts.extend(within_one_turn(shapely.make_valid(shapely.Polygon(shell, holes))))
     return {code: shapely.MultiPolygon(parts) for code, parts in outlines.items()}
 
 
@@ -39,16 +41,13 @@ def distance_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLi
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
-def _ring(arcs: list[NDArray[np.float64]], indices: list[int]) -> NDArray[np.float64]:
-    """A TopoJSON ring's points, with no jump at the date line."""
-    points = np.concatenate([arcs[index] if index >= 0 else arcs[~index][::-1] for index in indices])
-    points[:, 0] = np.unwrap(points[:, 0], period=360)
-    if abs(points[-1, 0] - points[0, 0]) > 180:  # Antarctica circles the pole.
-        points = np.vstack([points, [points[-1, 0], -90], [points[0, 0], -90]])
-    return points
+def wrapped(lon: ArrayLike) -> NDArray[np.float64]:
+    """Longitudes from -180 up to 180. Those already there keep every digit."""
+    degrees = np.asarray(lon, float)
+    return degrees - 360 * np.floor((degrees + 180) / 360)
 
 
-def _within_one_turn(land: shapely.Geometry) -> list[shapely.Polygon]:
+def within_one_turn(land: shapely.Geometry) -> list[shapely.Polygon]:
     """The land's polygons, cut at the date line and moved to longitudes -180 to 180."""
     pieces = [land]
     west, _, east, _ = land.bounds
@@ -57,3 +56,12 @@ def _within_one_turn(land: shapely.Geometry) -> list[shapely.Polygon]:
         pieces = [shapely.affinity.translate(land, turn).intersection(world) for turn in (-360, 0, 360)]
     parts = shapely.get_parts(shapely.get_parts(pieces))
     return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
+
+
+def _ring(arcs: list[NDArray[np.float64]], indices: list[int]) -> NDArray[np.float64]:
+    """A TopoJSON ring's points, with no jump at the date line."""
+    points = np.concatenate([arcs[index] if index >= 0 else arcs[~index][::-1] for index in indices])
+    points[:, 0] = np.unwrap(points[:, 0], period=360)
+    if abs(points[-1, 0] - points[0, 0]) > 180:  # Antarctica circles the pole.
+        points = np.vstack([points, [points[-1, 0], -90], [points[0, 0], -90]])
+    return points
