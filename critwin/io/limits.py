@@ -1,0 +1,82 @@
+"""Limits on the size of input, so that a mistake is refused at once. Each has an environment variable."""
+
+import math
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from critwin.errors import InputError
+
+__all__ = ["check_room", "check_size", "limits_text", "most_unpacked_bytes", "most_upload_bytes", "size_text"]
+
+_GIGABYTE = 10**9
+_DEFAULTS = {
+    "CRITWIN_MAX_SITES": 500_000,
+    "CRITWIN_MAX_STEPS": 10_000_000,  # 95 years of five-minute steps.
+    "CRITWIN_MAX_VALUES": 50_000_000_000,  # Seven times 20,000 sites over 40 hourly years.
+    "CRITWIN_MAX_UPLOAD_GB": 50,
+    "CRITWIN_MAX_UNPACKED_GB": 200,
+}
+
+
+def check_size(n_sites: int, n_steps: int, label: str) -> None:
+    """Refuse a data set of more sites, steps or values than the limits allow."""
+    fewer_sites, fewer_steps = "Keep fewer sites with --country, --box or --thin", "Use a shorter period"
+    for count, noun, variable, remedy in (
+        (n_sites, "sites", "CRITWIN_MAX_SITES", fewer_sites),
+        (n_steps, "time steps", "CRITWIN_MAX_STEPS", fewer_steps),
+        (int(n_sites) * int(n_steps), "values (sites × steps)", "CRITWIN_MAX_VALUES", fewer_sites),
+    ):
+        if count > (most := _limit(variable)):
+            raise InputError(
+                f"{label} has {count:,} {noun}, over the limit of {most:,.0f}. "
+                f"{remedy}, or raise the limit with the environment variable {variable}."
+            )
+
+
+def check_room(folder: Path, n_bytes: int, label: str) -> None:
+    """Refuse to start on what the folder's disk cannot hold. The folder need not exist yet."""
+    with suppress(OSError):  # Where the space is unknown, the write itself will tell.
+        folder = folder.absolute()
+        disk = shutil.disk_usage(next((each for each in (folder, *folder.parents) if each.exists()), folder))
+        if disk.total and disk.free < n_bytes:  # Some network drives report no size at all.
+            raise InputError(
+                f"{label} needs {size_text(n_bytes)} in {folder}, where {size_text(disk.free)} is free. "
+                "Free some space, or choose another disk (CRITWIN_HOME moves critwin's own folders)."
+            )
+
+
+def most_upload_bytes() -> int:
+    """The most that the dashboard takes in one upload: `CRITWIN_MAX_UPLOAD_GB`."""
+    return int(_limit("CRITWIN_MAX_UPLOAD_GB") * _GIGABYTE)
+
+
+def most_unpacked_bytes() -> int:
+    """The most that a zip or gzip file may unpack to: `CRITWIN_MAX_UNPACKED_GB`."""
+    return int(_limit("CRITWIN_MAX_UNPACKED_GB") * _GIGABYTE)
+
+
+def limits_text() -> str:
+    """The limits in force, in one sentence."""
+    return (
+        f"Up to {size_text(most_upload_bytes())} per upload, {size_text(most_unpacked_bytes())} unpacked, "
+        f"{_limit('CRITWIN_MAX_SITES'):,.0f} sites, {_limit('CRITWIN_MAX_STEPS'):,.0f} time steps and "
+        f"{_limit('CRITWIN_MAX_VALUES'):,.0f} values in all."
+    )
+
+
+def size_text(n_bytes: float) -> str:
+    """A size such as "268 MB" or "1.75 GB"."""
+    for power, unit in ((12, "TB"), (9, "GB"), (6, "MB"), (3, "kB")):
+        if n_bytes >= 0.9995 * 10**power:
+            return f"{n_bytes / 10**power:.3g} {unit}"
+    return f"{n_bytes:.0f} bytes"
+
+
+def _limit(variable: str) -> float:
+    text = os.environ.get(variable, "").strip()
+    with suppress(ValueError):
+        if 0 < (limit := float(text or _DEFAULTS[variable])) < math.inf:
+            return limit
+    raise InputError(f"The environment variable {variable} must be a number above 0, not {text!r}.")
