@@ -42,3 +42,15 @@ def test_elimination(real_data, case):
     assert result.critical_windows == case["elimination"]
     if "elimination_sites" in case:
         assert result.sites == case["elimination_sites"]
+
+
+@pytest.mark.parametrize("case", REFERENCE["siting"], ids=name)
+def test_search(real_data, case):
+    result = select(real_data, case, "search", time_limit=3)
+    assert case.get("optimum", 0) <= result.critical_windows <= case.get("optimum", case.get("best_known"))
+
+
+@pytest.mark.parametrize("case", [case for case in REFERENCE["siting"] if "optimum" in case], ids=name)
+def test_exact(real_data, case):
+    result = select(real_data, case, "exact", time_limit=20)
+    assert (result.critical_windows, result.lower_bound, result.status) == (case["optimum"], case["optimum"], "optimal")

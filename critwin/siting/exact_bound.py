@@ -113,7 +113,7 @@ class _Pricing:
         return first_within_quotas(order, group, remainder.least, remainder.most, remainder.left)
 
     def _reward_for_yield(self, costs: NDArray[np.int64]) -> tuple[float, list[tuple[float, Choice]]]:
-        """The floor's multiplier, by bisection, and the shares of cheapest choices that together just meet the floor."""
+        """The floor's multiplier, by bisection, and shares of cheapest choices that together just meet the floor."""
         capacity, least_total = self._rules.capacity[self.sites], self._remainder.least_total
         poor = rich = self._cheapest(costs)
         if capacity[poor].sum() >= least_total:

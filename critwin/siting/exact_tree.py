@@ -77,7 +77,8 @@ _COUNT, _NEXT, _LOST, _AT_STAKE = range(4)
 def walk(tree: Tree, path: Path, thread: int, threads: int) -> None:
     """Search this thread's share of the tree. Threads split it by the first two sites chosen."""
     options, chosen, marks, taken = path.options, path.chosen, path.marks, path.taken
-    size, best, depth, arrived = len(chosen), tree.cutoff[0], np.int64(0), True
+    size, best, arrived = len(chosen), tree.cutoff[0], True
+    depth = int(np.int64(0))  # A literal 0 would have each kernel below compiled twice.
     while depth >= 0:
         best, left = min(best, tree.cutoff[0]), size - depth
         if arrived:

@@ -12,7 +12,7 @@ import json
 import os
 import sys
 import threading
-from typing import Any
+from typing import Any, cast
 
 import highspy
 import numpy as np
@@ -33,7 +33,7 @@ class Model:
         self._given, self._sites, self._left = given, len(given["group"]), int(given["left"])
         self._included = np.zeros(len(given["tolerated"]), bool)
         self._bound = 0.0
-        self._highs: Any = highspy.Highs()
+        self._highs = cast(Any, highspy.Highs())
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._highs.cbMipImprovingSolution.subscribe(lambda event: self._report_set(event.data_out.mip_solution))

@@ -17,7 +17,8 @@ from critwin.siting.run import Run, Watch, unwatched
 __all__ = ["solve"]
 
 _BASELINES = {"yield": highest_yield, "elimination": elimination}
-_SEARCH_SHARE = {"search": 1.0, "auto": 0.5, "exact": 0.2}
+_SEARCH_SHARE = {"search": 1.0, "auto": 0.5, "exact": 0.1}
+_TIE_SECONDS = 0.2
 
 
 def solve(
@@ -37,7 +38,10 @@ def solve(
         run.offer(np.flatnonzero(np.isin(problem.constraints.candidates, problem.data.positions(start.sites))))
     search.search(run, _SEARCH_SHARE[effort.method] * effort.seconds)
     if effort.method != "search" and not run.proven:
+        searched = run.best
         exact.exact(run)
+        if run.best is not searched:  # The proof takes no notice of yield, so the search settles ties.
+            search.search(run, _TIE_SECONDS)
     return run.result()
 
 

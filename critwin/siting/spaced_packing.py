@@ -31,16 +31,28 @@ class Packer:
     def near(self, candidate: int) -> Flags:
         """The candidates too close to this one, and itself."""
         x, y, z = ((axis - axis[candidate]) ** 2 for axis in self._axes)
-        return x + y + z < self._rules.too_close
+        near = x + y + z < self._rules.too_close
+        near[candidate] = True
+        return near
+
+    def blockers(self, chosen: Choice) -> Blockers:
+        blockers = np.zeros(len(self._rules.capacity), np.int32)
+        if not self._rules.too_close:
+            blockers[chosen] = 1
+        for site in chosen if self._rules.too_close else ():
+            blockers += self._near(site)
+        return blockers
+
+    def refilled(self, kept: Choice, priority: NDArray[np.float64]) -> Choice | None:
+        """`kept` and, by priority, as many more as make n; None if they do not fit."""
+        chosen = np.isin(np.arange(len(priority)), kept)
+        return np.flatnonzero(chosen) if self._fill(chosen, self.blockers(kept), priority) else None
 
     def pack(self) -> Choice | None:
-        rules = self._rules
-        clear = np.zeros(len(rules.capacity), np.int32)
-        around_required = sum((self._near(site) for site in np.flatnonzero(rules.required)), clear)
         for priority in self._priorities():
-            chosen, blockers = rules.required.copy(), around_required.copy()
-            if self._fill(chosen, blockers, priority):
-                return np.flatnonzero(self._improved(chosen, blockers))
+            choice = self.refilled(np.flatnonzero(self._rules.required), priority)
+            if choice is not None:
+                return np.flatnonzero(self._improved(np.isin(np.arange(len(priority)), choice), self.blockers(choice)))
             if self._work > 2 * _WORK:
                 break
         return None
