@@ -16,7 +16,7 @@ critwin.settings = {
   // δ, α and β are always spelt out, so that a link reads well and outlives a change of defaults.
   link(names = Object.keys(this.texts)) {
     const query = new URLSearchParams();
-    for (const name of names) {
+    for (const name of new Set(["data", ...names])) {
       const texts = this.texts[name];
       if (["delta", "alpha", "beta"].includes(name) || !critwin.same(texts, this.defaults[name])) {
         (texts.length ? texts : [""]).forEach((text) => query.append(name, text));
@@ -39,6 +39,13 @@ critwin.settings = {
 
 critwin.same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
+critwin.make = (tag, properties, ...children) => {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+};
+critwin.button = (label, onclick) => critwin.make("button", { onclick }, label);
+
 critwin.start = (start) => {
   if (!document.querySelector("#app [role=slider]")) {
     setTimeout(() => critwin.start(start), 10);
@@ -46,6 +53,7 @@ critwin.start = (start) => {
   }
   critwin.settings.defaults = start.defaults;
   critwin.controls.stops = start.stops;
+  critwin.importing.start(start.form);
   critwin.panels.start(start.panels);
   critwin.settings.change(start.texts);
 };

@@ -2,10 +2,17 @@
 (() => {
   const jobs = new Map(); // By what is being computed, so that panels that need the same run share it.
 
-  critwin.post = async (route, body) => {
-    const headers = { "Content-Type": "application/json" };
+  const POLL_MS = 250;
+  const { make, button } = critwin;
+
+  // The body is JSON, or a piece of a file.
+  critwin.post = async (route, content) => {
+    const isBytes = content instanceof ArrayBuffer;
+    const headers = { "Content-Type": isBytes ? "application/octet-stream" : "application/json" };
+    const keepalive = ["stop", "discard"].includes(route); // These are also sent as the page closes.
     try {
-      const reply = await fetch(`api/${route}`, { method: "POST", headers, body: JSON.stringify(body), keepalive: route === "stop" });
+      const reply = await fetch(`api/${route}`, { method: "POST", headers, body: isBytes ? content : JSON.stringify(content), keepalive });
+      if (reply.status === 413) return { error: "A proxy in front of critwin refused this as too large. It must allow requests of 8 MB." };
       return await reply.json();
     } catch {
       return { error: "The server did not answer. Check that critwin is still running, then reload this page." };
@@ -15,10 +22,6 @@
   function forget(key) {
     if (jobs.get(key)?.pending) critwin.post("stop", { token: jobs.get(key).token });
     jobs.delete(key);
-  }
-
-  function button(label, action) {
-    return Object.assign(document.createElement("button"), { textContent: label, onclick: action });
   }
 
   critwin.jobs = {
@@ -33,15 +36,37 @@
     keepOnly: (keys) => [...jobs.keys()].filter((key) => !keys.includes(key)).forEach(forget),
     isPending: (state) => ["queued", "running"].includes(state?.status),
 
+    // A job that no panel waits for. `ended` gives its value or error; `stop` gives it up without a trace.
+    run(route, asked, bar, again) {
+      const token = this.newToken();
+      let [dropped, pending] = [false, true];
+      const follow = async () => {
+        this.showBar(bar, { status: "running", message: "Starting", share: 0 }, token);
+        while (pending) {
+          const state = await critwin.post(route, { ...asked, token });
+          if (dropped) return { dropped };
+          this.showBar(bar, state, token, again);
+          pending = this.isPending(state);
+          if (!pending) return { value: state.value, error: state.status === "failed" ? state.message : state.error };
+          await new Promise((resume) => setTimeout(resume, POLL_MS));
+        }
+      };
+      const stop = () => {
+        if (pending) critwin.post("stop", { token });
+        dropped = true;
+      };
+      return { ended: follow(), stop };
+    },
+
     // The parts stay in place while the job runs, so that the Stop button keeps the keyboard's focus.
-    showBar(bar, state, token, again) {
+    showBar(bar, state, token, again, stop = () => critwin.post("stop", { token })) {
       const look = this.isPending(state) ? `pending ${token}` : state?.status === "stopped" ? "stopped" : "";
       if (bar.dataset.look !== look) {
         bar.dataset.look = look;
-        const text = document.createElement("span");
+        const text = make("span");
         if (!look) bar.replaceChildren();
         else if (look === "stopped") bar.replaceChildren(text, button("Run again", again));
-        else bar.replaceChildren(text, document.createElement("progress"), button("Stop", () => critwin.post("stop", { token })));
+        else bar.replaceChildren(text, make("progress"), button("Stop", stop));
       }
       if (!look) return;
       const soFar = state.version ? " Showing the best so far." : "";

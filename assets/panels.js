@@ -10,7 +10,7 @@
   let requests = 0;
 
   const isVisible = (panel) => !panel.tab || panel.tab === critwin.settings.get("tab");
-  const linkOf = (panel) => critwin.settings.link(panel.reads);
+  const linkOf = (panel) => panel.pinned ?? critwin.settings.link(panel.reads);
   const jobKey = (panel) => panel.job.name + critwin.settings.link(panel.job.reads);
   const isAnswered = (panel) => panel.answered === linkOf(panel);
   const isRunning = (panel) => isAnswered(panel) && critwin.jobs.isPending(panel.progress);
@@ -96,6 +96,12 @@
       panels = list;
     },
 
+    // Draw a panel from this link, whatever the settings are; null undoes it.
+    pin(name, link) {
+      panels.find((panel) => panel.name === name).pinned = link;
+      refresh();
+    },
+
     settingsChanged() {
       changedAt = performance.now();
       for (const panel of panels) {
@@ -119,6 +125,9 @@
       }
       for (const [id, height] of Object.entries(reply.heights)) {
         if (height) document.getElementById(id).parentElement.style.minHeight = `${height}px`;
+      }
+      for (const figure of reply.drawn ? document.querySelectorAll(`.figure[data-panel=${name}]`) : []) {
+        figure.toggleAttribute("data-absent", reply.absent.includes(figure.firstChild.id));
       }
       showErrors();
       refresh();

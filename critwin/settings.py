@@ -27,7 +27,7 @@ from critwin.values import as_count, as_hours, plain
 
 __all__ = ["FIELDS", "SITING_SETTINGS", "TABS", "WINDOW_SETTINGS", "Settings", "link_texts"]
 
-TABS = ("criticality", "deployment", "comparison")
+TABS = ("criticality", "deployment", "comparison", "data")
 WINDOW_SETTINGS = ("delta", "alpha", "drop")
 """What a window mask depends on."""
 _RULES = ("n", "region", "quota", "include", "exclude", "spacing", "floor")
@@ -71,6 +71,8 @@ def _alphas(text: str) -> tuple[Fraction, ...]:
 class Settings:
     """A field's name is its key in the link, its keyword in Python and, with dashes, its flag."""
 
+    data: str = _setting("", str)
+    """On the dashboard: `demo`, a stored data set's id, or empty for the one that the server started with."""
     tab: str = _setting("criticality", _one_of("tab", TABS))
     delta: Fraction = _setting(paper.GAMMA_DELTA, as_hours, "HOURS", "window length δ")
     alpha: Fraction = _setting(paper.ALPHA, as_alpha, "SHARE", "capacity factor α up to which a window is critical")

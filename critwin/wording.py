@@ -17,6 +17,7 @@ __all__ = [
     "origin",
     "region_label",
     "share_text",
+    "step_text",
     "windows_text",
 ]
 
@@ -60,8 +61,10 @@ def data_summary(data: Dataset) -> str:
     """Sites, period and time step."""
     first, last = data.time[0], data.time[-1]
     period = f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+    return f"{counted(data.n_sites, 'site')} · {period} · {step_text(data)}"
+
+
+def step_text(data: Dataset) -> str:
     minutes = data.step.total_seconds() / 60
-    step = {60: "hourly", 1440: "daily"}.get(round(minutes)) or (
-        f"every {minutes:g} min" if minutes < 60 else f"every {data.step_hours:g} h"
-    )
-    return f"{counted(data.n_sites, 'site')} · {period} · {step}"
+    every = f"every {minutes:g} min" if minutes < 60 else f"every {data.step_hours:g} h"
+    return {60: "hourly", 1440: "daily"}.get(round(minutes), every)

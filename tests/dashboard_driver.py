@@ -133,6 +133,14 @@ class Dashboard:
             button.click()
         return started.value.suggested_filename, started.value.path().read_bytes()
 
+    def upload(self, *paths):
+        """Drop files on the Data tab, and wait for their preview or their fault."""
+        with self.page.expect_file_chooser() as chooser:
+            self.page.locator("#drop-zone").click()
+        chooser.value.set_files(paths)
+        self.page.locator("#draft .primary:enabled, #draft .error:not(:empty)").wait_for()
+        return self
+
     def choose(self, label, option):
         self.page.locator("label:visible", has_text=label).locator("button").first.click()
         self.page.get_by_role("option", name=option).first.click()

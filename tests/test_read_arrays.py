@@ -59,7 +59,7 @@ FAULTS = {
     "has inf": FRAME.fillna(np.inf),
     "only time and site remain": ARRAY.expand_dims(member=2),
     "Name it with --variable": xr.Dataset({"x": ARRAY, "y": ARRAY}),
-    "time steps differ": [FRAME["a"], FRAME["b"][::2]],
+    "time steps differ": [FRAME["a"][::2], FRAME["b"][::3]],
     "type ndarray": FRAME.to_numpy(),
 }
 

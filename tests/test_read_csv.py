@@ -92,7 +92,7 @@ FAULTS = {
     "is empty": "",
     "a header but no data": "time,a,b\n",
     "not a table of times and sites": PLAIN.split("\n", 1)[1],
-    "neither a text table nor NetCDF": b"PK\x03\x04\x00\x00binary",
+    "not a table, NetCDF, GRIB or Zarr": b"\x89PNG\x00\x01binary",
     "cut short or damaged": gzip.compress(PLAIN.encode())[:-12],
     "mixes UTF-8 with another encoding": b"# \xe9t\xc3\xa9\n" + PLAIN.encode(),
     "line 3, site Brest: '#DIV/0!' is not a number": PLAIN.replace("0.3", "#DIV/0!"),
@@ -103,7 +103,6 @@ FAULTS = {
     "cannot be a capacity factor": PLAIN.replace("0.3", "-3"),
     "percentages, wind speeds or power": "time,a\n2020-01-13 00:00,80\n2020-01-13 01:00,40\n",
     "values in 'MW'": PLAIN.replace("Brest", "Brest (MW)"),
-    "sites in rows": "time,site,cf\n2020-01-13 00:00,a,0.1\n2020-01-13 01:00,b,0.2\n",
     "single time step": "time,a\n2020-01-13 00:00,0.1\n",
 }
 
@@ -114,7 +113,7 @@ def test_faults_are_named(read, message):
         read(FAULTS[message])
 
 
-@pytest.mark.parametrize(("name", "message"), [("absent.csv", "There is no file"), ("", "is a folder")])
+@pytest.mark.parametrize(("name", "message"), [("absent.csv", "There is no file"), ("", "holds no tables")])
 def test_wrong_paths_are_named(tmp_path, name, message):
     with pytest.raises(critwin.InputError, match=message):
         critwin.load(tmp_path / name)

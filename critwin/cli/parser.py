@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterable, Sequence
 
 from critwin import __version__, paper
+from critwin.cli.fetch_options import add_fetch_options
 from critwin.cli.read_options import add_read_options, add_storing_options
 from critwin.io.options import flag
 from critwin.settings import FIELDS, SITING_SETTINGS, WINDOW_SETTINGS
@@ -55,6 +56,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     importing = command("import", "storing:import_data", "Convert data once, and store it as a data set.")
     _add_data(importing, required=True)
     add_storing_options(importing)
+    add_fetch_options(command("fetch", "fetch:fetch", "Download ERA5 wind, and store it as a data set."))
 
     serves = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version"))
     return parser.parse_args(["serve", *argv] if serves else argv)

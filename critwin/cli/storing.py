@@ -1,5 +1,6 @@
 """`critwin import`, and storing what other commands have made."""
 
+import os
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -20,8 +21,13 @@ def import_data(arguments: Namespace) -> None:
 
 
 def check_target(arguments: Namespace) -> None:
-    """Before the work starts: only an earlier data set may be replaced."""
-    target = Path(arguments.out or "")
+    """Before the work starts: the place must be writable, and only an earlier data set may be replaced."""
+    if not arguments.out:
+        return
+    target = Path(arguments.out)
+    folder = next(filter(os.path.exists, target.absolute().parents), target)
+    if not (folder.is_dir() and os.access(folder, os.W_OK)) or target.is_dir():
+        raise InputError(f"Cannot write {target}. Give --out a file name in a folder that you can write to.")
     if target.is_file() and target.stat().st_size and not is_stored(target):
         raise InputError(f"{target} exists and is not a stored data set. Give --out another name, or delete it first.")
 

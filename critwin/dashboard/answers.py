@@ -15,7 +15,7 @@ from critwin.errors import InputError
 from critwin.siting.checking import constraints_for
 from critwin.study import Study
 from critwin.table import Table
-from critwin.views.parts import Action, Download, Stat
+from critwin.views.parts import Action, Download, Note, Stat
 
 __all__ = ["register_panel"]
 
@@ -44,6 +44,7 @@ def register_panel(app: Dash, panel: Panel, study_of: Callable[[str], Study], jo
             else:
                 view = panel.draw(study)
             reply["drawn"] = bool(view)
+            reply["absent"] = [panel.slot(name) for name in panel.figures if view and name not in view]
             _fill(panel, view, reply, slots)
         except InputError as mistake:
             reply["error"] = str(mistake)
@@ -91,6 +92,8 @@ def _component(item: Any) -> Any:
     if isinstance(item, Stat):
         lines = [html.Span(item.label), html.Strong(item.value), html.Small(item.detail)]
         return html.Div(lines, className="stat", style={"borderLeftColor": item.colour} if item.colour else {})
+    if isinstance(item, Note):
+        return html.Li(item.text)
     if isinstance(item, Action):
         pressed: dict[str, Any] = {} if item.pressed is None else {"aria-pressed": str(item.pressed).lower()}
         return set_button(item.label, item.changes, pressable=False, **pressed)

@@ -7,20 +7,24 @@ from dash import ALL, Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from critwin.dashboard.answers import register_panel
+from critwin.dashboard.catalog import Catalog
+from critwin.dashboard.data_routes import data_routes
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.page import PANELS, page
 from critwin.dashboard.routes import page_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.folders import bundled
-from critwin.settings import link_texts
-from critwin.study import Study, default_settings
+from critwin.study import Study
 from critwin.threads import core_count
 
 __all__ = ["create_app"]
 
+_LARGEST_REQUEST = 8 * 2**20  # Uploads come in smaller pieces.
 
-def create_app(data: Dataset) -> Dash:
+
+def create_app(data: Dataset, read_only: bool = False) -> Dash:
+    catalog = Catalog(data, read_only)
     os.environ["DASH_DISABLE_VERSION_CHECK"] = "true"  # It would ask another host.
     app = Dash(
         "critwin",
@@ -36,20 +40,21 @@ def create_app(data: Dataset) -> Dash:
 
     @app.callback(Output("page", "children"), Input("address", "search"))
     def open_page(link: str | None) -> Component:
-        return page(data, link or "")
-
-    def study_of(link: str) -> Study:
-        return Study(data, default_settings(data).updated(link_texts(link)))
+        return page(catalog, link or "")
 
     jobs = Jobs(slots=max(2, core_count()), most_seconds=3600)
-    app.server.register_blueprint(page_routes(study_of, jobs), url_prefix="/api")
+    app.server.register_blueprint(page_routes(catalog.study, jobs), url_prefix="/api")
+    if not read_only:
+        app.server.register_blueprint(data_routes(jobs), url_prefix="/api")
+    app.server.register_error_handler(InputError, lambda mistake: {"error": str(mistake)})
+    app.server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     for panel in PANELS:
-        register_panel(app, panel, study_of, jobs)
+        register_panel(app, panel, catalog.study, jobs)
     # Dash makes a first call only to callbacks with an output in the page that has just arrived.
     app.clientside_callback("start => critwin.start(start)", Output("started", "data"), Input("start", "data"))
     controls = Input({"control": ALL, "setting": ALL}, "value")
     app.clientside_callback("() => critwin.controls.read()", Output("controls-read", "data"), controls)
-    _warm_up(study_of(""))
+    _warm_up(catalog.study(""))
     return app
 
 

@@ -6,11 +6,13 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from critwin.compute.windows import left_out_note
-from critwin.dashboard import comparison_tab, criticality_tab, deployment_tab
+from critwin.dashboard import comparison_tab, criticality_tab, data_tab, deployment_tab
+from critwin.dashboard.catalog import Catalog, is_demo
 from critwin.dashboard.panels import Panel
 from critwin.dashboard.sidebar import delta_stops, sidebar
 from critwin.dashboard.widgets import only_on, set_button
 from critwin.dataset import Dataset
+from critwin.errors import InputError
 from critwin.settings import WINDOW_SETTINGS, link_texts
 from critwin.study import Study, default_settings, recover_settings
 from critwin.values import counted, listing, plain
@@ -35,22 +37,29 @@ def _draw_coverage(study: Study) -> dict[str, Any]:
 
 
 _COVERAGE = Panel("coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage, ("line",))
-PANELS = (_COVERAGE, *(panel for tab in _TABS.values() for panel in tab.PANELS))
+PANELS = (_COVERAGE, *(panel for tab in (*_TABS.values(), data_tab) for panel in tab.PANELS))
 
 
-def page(data: Dataset, link: str) -> Component:
+def page(catalog: Catalog, link: str) -> Component:
     """The whole page, in the state that the link describes as far as that is possible."""
-    settings, faults = recover_settings(data, link_texts(link))
+    texts, faults = link_texts(link), []
+    try:
+        data = catalog.open(texts.get("data", [""])[-1])
+    except InputError as fault:
+        data, texts, faults = catalog.start, texts | {"data": []}, [str(fault)]
+    settings, unfit = recover_settings(data, texts)
     start = {
         "texts": settings.texts(),
         "defaults": default_settings(data).texts(),
         "stops": [plain(hours) for hours in delta_stops(data)],
         "panels": [panel.description() for panel in PANELS],
+        "form": data_tab.form_description(),
     }
-    tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in _TABS])
-    sheets = [html.Div(tab.layout(data), className="sheet", **only_on(name)) for name, tab in _TABS.items()]
+    layouts = {name: tab.layout(data) for name, tab in _TABS.items()} | {"data": data_tab.layout(data, catalog)}
+    tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in layouts])
+    sheets = [html.Div(layout, className="sheet", **only_on(name)) for name, layout in layouts.items()]
     main = html.Main(
-        [tabs, html.Div([_notice(faults), *sheets], className="scroll"), _COVERAGE.text("line", html.Footer)]
+        [tabs, html.Div([_notice(faults + unfit), *sheets], className="scroll"), _COVERAGE.text("line", html.Footer)]
     )
     stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
     stores += [store for panel in PANELS for store in panel.stores()]
@@ -73,6 +82,7 @@ def _header(data: Dataset) -> Component:
         [
             html.H1("critwin"),
             html.Div([html.Strong(data.provenance.name), html.Span(data_summary(data)), badge], className="dataset"),
+            set_button("Use real data", {"tab": "data"}, pressable=False) if is_demo(data) else None,
             about if notes else None,
         ]
     )

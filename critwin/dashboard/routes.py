@@ -7,7 +7,6 @@ from flask import Blueprint, request
 
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.picking import picked_changes
-from critwin.errors import InputError
 from critwin.study import Study
 
 __all__ = ["page_routes"]
@@ -15,10 +14,6 @@ __all__ = ["page_routes"]
 
 def page_routes(study_of: Callable[[str], Study], jobs: Jobs) -> Blueprint:
     routes = Blueprint("page", __name__)
-
-    @routes.errorhandler(InputError)
-    def explain(mistake: InputError) -> dict[str, str]:
-        return {"error": str(mistake)}
 
     @routes.post("/stop")
     def stop() -> dict[str, Any]:

@@ -22,6 +22,7 @@ __all__ = [
     "literal",
     "note",
     "region_colours",
+    "series_colour",
     "share_axis",
     "suffix",
     "tint",
@@ -43,8 +44,12 @@ _REGIONS = ("#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#999933", "#
 def region_colours(regions: Iterable[str]) -> dict[str, str]:
     """Each region's colour. Their union is always ink, unless it stands alone."""
     named = [region for region in regions if region != ALL]
-    colours = {region: _REGIONS[number % len(_REGIONS)] for number, region in enumerate(named)}
+    colours = {region: series_colour(number) for number, region in enumerate(named)}
     return colours | {ALL: INK if named else _REGIONS[0]}
+
+
+def series_colour(number: int) -> str:
+    return _REGIONS[number % len(_REGIONS)]
 
 
 def tint(colour: str, strength: float) -> str:

@@ -1,102 +1,124 @@
-"""A source into a data set, block by block: memory holds only the result and one block."""
+"""A source into a data set, block by block, so that memory does not grow with its size."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from critwin.dataset import Dataset, Provenance, row_blocks, to_levels
+from critwin.dataset import MISSING, Dataset, Provenance, row_blocks
 from critwin.errors import InputError
-from critwin.io.gaps import GapBridger
+from critwin.io.gaps import Bridges, GapBridger
+from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
 from critwin.io.output import Converter
+from critwin.io.scaling import Scaling
 from critwin.io.screening import Screen
-from critwin.io.source import Source
+from critwin.io.source import Block, Source
+from critwin.io.spool import Spool
 from critwin.io.time_axis import time_step, with_short_holes_filled
 from critwin.progress import Progress
 from critwin.values import counted, listing
 
 __all__ = ["build"]
 
-_CACHED_VALUES = 50_000  # Converting in pieces that fit the processor's cache is several times as fast.
+
+class _Reading:
+    """One pass over a source: its screened blocks, each with the bridges that end in it."""
+
+    def __init__(self, source: Source, step: pd.Timedelta, longest: int, options: ReadOptions) -> None:
+        self._shape = len(source.time), len(source.sites)
+        self.screen = Screen(source, options)
+        self.bridger = GapBridger(((source.time - source.time[0]) // step).to_numpy(), len(source.sites), longest)
+
+    def blocks(self, report: Callable[[float], None]) -> Iterator[tuple[slice, Block, Bridges]]:
+        for rows in row_blocks(*self._shape):
+            block = self.screen.read(rows)
+            yield rows, block, self.bridger.feed(block, rows.start)
+            report(rows.stop / self._shape[0])
+
+
+@dataclass
+class _Tally:
+    gaps_bridged: int = 0
+    values_bridged: int = 0
+    speed_total: float = 0
+    speeds: int = 0
+
+    def add_bridges(self, bridges: Bridges, levels: NDArray[np.uint16]) -> None:
+        self.gaps_bridged += int(np.count_nonzero(bridges.starts & (levels != MISSING)))
+        self.values_bridged += int(np.count_nonzero(levels != MISSING))
+
+    def add_speeds(self, block: Block, is_speed: NDArray[np.bool_]) -> None:
+        totals = block.sum(axis=0, dtype=np.float64)
+        whole = is_speed & ~np.isnan(totals)
+        gappy = block.compress(is_speed & ~whole, axis=1)
+        self.speed_total += float(totals[whole].sum() + np.nansum(gappy, dtype=np.float64))
+        self.speeds += int(whole.sum()) * len(block) + int(np.count_nonzero(~np.isnan(gappy)))
 
 
 def build(source: Source, options: ReadOptions, progress: Progress) -> Dataset:
     """The data set of a source that is in time order and whose units are settled."""
     step = time_step(source)
     longest = int(round(options.max_gap * 3600) // step.total_seconds())
+    check_size(len(source.sites), len(source.time), source.label)
     source = with_short_holes_filled(source, step, longest)
-    n_steps, n_sites = len(source.time), len(source.sites)
-    screen = Screen(source)
-    heights = source.sites.reindex(columns=["height_m"])["height_m"].fillna(options.height or np.nan)
-    converter = Converter(heights, screen.is_speed, options)
-    bridger = GapBridger(((source.time - source.time[0]) // step).to_numpy(), n_sites, longest)
-    levels = np.empty((n_steps, n_sites), np.uint16)
-    speed_total, speed_count = 0.0, 0
-    for rows in row_blocks(n_steps, n_sites):
-        block = screen.read(rows)
-        for piece in _pieces(len(block), n_sites, by_site=not block.flags.c_contiguous):
-            levels[rows][piece] = to_levels(converter.capacity_factors(block[piece], piece[1]))
-        bridges = bridger.feed(block, rows.start)
-        levels[bridges.rows, bridges.sites] = to_levels(converter.capacity_factors(bridges.values, bridges.sites))
-        if screen.is_speed.any():
-            counts = ~np.isnan(block) & screen.is_speed
-            speed_total += float(block.sum(where=counts, dtype=np.float64))
-            speed_count += int(np.count_nonzero(counts))
-        progress("Preparing the data", rows.stop / n_steps)
+    converter, reading, tally = Converter(source, step, options), _Reading(source, step, longest, options), _Tally()
+    wind = converter.wind
+    scaling = Scaling(options.scale_to, source.sites, wind) if wind and options.scale_to else None
+    with closing(Spool(len(source.time), len(source.sites), source.label)) as spool:
+        if scaling:
+            scaling.apply(_Reading(source, step, longest, options).blocks(partial(progress, "Scaling the speeds")))
+        for rows, block, bridges in reading.blocks(partial(progress, "Preparing the data")):
+            spool.write(rows.start, converter.levels(block, rows))
+            bridged = converter.bridge_levels(bridges)
+            spool.patch(bridges.rows, bridges.sites, bridged)
+            tally.add_bridges(bridges, bridged)
+            if wind:
+                tally.add_speeds(block, wind.is_speed)
+        kept = reading.bridger.has_data
+        if not kept.any():
+            raise InputError(f"{source.label} has no values, only gaps. Check that it was exported in full.")
+        levels = spool.finish(kept)
 
-    kept = bridger.has_data
-    if not kept.any():
-        raise InputError(f"{source.label} has no values, only gaps. Check that it was exported in full.")
-    notes = [*source.notes, *screen.notes(), *converter.notes]
+    notes = [*source.notes, *reading.screen.notes(), *converter.notes(kept), *(scaling.notes() if scaling else [])]
     if not kept.all():
         empty = source.sites.index[~kept]
         notes.append(f"Dropped {counted(len(empty), 'site')} without any data: {listing(empty)}.")
-        levels = _compacted(levels, kept)
-    if bridger.gaps_bridged:
+    if tally.gaps_bridged:
         notes.append(
-            f"Bridged {counted(bridger.gaps_bridged, 'gap')} of up to {options.max_gap:g} h linearly "
-            f"({counted(bridger.values_bridged, 'value')})."
+            f"Bridged {counted(tally.gaps_bridged, 'gap')} of up to {options.max_gap:g} h linearly "
+            f"({counted(tally.values_bridged, 'value')})."
         )
-    measured_at = heights[kept & screen.is_speed].unique()
     provenance = Provenance(
         name=_name(source),
         origin=source.origin,
         synthetic=source.synthetic,
         notes=tuple(dict.fromkeys(notes)),
-        mean_wind_speed=speed_total / speed_count if speed_count else None,
-        height_m=float(measured_at[0]) if len(measured_at) == 1 and pd.notna(measured_at[0]) else None,
+        mean_wind_speed=tally.speed_total / tally.speeds if tally.speeds else None,
+        height_m=wind.height_m(kept) if wind else _shared_height(source.sites[kept]),
         details={
             "sources": list(source.files),
-            **converter.details,
+            "units": list(map(str, dict.fromkeys(source.units))),
+            **converter.details(kept),
+            **(scaling.details() if scaling else {}),
             "max_gap_hours": options.max_gap,
-            "gaps_bridged": bridger.gaps_bridged,
-            "values_bridged": bridger.values_bridged,
+            "gaps_bridged": tally.gaps_bridged,
+            "values_bridged": tally.values_bridged,
         },
     )
-    return Dataset(levels, source.time, step, source.sites[kept], provenance)
+    return Dataset(levels, source.time, step, converter.site_table()[kept], provenance)
 
 
-def _pieces(n_steps: int, n_sites: int, by_site: bool) -> Iterator[tuple[slice, slice]]:
-    """Parts of a block, cut the way that it lies in memory."""
-    length, across = (n_sites, n_steps) if by_site else (n_steps, n_sites)
-    size = max(1, _CACHED_VALUES // across)
-    for start in range(0, length, size):
-        part = slice(start, start + size)
-        yield (slice(None), part) if by_site else (part, slice(None))
-
-
-def _compacted(levels: NDArray[np.uint16], kept: NDArray[np.bool_]) -> NDArray[np.uint16]:
-    """The kept columns, moved up within the same memory."""
-    n_steps, n_kept = len(levels), int(kept.sum())
-    compact = levels.reshape(-1)[: n_steps * n_kept].reshape(n_steps, n_kept)
-    for rows in row_blocks(*levels.shape):
-        compact[rows] = levels[rows].compress(kept, axis=1)
-    return compact
+def _shared_height(sites: pd.DataFrame) -> float | None:
+    heights = sites["height_m"].dropna().unique() if "height_m" in sites else []
+    return float(heights[0]) if len(heights) == 1 else None
 
 
 def _name(source: Source) -> str:
-    stems = [re.sub(r"(\.\w{1,4})?(\.gz)?$", "", name, count=1) or name for name in source.files]
+    stems = [re.sub(r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$", "", name, count=1) or name for name in source.files]
     return listing(dict.fromkeys(stems), 2) or "data"

@@ -8,8 +8,38 @@ from pathlib import Path
 from typing import IO, cast
 
 from critwin.errors import InputError
+from critwin.io.limits import most_unpacked_bytes, size_text
 
-__all__ = ["first_bytes", "opened"]
+__all__ = ["check_unpacked", "first_bytes", "is_gzip", "opened"]
+
+_GZIP = b"\x1f\x8b"
+
+
+class _LimitedGzip(gzip.GzipFile):
+    """Counts what it unpacks, since a gzip file declares its size only modulo 4 GB."""
+
+    def _counted(self, data: bytes) -> bytes:
+        check_unpacked(self.tell(), Path(self.name).name)
+        return data
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._counted(super().read(size))
+
+    def read1(self, size: int = -1) -> bytes:
+        return self._counted(super().read1(size))
+
+
+def check_unpacked(n_bytes: int, label: str) -> None:
+    if n_bytes > (most := most_unpacked_bytes()):
+        raise InputError(
+            f"{label} unpacks to more than the limit of {size_text(most)}. Unpack it yourself, "
+            "or raise the limit with the environment variable CRITWIN_MAX_UNPACKED_GB."
+        )
+
+
+def is_gzip(path: Path) -> bool:
+    with opened(path) as file:
+        return isinstance(file, gzip.GzipFile)
 
 
 @contextmanager
@@ -21,7 +51,7 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a pipe or a device. Save the data as a file first.")
         with path.open("rb") as file:
-            yield cast(IO[bytes], gzip.GzipFile(fileobj=file)) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            yield cast(IO[bytes], _LimitedGzip(fileobj=file)) if file.peek(2)[:2] == _GZIP else file
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the path.") from None
     except (EOFError, zlib.error, gzip.BadGzipFile):

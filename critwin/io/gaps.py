@@ -15,7 +15,30 @@ class Bridges(NamedTuple):
 
     rows: NDArray[np.intp]
     sites: NDArray[np.intp]
-    values: NDArray[np.float64]
+    before: NDArray[np.intp]
+    """The row just before the gap, whose value is `first`."""
+    after: NDArray[np.intp]
+    """The row just after it, whose value is `last`."""
+    first: NDArray[np.float64]
+    last: NDArray[np.float64]
+
+    @property
+    def starts(self) -> NDArray[np.bool_]:
+        """Which entries open a gap. The rest of that gap follows in order."""
+        return self.rows == self.before + 1
+
+    @property
+    def share(self) -> NDArray[np.float64]:
+        """How far along its gap each entry lies."""
+        return (self.rows - self.before) / (self.after - self.before)
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        """On the straight line."""
+        return self.first + (self.last - self.first) * self.share
+
+    def only(self, entries: NDArray[np.bool_]) -> "Bridges":
+        return Bridges._make(field[entries] for field in self)
 
 
 class GapBridger:
@@ -27,8 +50,6 @@ class GapBridger:
         self._longest = longest
         self._last_row = np.full(n_sites, -1)
         self._last_value = np.full(n_sites, np.nan)
-        self.gaps_bridged = 0
-        self.values_bridged = 0
 
     @property
     def has_data(self) -> NDArray[np.bool_]:
@@ -59,6 +80,4 @@ class GapBridger:
         gap = np.repeat(np.flatnonzero(short), lengths)
         offset = np.arange(len(gap)) - np.repeat(np.cumsum(lengths) - lengths, lengths) + 1
         first, last = values[origin, column][gap], values[above + 1, column][gap]
-        self.gaps_bridged += len(lengths)
-        self.values_bridged += len(gap)
-        return Bridges(left[gap] + offset, gappy[column[gap]], first + (last - first) * offset / steps[gap])
+        return Bridges(left[gap] + offset, gappy[column[gap]], left[gap], right[gap], first, last)

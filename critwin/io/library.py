@@ -13,7 +13,7 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.folders import datasets_folder
 
-__all__ = ["delete", "find", "keep", "open_stored", "stored_ids"]
+__all__ = ["delete", "find", "keep", "open_file", "open_stored", "stored_ids"]
 
 _ID = re.compile(r"[a-z0-9][a-z0-9-]{0,63}")
 # Links and the command line give the first two a meaning; Windows forbids the others as file names.
@@ -30,12 +30,16 @@ def find(name: str) -> str | None:
 
 
 def open_stored(stored_id: str) -> Dataset:
-    """The same object for as long as the file is the same, so that what it has worked out is kept."""
     try:
-        status = _path(stored_id).stat()
+        return open_file(_path(stored_id))
     except FileNotFoundError:
         raise InputError(f"There is no stored data set {stored_id!r}. Choose another on the Data tab.") from None
-    return _read(_path(stored_id), (status.st_ino, status.st_mtime_ns, status.st_size))
+
+
+def open_file(path: Path) -> Dataset:
+    """The same object for as long as the file is the same, so that what it has worked out is kept."""
+    status = path.stat()
+    return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
 
 
 def keep(data: Dataset) -> str:

@@ -11,47 +11,63 @@ import pandas as pd
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io import library
+from critwin.io.archives import Unpacker
 from critwin.io.building import build
 from critwin.io.files import first_bytes
-from critwin.io.grids.netcdf import is_netcdf
-from critwin.io.joining import joined
+from critwin.io.grids.signatures import is_netcdf
+from critwin.io.inputs import Finder
+from critwin.io.joining import by_sites, side_by_side
 from critwin.io.options import ReadOptions, flag
 from critwin.io.quantity import with_units
-from critwin.io.readers import open_source
+from critwin.io.readers import DATA_SET, open_sources
+from critwin.io.regions import Places, named_by_files
 from critwin.io.source import Source
+from critwin.io.tables.pypsa import without_companions
 from critwin.io.tables.site_tables import matching_rows, read_site_table, relabelled
+from critwin.io.technology import told_apart, with_suffixed_rows
 from critwin.progress import Progress, silent
 from critwin.values import listing
 
 __all__ = ["load"]
 
-_SITE_TABLE_OPTIONS = ("decimal", "encoding")
+_LABELLING_OPTIONS = ("decimal", "encoding", "country", "box", "geojson", "land_only", "thin")
 
 
 def load(source: Any, sites: Any = None, *, progress: Progress = silent, **options: Any) -> Dataset:
-    """Read capacity factors or wind speeds.
+    """Read capacity factors, power, wind speeds or irradiance.
 
-    `source` is a CSV or NetCDF file, a stored data set, "demo", a wide pandas DataFrame, an xarray
-    object of time by site, a `Dataset`, or a list of these. `sites` is a site table, as a path or a
-    DataFrame. `options` are the fields of `ReadOptions`. What was assumed or altered is in the
-    result's `provenance.notes`; input that cannot be used raises `InputError`.
+    `source` is a file, a folder, a pattern, a stored data set, "demo", a pandas DataFrame, an xarray
+    object, a `Dataset`, or a list of these. `sites` is a site table, as a path or a DataFrame.
+    `options` are the fields of `ReadOptions`. What was assumed or altered is in the result's
+    `provenance.notes`; input that cannot be used raises `InputError`.
     """
     settings = ReadOptions.from_keywords(options)
+    places = Places.of(settings)
     table, table_notes = (None, []) if sites is None else read_site_table(sites, settings)
-    items = [_resolved(item, progress) for item in (source if isinstance(source, list | tuple) else [source])]
-    if not items:
+    named = [_resolved(item, progress) for item in (source if isinstance(source, list | tuple) else [source])]
+    if not named:
         raise InputError("There is nothing to load. Name at least one file, or 'demo'.")
-    if len(items) == 1 and isinstance(items[0], Dataset):
-        return _finished(items[0], table, table_notes, settings)
+    side_files = [
+        path for path in (sites, settings.geojson, settings.power_curve) if isinstance(path, str | os.PathLike)
+    ]
     with ExitStack() as stack:
-        sources = []
-        for item in items:
-            raw = stack.enter_context(open_source(item, settings, progress))
+        finder = Finder(Unpacker(stack, progress), {Path(path).resolve() for path in side_files})
+        items = _unfolded(named, finder)
+        if len(items) == 1 and isinstance(items[0], Dataset):
+            return _finished(items[0], table, table_notes, settings, places)
+        sources = [
             # --unit speaks of the other inputs: a data set holds capacity factors.
-            sources.append(raw if isinstance(item, Dataset) else with_units(raw, settings, _has_heights(raw, table)))
-        whole = joined(sources)
-        labelled, notes = relabelled(whole.sites, table)
-        return build(replace(whole, sites=labelled).noting(*table_notes, *notes), settings, progress)
+            raw if raw.origin == DATA_SET else with_units(finder.credited(raw), settings, _has_heights(raw, table))
+            for raw in open_sources(items, settings, places, progress, stack)
+        ]
+        by_stem = not places.areas and (table is None or "region" not in table)
+        whole = side_by_side(named_by_files(by_sites(told_apart(sources)), settings.region_name, by_stem))
+        labelled, notes = relabelled(
+            whole.sites, None if table is None else with_suffixed_rows(table, whole.sites.index)
+        )
+        labelled, kept, dropped = places.applied(labelled, whole.label)
+        whole = replace(whole, sites=labelled).keeping(kept)
+        return build(whole.noting(*finder.notes, *table_notes, *notes, *dropped), settings, progress)
 
 
 def _resolved(item: object, progress: Progress) -> object:
@@ -65,7 +81,23 @@ def _resolved(item: object, progress: Progress) -> object:
     path = Path(os.path.expanduser(item))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
     if isinstance(item, str) and not path.exists() and (stored := library.find(item)):
         return library.open_stored(stored)
-    if is_netcdf(first_bytes(path)):
+    return path
+
+
+def _unfolded(named: list[object], finder: Finder) -> list[object]:
+    """The items with folders, patterns and archives replaced by their files, and stored data sets opened."""
+    wanted = set(without_companions([item for item in named if isinstance(item, Path)]))
+    items: list[object] = []
+    for item in named:
+        if not isinstance(item, Path):
+            items.append(item)
+        elif item in wanted:
+            items += map(_stored_or_path, finder.files(item))
+    return items
+
+
+def _stored_or_path(path: Path) -> Dataset | Path:
+    if path.is_file() and is_netcdf(first_bytes(path)):
         from critwin.io.store import is_stored, read_stored
 
         if is_stored(path):
@@ -79,15 +111,18 @@ def _has_heights(source: Source, table: pd.DataFrame | None) -> bool:
     return bool(matching_rows(table, source.sites.index)["height_m"].notna().any())
 
 
-def _finished(data: Dataset, table: pd.DataFrame | None, table_notes: list[str], options: ReadOptions) -> Dataset:
-    """A data set that is already converted takes new labels, but no new conversion."""
-    if unusable := [flag(name) for name in options.changed() if name not in _SITE_TABLE_OPTIONS]:
+def _finished(
+    data: Dataset, table: pd.DataFrame | None, table_notes: list[str], options: ReadOptions, places: Places
+) -> Dataset:
+    """A data set that is already converted takes new labels and regions, but no new conversion."""
+    if unusable := [flag(name) for name in options.changed() if name not in _LABELLING_OPTIONS]:
         raise InputError(
             f"{listing(unusable)} cannot change {data.provenance.name!r}, which is already converted to "
             "capacity factors. Leave that out, or load the original files."
         )
-    if table is None:
+    if table is None and not options.changed():
         return data
     sites, notes = relabelled(data.sites, table)
-    all_notes = tuple(dict.fromkeys([*data.provenance.notes, *table_notes, *notes]))
-    return replace(data, sites=sites, provenance=replace(data.provenance, notes=all_notes))
+    sites, kept, dropped = places.applied(sites, data.provenance.name)
+    all_notes = tuple(dict.fromkeys([*data.provenance.notes, *table_notes, *notes, *dropped]))
+    return replace(data, sites=sites, provenance=replace(data.provenance, notes=all_notes)).without(sites.index[~kept])

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import timedelta, timezone, tzinfo
+from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -13,7 +14,7 @@ from critwin.errors import InputError
 from critwin.io.units import UNITS, find_unit
 from critwin.values import as_count, as_number, listing
 
-__all__ = ["ReadOptions", "find_zone", "flag"]
+__all__ = ["FILE_OPTIONS", "ReadOptions", "find_zone", "flag"]
 
 _UNIT_NAMES = tuple(unit.name for unit in UNITS)
 _DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -25,6 +26,7 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+@cache
 def find_zone(text: str) -> tzinfo:
     """The zone of a name such as "Europe/Paris" or an offset such as "UTC+1"."""
     if match := _OFFSET.fullmatch(text):
@@ -239,3 +241,7 @@ class ReadOptions:
     def changed(self) -> list[str]:
         """The options that are not at their default."""
         return [option.name for option in fields(self) if getattr(self, option.name) != option.default]
+
+
+FILE_OPTIONS = frozenset(option.name for option in fields(ReadOptions) if option.metadata["metavar"] == "FILE")
+"""The options that name a path, which a browser may therefore never set."""

@@ -8,16 +8,20 @@ from numpy.typing import NDArray
 
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
+from critwin.io.capacities import split_capacity
 from critwin.io.options import ReadOptions
 from critwin.io.screening import HIGHEST_CAPACITY_FACTOR, is_fill_value
 from critwin.io.source import Source
-from critwin.io.units import CAPACITY_FACTOR, METRES_PER_SECOND, UNITS, Unit, find_unit
+from critwin.io.units import CAPACITY_FACTOR, METRES_PER_SECOND, PERCENT, UNITS, Unit, find_unit
 
 __all__ = ["with_units"]
 
 _SAYS_SPEED = re.compile(r"speed|(?<![a-z])(ws|wspd|sfcwind)(?![a-z])")
 _SAYS_SHARE = re.compile(r"(capacity|load).?factor|(?<![a-z])cf(?![a-z])")
-_UNIT_WORDS = re.compile(r"(?<![a-z])(m/s|km/?h|kph|knots|mph|percent|pct|(?<=[(\[])%)(?![a-z])")
+_UNIT_WORDS = re.compile(
+    r"(?<![a-z])(m/s|km/?h|kph|knots|mph|percent|pct|w/m[2²]|(?<=[(\[])[kmg]w(?=[)\]])|(?<=[(\[])%)(?![a-z])"
+)
+_MEANINGS = {CAPACITY_FACTOR: "capacity factors", PERCENT: "percentages"}
 _CHOICES = f"Set --unit to one of: {', '.join(unit.name for unit in UNITS)}."
 
 
@@ -54,26 +58,21 @@ def with_units(source: Source, options: ReadOptions, has_heights: bool) -> Sourc
     for text, unit in stated.items():
         if unit is None:
             raise InputError(
-                f"{source.label} has values in {text!r}, not capacity factors or wind speeds. "
+                f"{source.label} has values in {text!r}, not capacity factors, wind speeds, power or irradiance. "
                 "Convert them or, if that label is wrong, set --unit."
             )
         names[text] = unit.name
     if "" in source.units:
-        unit, reason = _inferred(source, has_heights or options.height is not None or "height_m" in source.sites)
+        has_heights = has_heights or options.height is not None or "height_m" in source.sites
+        unit, reason = _inferred(source, has_heights, options.capacity)
         names[""] = unit.name
         if reason:
-            meaning = (
-                f"wind speeds in {unit.name}"
-                if unit.is_speed
-                else "capacity factors"
-                if unit.scale == 1
-                else "percentages"
-            )
+            meaning = _MEANINGS.get(unit) or f"{'wind speeds' if unit.is_speed else unit.kind} in {unit.name}"
             source = source.noting(f"The values were read as {meaning}, since {reason}; if they are not, set --unit.")
     return replace(source, units=tuple(names[text] for text in source.units))
 
 
-def _inferred(source: Source, has_heights: bool) -> tuple[Unit, str]:
+def _inferred(source: Source, has_heights: bool, capacity: str | None) -> tuple[Unit, str]:
     """The unit of the sites that state none, and the reason if it is worth a note."""
     words = f"{source.label} {source.description}".lower()
     says_share, says_speed = bool(_SAYS_SHARE.search(words)), bool(_SAYS_SPEED.search(words))
@@ -84,6 +83,10 @@ def _inferred(source: Source, has_heights: bool) -> tuple[Unit, str]:
         return CAPACITY_FACTOR, "" if says_share else "they lie between 0 and 1"
     if named:
         return named, "the name or title says so"
+    if capacity and not says_speed:
+        if unit := split_capacity(capacity)[1]:
+            return unit, "--capacity is in that unit"
+        raise InputError(f"Neither {source.label} nor --capacity states a unit. Set --unit to W, kW, MW or GW.")
     calm = np.flatnonzero((survey.highest > 0) & (survey.highest <= HIGHEST_CAPACITY_FACTOR))
     if len(calm) and len(source.time) >= 24:
         site = source.sites.index[np.array(source.units) == ""][calm[0]]
@@ -92,7 +95,7 @@ def _inferred(source: Source, has_heights: bool) -> tuple[Unit, str]:
             f"{np.nanmax(survey.highest):g}. Put units in the headers, as in 'Brest (m/s)', or set --unit."
         )
     if says_speed and not says_share:
-        return METRES_PER_SECOND, "the name or title speaks of speed"
+        return METRES_PER_SECOND, "a name, header or title speaks of speed"
     if has_heights and not says_share:
         return METRES_PER_SECOND, "a height is given"
     if survey.only_fits_wind() and not says_share:

@@ -1,7 +1,7 @@
-"""Which reader takes which input. A new file format is a module and a line in `_FORMATS`."""
+"""Which reader takes which input."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,48 +10,63 @@ import pandas as pd
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
 from critwin.errors import InputError
 from critwin.io.files import first_bytes
-from critwin.io.grids.netcdf import is_netcdf, open_netcdf
+from critwin.io.grids.signatures import holds_arrays
 from critwin.io.options import ReadOptions
+from critwin.io.regions import Places
 from critwin.io.source import Block, Rows, Source
-from critwin.io.tables.encoding import is_text
-from critwin.io.tables.frames import frame_source
-from critwin.io.tables.wide_csv import open_wide_csv
+from critwin.io.tables.formats import frame_source, table_source
+from critwin.io.tables.opening import is_table
 from critwin.io.units import CAPACITY_FACTOR
 from critwin.progress import Progress
 
-__all__ = ["open_source"]
+__all__ = ["DATA_SET", "open_sources"]
 
-Reader = Callable[[Path, ReadOptions, Progress], AbstractContextManager[Source]]
-
-# A test of a file's first bytes, and the reader for files that pass it. The first match counts.
-_FORMATS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
-    (is_netcdf, open_netcdf),
-    (is_text, open_wide_csv),
-)
+DATA_SET = "data set"
+"""The origin of a source that is a `Dataset` already."""
 
 
-def open_source(item: object, options: ReadOptions, progress: Progress) -> AbstractContextManager[Source]:
-    """A path or an object in memory as a source, which can be read while the context lasts."""
-    if isinstance(item, Path):
-        head = first_bytes(item)
-        for recognises, reader in _FORMATS:
-            if recognises(head):
-                return reader(item, options, progress)
-        raise InputError(f"{item.name} is neither a text table nor NetCDF. Save it as CSV or NetCDF.")
-    if isinstance(item, Dataset):
-        return nullcontext(_dataset_source(item))
-    if isinstance(item, pd.DataFrame | pd.Series):
-        return nullcontext(frame_source(pd.DataFrame(item), options))
+def open_sources(
+    items: list[object], options: ReadOptions, places: Places, progress: Progress, stack: ExitStack
+) -> list[Source]:
+    """Paths and objects in memory as sources, in their order. They can be read for as long as `stack` lasts."""
+    sources, arrays = [], {}
+    for position, item in enumerate(items):
+        if isinstance(item, Dataset):
+            sources.append((position, _dataset_source(item)))
+        elif isinstance(item, pd.DataFrame | pd.Series):
+            sources.append((position, frame_source(pd.DataFrame(item), options)))
+        elif not isinstance(item, Path) or holds_arrays(item):
+            arrays[position] = item
+        elif is_table(first_bytes(item)):
+            sources.append((position, table_source(item, options, progress, stack)))
+        else:
+            raise InputError(f"{item.name} is not a table, NetCDF, GRIB or Zarr. Save it as CSV or NetCDF.")
+    if arrays:
+        sources += _array_sources(arrays, options, places, progress)
+    return [source for _, source in sorted(sources, key=lambda pair: pair[0])]
+
+
+def _array_sources(
+    items: dict[int, object], options: ReadOptions, places: Places, progress: Progress
+) -> list[tuple[int, Source]]:
     import xarray as xr
 
-    from critwin.io.grids.arrays import array_source
+    from critwin.io.grids.opening import Arrays, in_memory, open_arrays
+    from critwin.io.grids.sources import array_sources
 
-    if isinstance(item, xr.DataArray | xr.Dataset):
-        return nullcontext(array_source(item, options, "The xarray object"))
-    raise InputError(
-        f"critwin cannot load an object of type {type(item).__name__}. "
-        "Give a path, a list of paths, 'demo', a pandas DataFrame or an xarray object."
-    )
+    positions: dict[Arrays, int] = {}
+    for done, (position, item) in enumerate(items.items()):
+        if isinstance(item, Path):
+            progress("Opening the files", done / len(items))
+            positions |= dict.fromkeys(open_arrays(item, item.absolute().name), position)
+        elif isinstance(item, xr.DataArray | xr.Dataset):
+            positions[in_memory(item)] = position
+        else:
+            raise InputError(
+                f"critwin cannot load an object of type {type(item).__name__}. "
+                "Give a path, a list of paths, 'demo', a pandas DataFrame or an xarray object."
+            )
+    return [(positions[file], source) for file, source in array_sources(list(positions), options, places)]
 
 
 def _dataset_source(data: Dataset) -> Source:
@@ -60,14 +75,5 @@ def _dataset_source(data: Dataset) -> Source:
         return np.where(levels == MISSING, np.nan, levels / FULL_OUTPUT)
 
     about = data.provenance
-    return Source(
-        label=about.name,
-        origin="data set",
-        time=data.time,
-        sites=data.sites,
-        units=(CAPACITY_FACTOR.name,) * data.n_sites,
-        read=read,
-        files=tuple(about.details.get("sources", ())),
-        notes=about.notes,
-        synthetic=about.synthetic,
-    )
+    source = Source(about.name, DATA_SET, data.time, data.sites, (CAPACITY_FACTOR.name,) * data.n_sites, read)
+    return replace(source, files=tuple(about.details.get("sources", ())), notes=about.notes, synthetic=about.synthetic)

@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import compress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from numpy.typing import NDArray
 from critwin.errors import InputError
 from critwin.values import listing
 
-__all__ = ["Block", "Rows", "Source", "moment", "site_ids"]
+__all__ = ["Block", "Rows", "Source", "moment", "place_id", "site_ids"]
 
 Rows = slice | NDArray[np.intp]
 Block = NDArray[np.floating[Any]]
@@ -28,7 +30,7 @@ class Source:
     time: pd.DatetimeIndex
     """UTC without a zone, in the order of the rows."""
     sites: pd.DataFrame
-    """As `Dataset.sites`, with `height_m` where the origin states it."""
+    """As `Dataset.sites`, with `height_m`, `technology` and `sun_offset_h` where the origin states them."""
     units: tuple[str, ...]
     """For each site, as the origin spells it; empty where it states none."""
     read: Callable[[Rows], Block]
@@ -38,6 +40,10 @@ class Source:
     files: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     synthetic: bool = False
+    paths: tuple[Path, ...] = ()
+    """Where its files are, which tells groups of files apart and names their regions."""
+    tolerance: float = 0.0
+    """How far two files may differ on one value, as packed files do."""
 
     def take(self, positions: NDArray[np.intp]) -> Block:
         """The rows at `positions`, as a slice where possible, since files and arrays read those fastest."""
@@ -59,6 +65,13 @@ class Source:
 
         return replace(self, time=time, read=read)
 
+    def keeping(self, kept: NDArray[np.bool_]) -> "Source":
+        """Only the sites whose flag is set."""
+        if kept.all():
+            return self
+        units = tuple(compress(self.units, kept))
+        return replace(self, sites=self.sites[kept], units=units, read=lambda rows: self.read(rows)[:, kept])
+
     def noting(self, *notes: str) -> "Source":
         return replace(self, notes=(*self.notes, *notes))
 
@@ -66,6 +79,12 @@ class Source:
 def moment(time: pd.Timestamp) -> str:
     """A time as messages show it."""
     return time.isoformat(" ", "seconds" if time.second else "minutes")
+
+
+def place_id(lat: float, lon: float) -> str:
+    """An id such as "48.25N_4.50W": two decimals, or up to four, so that it does not depend on other sites."""
+    texts = ((f"{abs(value):.4f}", sides[value < 0]) for value, sides in ((lat, "NS"), (lon, "EW")))
+    return "_".join(text[:-2] + text[-2:].rstrip("0") + side for text, side in texts)
 
 
 def site_ids(names: Iterable[object], label: str) -> list[str]:

@@ -8,6 +8,9 @@ import numpy as np
 from critwin.dataset import Dataset, row_blocks
 from critwin.errors import InputError
 from critwin.io.atomic import replacing
+from critwin.io.limits import check_room
+from critwin.io.paging import release
+from critwin.io.self_contained import check_hdf5
 from critwin.io.store_decoding import decode
 from critwin.io.store_encoding import FORMAT_VERSION, LEVEL_TYPE, VERSION_ATTRIBUTE, encode_header
 
@@ -42,6 +45,7 @@ def read_stored(path: Path) -> Dataset:
     try:
         # One handle serves the header and the values, so they match even if the file is being replaced.
         with file, h5py.File(file) as content:
+            check_hdf5(content, "it")
             version = int(np.asarray(content.attrs[VERSION_ATTRIBUTE]).item())
             if version <= FORMAT_VERSION:
                 return decode(content, file)
@@ -63,8 +67,10 @@ def read_stored(path: Path) -> Dataset:
 def write_stored(data: Dataset, path: Path) -> None:
     """Store a data set. A file already at `path` stays whole until the new one is complete."""
     header, offset = encode_header(data)
+    check_room(path.parent, offset + data.levels.nbytes, path.name)
     with replacing(path) as file:
         file.write(header)
         file.seek(offset)
         for rows in row_blocks(data.n_steps, data.n_sites):
             file.write(np.ascontiguousarray(data.levels[rows], LEVEL_TYPE).data)
+            release(data.levels[rows])

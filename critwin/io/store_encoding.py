@@ -44,6 +44,7 @@ def encode_header(data: Dataset) -> tuple[bytes, int]:
             featureType="timeSeries",
             title=_storable(data.provenance.name),
             source=_storable(data.provenance.origin),
+            history=_storable("\n".join(["Stored by critwin.", *data.provenance.notes])),
             critwin_step_seconds=data.step.total_seconds(),
             critwin_site_columns=json.dumps(columns),
             critwin_provenance=json.dumps(asdict(data.provenance)),

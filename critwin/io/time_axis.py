@@ -54,6 +54,11 @@ def time_step(source: Source) -> pd.Timedelta:
     if step > pd.Timedelta(days=1):
         spacing = "monthly steps" if 28 <= step.days <= 31 else f"steps of {duration(step)}"
         raise InputError(f"{source.label} has {spacing}, too coarse for critical windows. Use steps of a day or less.")
+    if step < pd.Timedelta(days=1) and (time.day == 1).all() and time.normalize().nunique() > 2:
+        raise InputError(
+            f"{source.label} has only the first day of each month, as monthly means by hour of day do. "
+            "Critical windows need a continuous series."
+        )
     phase = pd.Series((time - time[0]) % step)
     if (off := phase != phase.mode()[0]).any():
         raise InputError(

@@ -2,14 +2,43 @@
 
 import numpy as np
 
-from critwin.dataset import Dataset
+from critwin.dataset import ALL, Dataset
+from critwin.figures.map_frame import has_map
+from critwin.figures.maps import COOL, value_map
+from critwin.figures.power_curves import power_curves
 from critwin.figures.theme import region_colours
 from critwin.study import Study
 from critwin.table import Column, Table, count_column, share_column
-from critwin.values import counted, percent
-from critwin.wording import region_label
+from critwin.values import counted, listing, percent
+from critwin.views.parts import Note, Stat, View
+from critwin.wording import region_label, step_text
 
-__all__ = ["facts", "regions_table"]
+__all__ = ["facts", "overview_view", "regions_table"]
+
+
+def overview_view(study: Study) -> View:
+    data, provenance = study.data, study.data.provenance
+    subject = "These files hold" if study.settings.data.startswith("draft.") else f"{provenance.name} has"
+    kinds = data.sites["technology"].value_counts() if "technology" in data.sites else {}
+    mix = [f"{count:,} {kind}" for kind, count in kinds.items() if kind]
+    mean = percent(data.mean_capacity_factor(data.regions[ALL]))
+    view: View = {
+        "answer": f"{subject} {counted(data.n_sites, 'site')}, with a mean capacity factor of {mean}.",
+        "stats": [
+            Stat("Sites", f"{data.n_sites:,}", listing(mix) if len(mix) > 1 else _regions_text(data)),
+            Stat("Period", _length_text(data), f"{data.time[0]:%Y-%m-%d %H:%M} to {data.time[-1]:%Y-%m-%d %H:%M} UTC"),
+            Stat("Time step", step_text(data).capitalize(), f"{data.n_steps:,} steps"),
+            _values(data),
+            _gaps(data),
+        ],
+        "table": regions_table(study),
+        "notes": [Note(note) for note in provenance.notes or ["Nothing: the values were taken as they are."]],
+    }
+    if has_map(data):
+        view["map"] = value_map(data, data.mean_capacity_factors, "Mean capacity factor", COOL)
+    if curves := provenance.details.get("power_curves"):
+        view["curve"] = power_curves(curves)
+    return view
 
 
 def regions_table(study: Study) -> Table:
@@ -24,15 +53,36 @@ def regions_table(study: Study) -> Table:
 
 def facts(data: Dataset) -> dict[str, str]:
     """Period, wind speed and gaps, by label."""
-    provenance = data.provenance
     found = {
         "Period": f"{data.time[0]:%Y-%m-%d %H:%M} to {data.time[-1]:%Y-%m-%d %H:%M} UTC",
         "Time steps": f"{data.n_steps:,} of {data.step_hours:g} h",
     }
-    if provenance.mean_wind_speed is not None:
-        height = f" at {provenance.height_m:g} m" if provenance.height_m else ", at each site’s own height"
-        found["Mean wind speed"] = f"{provenance.mean_wind_speed:.2f} m/s{height}"
+    return found | {stat.label: f"{stat.value} ({stat.detail})" for stat in (_values(data), _gaps(data))}
+
+
+def _regions_text(data: Dataset) -> str:
+    return f"in {counted(len(data.regions) - 1, 'region')}" if len(data.regions) > 1 else "no regions"
+
+
+def _length_text(data: Dataset) -> str:
+    days = data.n_steps * data.step_hours / 24
+    length, unit = (days / 365.25, "year") if days >= 365 else (days, "day") if days >= 1 else (days * 24, "hour")
+    return f"{round(length, 1):g} {unit}{'' if round(length, 1) == 1 else 's'}"
+
+
+def _values(data: Dataset) -> Stat:
+    provenance = data.provenance
+    units = listing(provenance.details.get("units", ())).replace("capacity-factor", "capacity factors")
+    if provenance.mean_wind_speed is None:
+        return Stat("Values", "Output" if "W/m2" not in units else "Sunshine", f"read as {units or 'capacity factors'}")
+    height = f"at {provenance.height_m:g} m" if provenance.height_m else "heights differ or are unknown"
+    return Stat("Mean wind speed", f"{provenance.mean_wind_speed:.2f} m/s", height + f"; read as {units}" * bool(units))
+
+
+def _gaps(data: Dataset) -> Stat:
     missing = 1 - data.steps_with_data.sum() / data.levels.size
+    bridged = f"{data.provenance.details.get('gaps_bridged', 0):,} bridged"
+    if not missing:
+        return Stat("Gaps that remain", "None", bridged)
     sites = counted(len(np.unique(data.gaps[:, 0])), "site")
-    found["Gaps that remain"] = f"{percent(missing)} of the values, at {sites}" if missing else "none"
-    return found
+    return Stat("Gaps that remain", percent(missing), f"of the values, at {sites}; {bridged}")

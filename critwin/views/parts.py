@@ -15,7 +15,7 @@ from critwin.study import Study
 from critwin.table import Column, Table, number_column, share_column
 from critwin.values import counted, percent
 
-__all__ = ["Action", "Download", "Stat", "View", "critical_count", "proof_sentence", "site_rows", "sites_map"]
+__all__ = ["Action", "Download", "Note", "Stat", "View", "critical_count", "proof_sentence", "site_rows", "sites_map"]
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,19 @@ class Action:
 
 
 @dataclass(frozen=True)
+class Note:
+    """An item in a list."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Download:
     name: str
     text: str
 
 
-View = dict[str, str | Figure | Table | Download | list[Stat] | list[Action]]
+View = dict[str, str | Figure | Table | Download | list[Stat] | list[Action] | list[Note]]
 """Parts by name."""
 
 

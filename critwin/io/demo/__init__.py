@@ -10,8 +10,9 @@ from critwin.folders import cache_folder
 from critwin.io.store import read_stored, write_stored
 from critwin.progress import Progress, silent
 
-__all__ = ["load_demo"]
+__all__ = ["DEMO_NAME", "load_demo"]
 
+DEMO_NAME = "Demo: France and South Greenland"
 GENERATOR_VERSION = 2
 """Raise it whenever the generated data changes, so that no older copy is opened."""
 

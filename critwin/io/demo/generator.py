@@ -1,5 +1,7 @@
 """Generating the demo: normal weather becomes Weibull speeds, then farm capacity factors."""
 
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -7,6 +9,7 @@ from scipy.special import gamma, log_ndtr
 
 from critwin.conversion.wind import DEFAULT_HUB_HEIGHT_M, turbine_curve
 from critwin.dataset import Dataset, Provenance, to_levels
+from critwin.io.demo import DEMO_NAME
 from critwin.io.demo.climate import Climate, france, greenland
 from critwin.io.demo.weather import Weather
 from critwin.progress import Progress, silent
@@ -47,7 +50,7 @@ def generate_demo(period: tuple[str, str] = PERIOD, progress: Progress = silent)
         total_speed += float(speeds.sum())
         progress(_TASK, (start + len(hours)) / len(time))
     provenance = Provenance(
-        name="Demo: France and South Greenland",
+        name=DEMO_NAME,
         origin="Synthetic weather",
         synthetic=True,
         notes=(
@@ -58,7 +61,11 @@ def generate_demo(period: tuple[str, str] = PERIOD, progress: Progress = silent)
         ),
         mean_wind_speed=total_speed / levels.size,
         height_m=DEFAULT_HUB_HEIGHT_M,
-        details={"seed": SEED, "turbine": curve.name, "cut_out": curve.cut_out},
+        details={
+            "seed": SEED,
+            "units": ["m/s"],
+            "power_curves": [asdict(curve) | {"smoothing": True, "sites": levels.shape[1]}],
+        },
     )
     return Dataset(levels, time, pd.Timedelta(hours=1), sites, provenance)
 

@@ -11,11 +11,12 @@ from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, Rows, Source, site_ids
 from critwin.io.tables.frames import index_times
-from critwin.io.tables.site_tables import checked_sites, standard_name
+from critwin.io.tables.site_columns import standard_name
+from critwin.io.tables.site_tables import checked_sites
 from critwin.io.tables.times import names_time
 from critwin.values import listing
 
-__all__ = ["array_source"]
+__all__ = ["array_source", "array_times", "id_variable", "listed_sites", "time_coordinate"]
 
 _WANTED = re.compile(r"capacity.?factor|wind.?speed|^(cf|ws|wspd|sfcwind|si)_?\d*m?$", re.IGNORECASE)
 _NOT_A_SPEED = re.compile(r"eastward|northward|component|gust|^[uv]\d*m?$", re.IGNORECASE)
@@ -28,7 +29,7 @@ def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: s
         data if isinstance(data, xr.Dataset) else data.to_dataset(name="values" if data.name is None else data.name)
     )
     array = _variable(dataset, options.variable, label)
-    time_name = _time_name(array)
+    time_name = time_coordinate(array)
     if time_name is None:
         raise InputError(f"{label}: {array.name} has no times. Give it a time coordinate with dates.")
     time_dim = array[time_name].dims[0]
@@ -37,7 +38,7 @@ def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: s
     if len(wide) > 1:
         raise InputError(
             f"{label}: {array.name} has the dimensions {listing(map(str, array.dims))}. "
-            "Select or stack them so that only time and site remain."
+            "Give it latitudes and longitudes, or select or stack them so that only time and site remain."
         )
     if not others:
         array, others = (
@@ -50,9 +51,7 @@ def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: s
     array = array.squeeze([dim for dim in others if dim != site_dim])
     if array.size == 0:
         raise InputError(f"{label}: {array.name} is empty. It needs a value for each time and site.")
-    # Times that a CF file counts from a date are in UTC by that convention.
-    stated = "UTC" if "since" in str(array[time_name].encoding.get("units")) else None
-    time, notes = index_times(array[time_name].to_index(), options, label, stated)
+    time, notes = array_times(array[time_name].variable, options, label)
     variable = array.variable
 
     def read(rows: Rows) -> Block:
@@ -65,7 +64,7 @@ def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: s
         label=label,
         origin="xarray object",
         time=time,
-        sites=_sites(dataset, array, str(site_dim), label),
+        sites=listed_sites(dataset, array, str(site_dim), label),
         units=(str(array.attrs.get("units", "")).strip(),) * array.sizes[site_dim],
         read=read,
         description=" ".join(_names(array)),
@@ -74,11 +73,25 @@ def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: s
     )
 
 
+def array_times(times: xr.Variable, options: ReadOptions, label: str) -> tuple[pd.DatetimeIndex, list[str]]:
+    """A time coordinate in UTC, and notes."""
+    index = times.to_index_variable().to_index()
+    if isinstance(index, pd.DatetimeIndex) and times.encoding.get("dtype") == np.float32:
+        # Days counted in single precision miss the hour by minutes.
+        rounded = index.round("30min")
+        if rounded.is_unique and abs(rounded - index).max() < pd.Timedelta(minutes=5):
+            index = rounded
+    # Times that a CF file counts from a date are in UTC by that convention.
+    return index_times(index, options, label, "UTC" if "since" in str(times.encoding.get("units")) else None)
+
+
 def _names(array: xr.DataArray) -> list[str]:
     return [str(array.name), *(str(array.attrs.get(key, "")) for key in ("standard_name", "long_name"))]
 
 
-def _time_name(array: xr.DataArray) -> str | None:
+def time_coordinate(array: xr.DataArray) -> str | None:
+    if "valid_time" in array.coords and array["valid_time"].ndim == 1:
+        return "valid_time"  # A forecast's `time` is when it was made.
     along = [str(name) for name, values in array.coords.items() if values.ndim == 1]
     dated = [name for name in along if array[name].dtype.kind == "M"]
     candidates = sorted(dated, key=lambda name: not names_time(name)) or list(filter(names_time, along))
@@ -93,7 +106,7 @@ def _variable(dataset: xr.Dataset, wanted: str | None, label: str) -> xr.DataArr
         if wanted not in numeric:
             raise InputError(f"{label} has no variable {wanted!r}. Set --variable to one of: {', '.join(numeric)}.")
         return numeric[wanted]
-    series = [name for name, array in numeric.items() if _time_name(array)] or list(numeric)
+    series = [name for name, array in numeric.items() if time_coordinate(array)] or list(numeric)
     usable = [name for name in series if not any(map(_NOT_A_SPEED.search, _names(numeric[name])))]
     named = [name for name in usable if any(map(_WANTED.search, _names(numeric[name])))]
     choice = named or usable
@@ -105,14 +118,21 @@ def _variable(dataset: xr.Dataset, wanted: str | None, label: str) -> xr.DataArr
     return numeric[choice[0]]
 
 
-def _sites(dataset: xr.Dataset, array: xr.DataArray, dim: str, label: str) -> pd.DataFrame:
+def id_variable(dataset: xr.Dataset, dim: str) -> str | None:
+    """The variable that names the sites along a dimension."""
+    along = {str(name): values for name, values in dataset.variables.items() if values.dims == (dim,)}
+    roles = [name for name, values in along.items() if values.attrs.get("cf_role") == "timeseries_id"]
+    return next((name for name in (*roles, dim, *_ID_NAMES) if name in along), None)
+
+
+def listed_sites(dataset: xr.Dataset, array: xr.DataArray, dim: str, label: str) -> pd.DataFrame:
+    """What the coordinates and attributes say of the sites along a dimension."""
     per_site = {
         str(name): values
         for name, values in (dict(dataset.variables) | dict(array.coords.variables)).items()
         if values.dims == (dim,)
     }
-    roles = [name for name, values in per_site.items() if values.attrs.get("cf_role") == "timeseries_id"]
-    key = next((name for name in (*roles, dim, *_ID_NAMES) if name in per_site), None)
+    key = id_variable(dataset, dim) or (dim if dim in per_site else None)
     ids = site_ids(per_site[key].to_numpy() if key else range(array.sizes[dim]), label)
     columns = {}
     for name, values in per_site.items():

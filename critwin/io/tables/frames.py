@@ -15,12 +15,12 @@ from critwin.io.tables.times import is_time, names_time, read_times
 from critwin.io.tables.zones import to_utc
 from critwin.io.units import split_unit
 
-__all__ = ["frame_source", "index_times"]
+__all__ = ["index_times", "wide_frame_source"]
 
 _LABEL = "The DataFrame"
 
 
-def frame_source(frame: pd.DataFrame, options: ReadOptions) -> Source:
+def wide_frame_source(frame: pd.DataFrame, options: ReadOptions) -> Source:
     """A frame whose times are its index or one of its columns."""
     if frame.empty:
         raise InputError(f"{_LABEL} is empty. It needs a row for each time and a column for each site.")

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.io.tables.text import clean
+from critwin.io.tables.rows import clean
 from critwin.io.units import PERCENT
 
 __all__ = ["NumberReader", "is_blank"]

@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -13,27 +14,18 @@ from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
 from critwin.io.tables.numbers import NumberReader, is_blank
-from critwin.io.tables.text import clean, column_key, fitted, open_table
+from critwin.io.tables.opening import open_rows
+from critwin.io.tables.rows import Table, clean, fitted
+from critwin.io.tables.site_columns import STANDARD_NAMES, standard_name
+from critwin.io.tables.times import names_time
 from critwin.values import counted, listing
 
-__all__ = ["checked_sites", "matching_rows", "read_site_table", "relabelled", "standard_name"]
+__all__ = ["checked_sites", "matching_rows", "read_site_table", "relabelled"]
 
-_STANDARD_NAMES = {name: name for name in ("site", "name", "region", "lat", "lon", "height_m")} | {
-    "site_id": "site",
-    "site_name": "name",
-    "latitude": "lat",
-    "longitude": "lon",
-    "lng": "lon",
-    "long": "lon",
-}
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "height_m": (1, 1000)}
+_TEXTS_AND_MEASURES = ("site", "name", "region", "technology", "turbine", *_RANGES)
 _UNIT_CELL = re.compile(r"[(\[]?(|-|m|°[NE]?|deg(rees)?|[kM]W)[)\]]?")
 _UNIT_SIGNS = {"lat": "°", "lon": "°", "height_m": "m"}
-
-
-def standard_name(header: object) -> str:
-    """A column's name in `Dataset.sites`."""
-    return _STANDARD_NAMES.get(column_key(header), str(header))
 
 
 def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
@@ -69,7 +61,7 @@ def checked_sites(table: pd.DataFrame, label: str, decimal: str | None = None) -
     """The table with names and regions as text, and coordinates and heights as numbers within range."""
     texts = {
         name: table[name].astype(object).fillna("").map(str).str.normalize("NFC").str.strip()
-        for name in ("name", "region")
+        for name in ("name", "region", "technology")
         if name in table
     }
     return table.assign(**texts, **{name: _measures(table[name], label, decimal) for name in _RANGES if name in table})
@@ -137,9 +129,16 @@ def _measures(column: pd.Series, label: str, decimal: str | None) -> pd.Series:
     return pd.Series(np.where(values > 180, values - 360, values) if column.name == "lon" else values, column.index)
 
 
+def _lists_sites(sheet: Table) -> bool:
+    cells = [cell for row in sheet.head[:10] for cell in row.cells[:20]]
+    return any(standard_name(cell) in STANDARD_NAMES for cell in cells) and not any(map(names_time, cells))
+
+
 def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
-    with open_table(path, options) as text:
-        known = [set(map(standard_name, row.cells)) & set(_STANDARD_NAMES) for row in text.head]
+    with open_rows(path, replace(options, sheet=None), suits=_lists_sites) as text:
+        if text.frames:
+            return pd.concat(text.frames, ignore_index=True), text.notes
+        known = [set(map(standard_name, row.cells)) & set(STANDARD_NAMES) for row in text.head]
         naming = [at for at, names in enumerate(known) if "site" in names]
         naming += [at for at, names in enumerate(known) if names]
         if not naming:
@@ -162,11 +161,13 @@ def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str
 def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
     """A user's own column as numbers, unless it holds text, codes such as 007, or marks as in 1,200."""
     doubtful = r"0\d.*" if decimal else r"0\d.*|[1-9]\d{0,2},\d{3}"
-    if column_key(column.name) in _STANDARD_NAMES or column.str.fullmatch(doubtful).any() or column.map(is_blank).all():
+    if standard_name(column.name) in _TEXTS_AND_MEASURES:
         return column
+    if column.str.fullmatch(doubtful).any() or column.map(is_blank).all():
+        return column.mask(column == "")
     try:
         return pd.Series(
             NumberReader(decimal).read(column.to_numpy(object)[:, None], lambda *_: "")[:, 0], column.index
         )
     except InputError:
-        return column
+        return column.mask(column == "")

@@ -2,65 +2,26 @@
 
 import csv
 import io
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple
 
 from critwin.errors import InputError
 from critwin.io.files import opened
 from critwin.io.options import ReadOptions
 from critwin.io.tables.encoding import find_encoding
-from critwin.progress import Progress, silent
+from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
+from critwin.progress import Progress
 
-__all__ = ["Row", "TextTable", "clean", "column_key", "fitted", "open_table"]
+__all__ = ["open_text"]
 
 _SEPARATORS = "\t;|, "  # In order of preference: commas and spaces also occur inside cells.
-_SAMPLE_LINES = 200
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
-@dataclass(frozen=True)
-class TextTable:
-    label: str
-    head: list[Row]
-    """The first rows, cleaned, from which to tell the layout."""
-    rest: Iterator[Row]
-    notes: list[str]
-
-
-def clean(cell: str) -> str:
-    """A cell without padding, and without the ="007" that keeps a spreadsheet from dropping zeros."""
-    text = _INVISIBLE.sub("", cell).replace("\xa0", " ").replace("\u202f", " ").strip()
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
-
-
-def column_key(header: object) -> str:
-    """A header in one spelling: "Height (m)" is "height_m"."""
-    return re.sub(r"[\W_]+", "_", str(header).lower()).strip("_")
-
-
-def fitted(row: Row, width: int, label: str) -> list[str]:
-    """A row's `width` cells. Any other count may mean that values sit under the wrong header."""
-    if len(row.cells) < width or any(map(clean, row.cells[width:])):
-        raise InputError(
-            f"{label}, line {row.line}: there are {len(row.cells)} cells where the header has {width}. "
-            "Check whether the file is cut short, or a separator is missing or stray."
-        )
-    return row.cells[:width]
 
 
 @contextmanager
-def open_table(path: Path, options: ReadOptions, progress: Progress = silent) -> Iterator[TextTable]:
+def open_text(path: Path, options: ReadOptions, progress: Progress) -> Iterator[Table]:
     """The rows of a file that are not empty."""
     encoding, notes = find_encoding(path, options.encoding)
     size = path.stat().st_size
@@ -75,12 +36,12 @@ def open_table(path: Path, options: ReadOptions, progress: Progress = silent) ->
 
         try:
             remaining = lines()
-            sample = list(islice(remaining, _SAMPLE_LINES))
+            sample = list(islice(remaining, HEAD_ROWS))
             rows = _rows(chain(sample, remaining), _separator(sample), path.name)
-            head = [Row(line, list(map(clean, cells))) for line, cells in islice(rows, _SAMPLE_LINES)]
+            head = [Row(line, list(map(clean, cells))) for line, cells in islice(rows, HEAD_ROWS)]
             if not head:
                 raise InputError(f"{path.name} is empty. Check that it was saved or copied in full.")
-            yield TextTable(path.name, head, rows, notes)
+            yield Table(path.name, "CSV file", path, head, rows, notes)
         except UnicodeError:
             raise InputError(
                 f"{path.name} is damaged or not in {encoding}. Save it as UTF-8, or set --encoding."
@@ -104,16 +65,18 @@ def _rows(lines: Iterable[str], separator: str, label: str) -> Iterator[Row]:
 def _separator(sample: list[str]) -> str:
     """The first separator that cuts the most lines into the same number of cells."""
 
-    def agreement(separator: str) -> int:
-        widths = Counter(len(row.cells) for row in _rows(sample, separator, "") if len(row.cells) > 1)
-        return max(widths.values(), default=0)
-
-    scores = {}
-    for separator in _SEPARATORS:
+    def agreement(separator: str) -> tuple[int, int]:
+        """The most common number of cells, and of how many lines."""
         try:
-            scores[separator] = agreement(separator)
+            widths = Counter(len(row.cells) for row in _rows(sample, separator, "") if len(row.cells) > 1)
         except InputError:  # With the wrong separator, a wide row is one overlong cell.
-            scores[separator] = 0
+            return 0, 0
+        return widths.most_common(1)[0] if widths else (0, 0)
+
+    found = {separator: agreement(separator) for separator in _SEPARATORS}
     # Titles and faulty rows must not tip the balance towards the spaces in times.
-    enough = max(scores.values()) / 2
-    return next((separator for separator, score in scores.items() if score > enough), ",")
+    enough = max(lines for _, lines in found.values()) / 2
+    first = next((separator for separator, (_, lines) in found.items() if lines > enough), ",")
+    # Decimal commas make no more cells than the true separator does, but lists such as "220;380" make fewer.
+    (width, lines), (comma_width, comma_lines) = found[first], found[","]
+    return "," if comma_width > width + 1 and comma_lines > lines else first

@@ -2,22 +2,24 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions, find_zone
 from critwin.io.tables.dates import read_date, read_dates
-from critwin.io.tables.text import column_key
+from critwin.io.tables.rows import column_key
 from critwin.io.tables.zones import to_utc
 
-__all__ = ["has_clock", "is_time", "names_time", "read_times"]
+__all__ = ["Stamps", "has_clock", "is_time", "names_time", "parse_times", "read_times"]
 
 _NAMES = re.compile(
     r"((utc|local|valid|start)_?)?"
     r"(time|times|date|date_?time|time_?stamp|snapshots?|datum|zeit|zeitstempel|fecha)"
-    r"(_(utc|gmt|local|cet)\w*)?"
+    r"(_(utc|gmt|local|ces?t|europe|america|asia|africa|australia)\w*)?"
 )
 _STAMP = re.compile(
     r"(.+?)(?:(?:T|,? +|_)(\d\d?(?:[:h.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?)(?: ?[ap]\.?m\.?)?"
@@ -27,6 +29,10 @@ _STAMP = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T :_]?(\d\d):?(\d\d)?:?(\d\d)?(Z|[+-][\d:]+)?")
 _CLOCK = re.compile(r"(\d+)[:h.]?(\d\d)?[:.]?(\d\d(?:\.\d+)?)? ?([ap])?[.m]*")
+_HEADER_ZONE = re.compile(
+    r"(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?|(?<![a-z])CET|(?:Europe|America|Asia|Africa|Australia)/[\w/-]+",
+    re.IGNORECASE,
+)
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2}
 # How programs count time: a pattern for present-day counts, their unit, their origin and their name.
 _COUNTS = (
@@ -34,6 +40,32 @@ _COUNTS = (
     (re.compile(r"(\d|1[0-8])\d{8}(\.0*)?"), 1, "1970-01-01", "seconds since 1970"),
     (re.compile(r"([3-9]|1[0-8])\d{11}"), 0.001, "1970-01-01", "milliseconds since 1970"),
 )
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Times as a table has them. Those that named their zone are in UTC already."""
+
+    time: pd.DatetimeIndex
+    is_bare: NDArray[np.bool_]
+    zone: str | None
+    """Of the bare times."""
+    notes: list[str]
+
+    @property
+    def may_repeat(self) -> bool:
+        """Whether daylight saving may give two times one label."""
+        return bool(self.is_bare.any() and self.zone and find_zone(self.zone).utcoffset(None) is None)
+
+    def take(self, rows: NDArray[np.int32]) -> "Stamps":
+        return replace(self, time=self.time[rows], is_bare=self.is_bare[rows])
+
+    def in_utc(self, place: Callable[[int], str]) -> tuple[pd.DatetimeIndex, list[str]]:
+        if not len(bare := np.flatnonzero(self.is_bare)):
+            return self.time, self.notes
+        values = self.time.to_numpy().copy()
+        values[bare], notes = to_utc(self.time[bare], self.zone, lambda row: place(bare[row]))
+        return pd.DatetimeIndex(values), self.notes + notes
 
 
 def names_time(header: object) -> bool:
@@ -55,15 +87,20 @@ def read_times(
     texts: Sequence[str], header: str, options: ReadOptions, place: Callable[[int], str]
 ) -> tuple[pd.DatetimeIndex, list[str]]:
     """Times in UTC, and notes. `place` words a position for messages."""
-    zone = re.search(r"(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?", header, re.IGNORECASE)
+    return parse_times(texts, header, options, place).in_utc(place)
+
+
+def parse_times(texts: Sequence[str], header: str, options: ReadOptions, place: Callable[[int], str]) -> Stamps:
+    zone = options.timezone or next(iter(_HEADER_ZONE.findall(header)), None)
     for pattern, seconds, origin, name in _COUNTS:
         if all(map(pattern.fullmatch, texts)):
             counts = np.array([float(text.replace(",", ".")) for text in texts])
             time = pd.Timestamp(origin) + pd.to_timedelta(np.rint(counts * seconds), unit="s")
-            if seconds > 1:  # Day numbers are often saved with only five decimals.
-                time, notes = to_utc(time.round("min"), options.timezone, place, zone[0] if zone else None)
-                return time, [f"The times were read as {name}.", *notes]
-            return time, [f"The times were read as {name}."]
+            # Day numbers are local, and often saved with only five decimals.
+            is_bare = np.full(len(time), seconds > 1)
+            return Stamps(
+                time.round("min") if seconds > 1 else time, is_bare, zone, [f"The times were read as {name}."]
+            )
 
     def quoted(row: int) -> str:
         return f"{place(row)}: {texts[row][:40]!r}"
@@ -79,15 +116,11 @@ def read_times(
     if (wrong := np.isnan(clock + offset)).any():
         raise InputError(f"{quoted(int(np.argmax(wrong)))} is not a time. Write it as in 2024-01-31 18:00.")
     time = pd.DatetimeIndex(dates).as_unit("s")[codes] + (clock - offset).round().astype("timedelta64[s]")
-    if zoned.all():
-        return time, notes
-    bare = np.flatnonzero(~zoned)
-    if zoned.any() and not options.timezone and not zone and offset.any():
-        raise InputError(f"{quoted(bare[0])} names no zone, while other times do. Add it, or set --timezone.")
-    placed, zone_notes = to_utc(time[bare], options.timezone, lambda row: place(bare[row]), zone[0] if zone else None)
-    values = time.to_numpy().copy()
-    values[bare] = placed
-    return pd.DatetimeIndex(values), notes + zone_notes
+    if not zoned.all() and not zone and offset.any():
+        raise InputError(
+            f"{quoted(int(np.argmin(zoned)))} names no zone, while other times do. Add it, or set --timezone."
+        )
+    return Stamps(time, ~zoned, zone, notes)
 
 
 def _split(text: str) -> tuple[str, str, str]:

@@ -1,0 +1,79 @@
+"""Irradiance to the capacity factor of fixed solar panels, through pvlib. Arguments broadcast against each other."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from critwin.extras import optional
+
+__all__ = ["default_azimuth", "default_tilt", "irradiance_above_air", "solar_capacity_factor"]
+
+Floats = NDArray[np.floating[Any]]
+Times = NDArray[np.datetime64]
+
+_NIGHT_ZENITH = 96.0  # The end of civil twilight: an interval whose middle is brighter may hold a sunrise.
+_ALBEDO = 0.2
+_AIR_CELSIUS = 15.0
+_POWER_PER_KELVIN = -0.0037  # PVWatts 8's standard module.
+_INVERTER_EFFICIENCY = 0.96  # PVWatts' nominal figure.
+
+
+def solar_capacity_factor(
+    ghi: Floats, time: Times, lat: Floats, lon: Floats, tilt: ArrayLike, azimuth: ArrayLike
+) -> Floats:
+    """AC output over DC rating, from global horizontal irradiance in W/m². NaN stays NaN.
+
+    `time` is in UTC, at the middle of the interval that `ghi` averages. Angles are in degrees, with
+    `azimuth` clockwise from north. Irradiance is split into direct and diffuse (Erbs et al. 1982) and
+    turned onto the panel (Hay and Davies 1980). Output follows PVWatts (Dobos 2014) with its default losses
+    of 14%, and cells warmed by the sun in air of 15 °C (Faiman 2008). There is no snow and no tracking.
+    """
+    pvlib = _pvlib()
+    day, hour_angle, declination, zenith = _sun(time, lat, lon)
+    # pvlib's own azimuth takes its sign from the hour angle, which here runs past a whole day.
+    towards_south = np.cos(hour_angle) * np.sin(np.radians(lat)) - np.tan(declination) * np.cos(np.radians(lat))
+    sun_azimuth = 180 + np.degrees(np.arctan2(np.sin(hour_angle), towards_south))
+    above_air = pvlib.irradiance.get_extra_radiation(day)
+    split = pvlib.irradiance.erbs(ghi, zenith, day)
+    direct = np.minimum(split["dni"], above_air)  # Dividing by a low sun's cosine can overshoot.
+    on_panel = pvlib.irradiance.get_total_irradiance(
+        tilt, azimuth, zenith, sun_azimuth, direct, ghi, split["dhi"], above_air, albedo=_ALBEDO, model="haydavies"
+    )["poa_global"]
+    cells = pvlib.temperature.faiman(on_panel, _AIR_CELSIUS)
+    output = pvlib.pvsystem.pvwatts_dc(on_panel, cells, 1, _POWER_PER_KELVIN)
+    output *= (1 - pvlib.pvsystem.pvwatts_losses() / 100) * _INVERTER_EFFICIENCY
+    return np.clip(output, 0, 1) * (zenith < _NIGHT_ZENITH)
+
+
+def irradiance_above_air(time: Times, lat: Floats, lon: Floats) -> Floats:
+    """On the horizontal at the top of the atmosphere, in W/m²; 0 at night."""
+    day, _, _, zenith = _sun(time, lat, lon)
+    return _pvlib().irradiance.get_extra_radiation(day) * np.maximum(np.cos(np.radians(zenith)), 0)
+
+
+def default_tilt(lat: Floats) -> Floats:
+    """Near the best for a year's yield: 0.76 × latitude + 3.1° (Landau's rule), and at most 40°."""
+    return np.minimum(0.76 * np.abs(lat) + 3.1, 40)
+
+
+def default_azimuth(lat: Floats) -> Floats:
+    """Towards the equator."""
+    return np.where(lat < 0, 0.0, 180.0)
+
+
+def _sun(time: Times, lat: Floats, lon: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Day of the year, hour angle and declination in radians, and zenith in degrees (Spencer 1971)."""
+    position = _pvlib().solarposition
+    days = (time - np.datetime64("2000-01-01")) / np.timedelta64(1, "D")
+    # Spencer's series span a year of 365 days. Following the true year keeps leap days from shifting them.
+    day = 1 + days % 365.2422 * (365 / 365.2422)
+    hour_angle = np.radians(360 * (days % 1) - 180 + position.equation_of_time_spencer71(day) / 4 + lon)
+    declination = position.declination_spencer71(day)
+    with np.errstate(invalid="ignore"):  # With the sun overhead, rounding can take the cosine past 1.
+        zenith = position.solar_zenith_analytical(np.radians(lat), hour_angle, declination)
+    return day, hour_angle, declination, np.degrees(np.nan_to_num(zenith))
+
+
+def _pvlib() -> Any:
+    return optional("pvlib", "solar", "Converting irradiance")

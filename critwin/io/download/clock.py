@@ -1,0 +1,40 @@
+"""Time, and waiting in a way that keeps the caller informed and able to cancel."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from threading import Thread
+from time import sleep
+from time import time as now
+from typing import TypeVar
+
+__all__ = ["Report", "now", "pause", "watched"]
+
+Report = Callable[[str], None]
+"""Called with what is being waited for, or with "" while work goes on. It may raise to cancel."""
+
+_Result = TypeVar("_Result")
+_TICK_SECONDS = 0.5
+
+
+def pause(seconds: float, reason: str, report: Report) -> None:
+    until = now() + seconds
+    while (left := until - now()) > 0:
+        report(reason)
+        sleep(min(left, _TICK_SECONDS))
+
+
+def watched(call: Callable[[], _Result], report: Report, reason: str = "") -> _Result:
+    """The result of a blocking call. It runs in a daemon thread, so that cancelling need not wait for it."""
+    result: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(call())
+        except Exception as error:
+            result.set_exception(error)
+
+    report(reason)
+    Thread(target=run, daemon=True).start()
+    while not wait([result], _TICK_SECONDS).done:
+        report(reason)
+    return result.result()

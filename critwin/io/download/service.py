@@ -1,0 +1,113 @@
+"""What the download services have in common: an address, a cache folder, and trying again."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import ClassVar, TypeVar
+from urllib.parse import urlsplit
+
+import requests
+import xxhash
+
+from critwin.errors import InputError
+from critwin.folders import cache_folder
+from critwin.io.download.clock import Report, pause, watched
+from critwin.io.download.period import Period
+from critwin.io.download.pieces import Piece
+from critwin.io.download.places import Cells
+from critwin.io.source import Block
+
+__all__ = ["RESUME", "TIMEOUT", "Service", "TransientError"]
+
+RESUME = "What has arrived is kept, and the same download resumes there."
+TIMEOUT = (5, 120)
+"""Seconds to connect, and to wait for more of a reply."""
+
+_Result = TypeVar("_Result")
+_RETRY_SECONDS = (2, 10, 30)
+
+
+class TransientError(Exception):
+    """A fault that may be gone at the next try. The message completes "The service ..."."""
+
+
+class Service(ABC):
+    name: ClassVar[str]
+    licence: ClassVar[str]
+    public_url: ClassVar[str]
+    url_variable: ClassVar[str]
+
+    def __init__(self, url: str | None) -> None:
+        self.url = (url or os.environ.get(self.url_variable) or self.public_url).strip().rstrip("/")
+        # The address is shown and stored, so it must not carry a key.
+        if not _is_plain_address(self.url):
+            raise InputError(
+                f"--url or {self.url_variable} must be a plain address such as {self.public_url}, "
+                "without a password or parameters."
+            )
+        self._reached = False
+
+    @property
+    def folder(self) -> Path:
+        """One per address, so that one server's data never passes for another's."""
+        return cache_folder() / "downloads" / xxhash.xxh3_64_hexdigest(f"{self.name} {self.url}".encode())
+
+    @abstractmethod
+    def pieces(self, cells: Cells, period: Period) -> list[Piece]:
+        """The download, cut into requests."""
+
+    @abstractmethod
+    def fits(self, n_cells: int, period: Period) -> bool:
+        """Whether a download is small enough to need no thinning."""
+
+    @abstractmethod
+    def n_bytes(self, piece: Piece) -> int:
+        """About how much is transferred."""
+
+    @abstractmethod
+    def duration(self, pieces: Sequence[Piece]) -> tuple[float, str]:
+        """About how many seconds the pieces take, and a sentence on that."""
+
+    @abstractmethod
+    def download(self, piece: Piece, report: Report) -> Iterator[Block]:
+        """The piece's checked speeds, in runs of hours."""
+
+    def _retrying(self, attempt: Callable[[], _Result], report: Report) -> _Result:
+        waits = iter(_RETRY_SECONDS)
+        while True:
+            try:
+                return attempt()
+            except TransientError as fault:
+                if (seconds := next(waits, None)) is None:
+                    raise InputError(f"{self.name} {fault}, on every try. Try again later. {RESUME}") from None
+                pause(seconds, f"{self.name} {fault}; trying again", report)
+
+    def _online(self, call: Callable[[], _Result], report: Report, reason: str = "") -> _Result:
+        """A call over the network. Only a server that has answered before is worth another try."""
+        try:
+            result = watched(call, report, reason)
+        except requests.HTTPError:
+            self._reached = True
+            raise
+        except requests.RequestException as error:
+            if self._reached or not isinstance(error, requests.ConnectionError):
+                raise TransientError("broke off its reply") from None
+            cause = (
+                "its certificate is not trusted" if isinstance(error, requests.exceptions.SSLError) else "no connection"
+            )
+            raise InputError(
+                f"Cannot reach {self.name} at {self.url}: {cause}. Check that you are online, "
+                f"your proxy settings, and the address (--url or {self.url_variable})."
+            ) from None
+        self._reached = True
+        return result
+
+
+def _is_plain_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        is_web = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
+    return is_web and not (parts.query or parts.fragment or "@" in parts.netloc)

@@ -1,0 +1,122 @@
+"""Uploaded files on their way to becoming a data set. A draft is a folder, named by its page's secret token."""
+
+import re
+import shutil
+import time
+import unicodedata
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.folders import cache_folder
+from critwin.io.library import open_file
+from critwin.io.limits import check_room, most_upload_bytes, size_text
+from critwin.io.loading import load
+from critwin.io.options import FILE_OPTIONS
+from critwin.io.store import write_stored
+from critwin.progress import Progress
+from critwin.values import listing
+
+__all__ = ["PREVIEW_ID", "ROLES", "Draft"]
+
+ROLES = {"data": "Time series", "sites": "Site table", "power_curve": "Power curve", "geojson": "Region outlines"}
+PREVIEW_ID = re.compile(r"draft\.([\d-]{16,60})\.(\d{1,9})")
+_GONE = "These files are no longer on the server. Discard them, and drop them again."
+_KEPT_SECONDS = 86_400
+_MOST_FILES = 5000
+
+
+@dataclass(frozen=True)
+class Draft:
+    token: str
+
+    @property
+    def _folder(self) -> Path:
+        if not PREVIEW_ID.fullmatch(f"draft.{self.token}.0"):
+            raise InputError(_GONE)
+        return cache_folder() / "drafts" / self.token
+
+    def path(self, name: str) -> Path:
+        """Where a file of this name goes: always directly within the draft, whatever the name holds."""
+        plain = re.sub(r'[\x00-\x1f/\\:*?"<>|]|[\ud800-\udfff]', "_", unicodedata.normalize("NFC", name)).strip(" .")
+        plain = plain.encode()[-200:].decode(errors="ignore") or "file"
+        is_device = re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", plain.split(".")[0].lower())
+        return self._folder / "files" / ("_" * bool(is_device) + plain)
+
+    def receive(self, name: str, size: int, offset: int, piece: bytes) -> None:
+        """Write a piece of a file of `size` bytes. A file that is too large is refused at its first piece."""
+        path = self.path(name)
+        try:
+            if offset == 0:
+                _sweep(self._folder.parent)
+                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+                path.write_bytes(b"")
+            sizes = [other.stat().st_size for other in path.parent.iterdir() if other != path]
+            if (total := sum(sizes) + size) > most_upload_bytes() or len(sizes) >= _MOST_FILES:
+                path.unlink()
+                raise InputError(
+                    f"With {name}, the upload is {size_text(total)} in {len(sizes) + 1:,} files; the limit is "
+                    f"{size_text(most_upload_bytes())} in {_MOST_FILES:,}. Upload less, or use critwin import."
+                )
+            if not 0 <= offset <= path.stat().st_size or offset + len(piece) > size:
+                raise InputError(f"{name} arrived incomplete. Drop it again.")
+            check_room(path.parent, size - offset, name)
+            with path.open("r+b") as file:
+                file.seek(offset)
+                file.write(piece)
+        except OSError as error:
+            raise InputError(
+                f"The server cannot keep {name}: {error.strerror}. Check its disk, and drop it again."
+            ) from error
+
+    def read(self, roles: Mapping[str, str], options: Mapping[str, Any], number: int, progress: Progress) -> str:
+        """Convert the files, each in its role, and return the id of the preview."""
+        if FILE_OPTIONS & set(options) or {"sites", "source", "progress"} & set(options):
+            raise InputError("A file cannot be named here. Drop it with the others.")
+        paths = {role: [self.path(name) for name in roles if roles[name] == role] for role in ROLES}
+        if not all(self.path(name).is_file() for name in roles):
+            raise InputError(_GONE)
+        if not (series := paths.pop("data")):
+            raise InputError("None of these files is a time series. Drop one too, or change what a file is.")
+        for role, several in paths.items():
+            if len(several) > 1:
+                names = listing(path.name for path in several)
+                raise InputError(
+                    f"{names} are each marked “{ROLES[role]}”. Only one can be: remove or merge the others."
+                )
+        for earlier in self._folder.glob("*.nc"):
+            with suppress(OSError):
+                if int(earlier.stem) < number:
+                    earlier.unlink()
+        try:
+            data = load(series, progress=progress, **{role: one[0] for role, one in paths.items() if one}, **options)
+            progress("Storing", 0.99)
+            write_stored(data, self._folder / f"{number}.nc")
+        except InputError as mistake:
+            raise InputError(re.sub(re.escape(str(self._folder / "files")) + r"[/\\]?", "", str(mistake))) from None
+        return f"draft.{self.token}.{number}"
+
+    def preview(self, number: int) -> Dataset:
+        try:
+            return open_file(self._folder / f"{number}.nc")
+        except FileNotFoundError:
+            raise InputError(_GONE) from None
+
+    def remove(self, name: str) -> None:
+        with suppress(OSError):
+            self.path(name).unlink()
+
+    def discard(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _sweep(drafts: Path) -> None:
+    """Remove the drafts that their pages left behind."""
+    for folder in drafts.glob("*"):
+        with suppress(OSError):
+            if time.time() - max(path.stat().st_mtime for path in (folder, folder / "files")) > _KEPT_SECONDS:
+                shutil.rmtree(folder)

@@ -1,0 +1,139 @@
+"""Which of a grid's fields make its wind, its sunshine or its capacity factors."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from critwin.conversion.wind import DEFAULT_HUB_HEIGHT_M
+from critwin.errors import InputError
+from critwin.io.grids.fields import Field
+from critwin.io.grids.names import SOLAR_ROLES, WIND_ROLES
+from critwin.io.options import ReadOptions
+from critwin.values import listing
+
+__all__ = ["Choice", "choose", "files_of", "named"]
+
+
+@dataclass(frozen=True)
+class Choice:
+    technology: str
+    """Either wind or solar, or empty where the unit has to tell."""
+    parts: list[list[Field]]
+    """One quantity, or two to combine. Each is a list of fields to join along time."""
+    notes: tuple[str, ...] = ()
+
+
+def files_of(fields: Iterable[Field]) -> str:
+    return listing(dict.fromkeys(field.file.label for field in fields), 3)
+
+
+def named(fields: list[Field], variable: str) -> list[Field]:
+    """The fields that `--variable` names, in the roles that it gives them."""
+    names = [name.strip() for name in variable.split(",")]
+    if len(names) > 2 or len(set(names)) < len(names):
+        raise InputError(f"--variable takes one name, or two wind components as in u100,v100, not {variable!r}.")
+    known = list(dict.fromkeys(field.name for field in fields))
+    kept = []
+    for at, name in enumerate(names):
+        found = [field for field in fields if field.name == name]
+        found = found or [field for field in fields if field.name.lower() == name.lower()]
+        if not found:
+            raise InputError(
+                f"{files_of(fields)} has no variable {name!r}. Set --variable to one of: {listing(known, 40)}."
+            )
+        for field in found:
+            sense = replace(field.meaning, role=field.meaning.role or "output")
+            if len(names) == 2 and sense.role not in SOLAR_ROLES:
+                role = sense.role if sense.role in ("u", "v") else "uv"[at]
+                sense = replace(sense, role=role, rank=0, partner=sense.partner or names[1 - at])
+            kept.append(replace(field, meaning=sense))
+    return kept
+
+
+def choose(fields: list[Field], options: ReadOptions) -> list[Choice]:
+    """What to read of one grid; nothing if it lacks the resource asked for."""
+    wind, sun, output = (
+        [field for field in fields if field.meaning.role in roles] for roles in (WIND_ROLES, SOLAR_ROLES, ("output",))
+    )
+    if output and not (options.resource and (wind or sun)):
+        if len(names := dict.fromkeys(field.name for field in output)) > 1:
+            raise InputError(f"{files_of(output)} has {listing(names)}. Name one with --variable.")
+        return [Choice("", [output])]
+    resource = options.resource or ("wind" if wind else "solar")
+    choices = []
+    if wind and resource != "solar":
+        choices.append(_wind(wind, options.hub_height or DEFAULT_HUB_HEIGHT_M))
+    if sun and resource != "wind":
+        choices.append(_sun(sun))
+    if wind and sun and not options.resource:
+        note = "The data has solar irradiance too; to use it, set --resource to solar or both."
+        choices[0] = replace(choices[0], notes=(*choices[0].notes, note))
+    return choices
+
+
+def _wind(fields: list[Field], hub: float) -> Choice:
+    """The wind nearest the hub height, of those that are whole and cover the whole period."""
+    groups: dict[tuple[float | None, int, bool], dict[str, list[Field]]] = {}
+    for field in fields:
+        sense = field.meaning
+        groups.setdefault((sense.height, sense.rank, sense.role == "speed"), {}).setdefault(sense.role, []).append(
+            field
+        )
+
+    def preference(parts: list[list[Field]]) -> tuple[float, ...]:
+        sense = parts[0][0].meaning
+        distance = np.inf if sense.height is None else abs(sense.height - hub)
+        return distance, bool(parts[0][0].obstacle), -(sense.height or 0), len(parts), sense.rank
+
+    candidates = sorted(([roles[role] for role in sorted(roles)] for roles in groups.values()), key=preference)
+    halves = [parts[0][0] for parts in candidates if len(parts) == 1 and parts[0][0].meaning.role != "speed"]
+    whole = [parts for parts in candidates if parts[0][0] not in halves]
+    if not whole:
+        lacks = listing(dict.fromkeys(f"{half.name} without {half.meaning.partner}" for half in halves))
+        raise InputError(
+            f"{files_of(halves)} has {lacks}. A wind speed needs both components at one height: "
+            "load the missing one too, or name a speed with --variable."
+        )
+    period = _n_times([field for parts in whole for field in parts[0]])
+    covering = [parts for parts in whole if _n_times(parts[0]) == period]
+    if not covering:
+        each = listing(f"{_title(parts)} in {files_of(parts[0])}" for parts in whole)
+        raise InputError(f"No one wind covers the period of the files: {each}. Choose one with --variable.")
+    chosen, notes = covering[0], []
+    heights = sorted({height for parts in whole if (height := parts[0][0].meaning.height)})
+    if len(heights) > 1:
+        rule = "" if chosen is whole[0] else " of those that cover the whole period"
+        notes.append(
+            f"The wind is given at {listing(f'{height:g}' for height in heights)} m; {_title(chosen)} "
+            f"was taken, as the nearest to the hub height{rule}."
+        )
+    notes += [
+        f"{half.name} was not used, since {half.meaning.partner} is missing."
+        for half in halves
+        if preference([[half]])[0] < preference(chosen)[0]
+    ]
+    return Choice("wind", chosen, tuple(notes))
+
+
+def _sun(fields: list[Field]) -> Choice:
+    whole, direct, diffuse = ([field for field in fields if field.meaning.role == role] for role in SOLAR_ROLES)
+    if whole:
+        if len(names := dict.fromkeys(field.name for field in whole)) > 1:
+            raise InputError(f"{files_of(whole)} has the irradiances {listing(names)}. Name one with --variable.")
+        return Choice("solar", [whole])
+    if not (direct and diffuse):
+        raise InputError(
+            f"{files_of(fields)} has {fields[0].name} without influx_{'diffuse' if direct else 'direct'}. "
+            "Solar output needs both, or the global irradiance."
+        )
+    return Choice("solar", [direct, diffuse])
+
+
+def _n_times(fields: list[Field]) -> int:
+    return len(np.unique(np.concatenate([field.time.to_numpy() for field in fields])))
+
+
+def _title(parts: list[list[Field]]) -> str:
+    height = parts[0][0].meaning.height
+    return ",".join(part[0].name for part in parts) + (f" at {height:g} m" if height else "")

@@ -1,0 +1,171 @@
+"""Array files and objects as sources. The files of one grid are read together, as they may share its variables."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from critwin.errors import InputError
+from critwin.io.grids.arrays import array_source
+from critwin.io.grids.cells import Cells
+from critwin.io.grids.choosing import Choice, choose, files_of, named
+from critwin.io.grids.fields import Field, fields_of, is_grid
+from critwin.io.grids.opening import Arrays
+from critwin.io.grids.slabs import SlabReader
+from critwin.io.grids.sunshine import as_irradiance
+from critwin.io.joining import along_time, merged, side_by_side
+from critwin.io.limits import check_size
+from critwin.io.options import ReadOptions
+from critwin.io.regions import Places
+from critwin.io.source import Block, Rows, Source, moment
+from critwin.io.technology import with_suffix
+from critwin.io.units import find_unit
+from critwin.values import listing
+
+__all__ = ["array_sources", "listed_fields_source"]
+
+# Packed files of one origin differ by far less than this, in m/s, W/m2 or capacity factor.
+_TOLERANCES = {"wind": 0.05, "solar": 0.5, "": 0.001}
+
+
+def array_sources(files: list[Arrays], options: ReadOptions, places: Places) -> list[tuple[Arrays, Source]]:
+    """A source for each grid and each list of sites, with its first file."""
+    found, fields = [], list[Field]()
+    grids: dict[str, Cells] = {}
+    for file in files:
+        with file.reading():
+            if is_grid(file, options):
+                fields += fields_of(file, options, grids)
+            else:
+                found.append((file, _listed(file, options)))
+    return found + (_gridded(fields, options, places) if fields else [])
+
+
+def listed_fields_source(file: Arrays, options: ReadOptions) -> Source:
+    """The source of a data set that names its sites, chosen among its variables as a grid's is."""
+    return _gridded(list(fields_of(file, options, {})), options, Places([], False, 1))[0][1]
+
+
+def _listed(file: Arrays, options: ReadOptions) -> Source:
+    source = array_source(file.dataset, options, file.label)
+
+    def read(rows: Rows) -> Block:
+        with file.reading():
+            return source.read(rows)
+
+    return _from(file, replace(source, read=read))
+
+
+def _from(file: Arrays, source: Source) -> Source:
+    paths = (file.path,) if file.path else ()
+    return replace(source, origin=file.origin, paths=paths, files=tuple(path.name for path in paths))
+
+
+def _gridded(every: list[Field], options: ReadOptions, places: Places) -> list[tuple[Arrays, Source]]:
+    names = list(dict.fromkeys(field.name for field in every))
+    lone = names[0] if len(names) == 1 and not every[0].meaning.role else None
+    fields = named(every, variable) if (variable := options.variable or lone) else every
+    by_grid: dict[str, list[Field]] = {}
+    for field in fields:
+        by_grid.setdefault(field.cells.key, []).append(field)
+    choices = [chosen for group in by_grid.values() if (chosen := choose(group, options))]
+    if not choices:
+        wanted = {"wind": "wind", "solar": "solar irradiance"}.get(str(options.resource), "wind or solar irradiance")
+        raise InputError(
+            f"{files_of(every)} has {listing(names, 12)}, but no {wanted} that critwin knows. "
+            "Name the variable with --variable, or two wind components as in --variable U,V."
+        )
+    used = [field for chosen in choices for choice in chosen for part in choice.parts for field in part]
+    if obstacle := next((field.obstacle for field in used if field.obstacle), ""):
+        raise InputError(obstacle)
+    found, notes = [], _unused(every, used, options)
+    for chosen in choices:
+        first = chosen[0].parts[0][0]
+        label = files_of(field for choice in chosen for part in choice.parts for field in part)
+        positions, dropped = first.cells.chosen(places, label)
+        notes += dropped
+        if options.resource == "both" and len(chosen) == 1:
+            notes.append(f"{label} has only {chosen[0].technology or 'one variable'}, not both wind and solar.")
+        if len(positions):
+            check_size(len(positions) * len(chosen), len(first.time), label)
+            sites = first.cells.sites(positions)
+            sources = [_source(choice, positions, sites) for choice in chosen]
+            both = [with_suffix(source) for source in sources] if options.resource == "both" else sources
+            found.append((first.file, side_by_side(both)))
+    if not found:
+        raise places.nothing_left(files_of(used))
+    return [(file, source.noting(*notes)) for file, source in found]
+
+
+def _unused(every: list[Field], used: list[Field], options: ReadOptions) -> list[str]:
+    """Notes on the files and picks that came to nothing."""
+    taken = {field.file.path for field in used}
+    idle = [field for field in every if field.file.path not in taken]
+    dims = {str(name).lower() for field in used for name in (*field.file.dataset.dims, *field.file.dataset.coords)}
+    notes = [f"Nothing was needed from {files_of(idle)}."] if idle else []
+    stray = [text for text in options.pick if text.partition("=")[0].strip().lower() not in dims]
+    return notes + [f"--pick {text} had no effect: the data has no such dimension." for text in stray]
+
+
+def _source(choice: Choice, positions: NDArray[np.intp], sites: pd.DataFrame) -> Source:
+    first = choice.parts[0][0]
+    if choice.technology:
+        sites = sites.assign(technology=choice.technology)
+    if first.meaning.height and choice.technology != "solar":
+        sites = sites.assign(height_m=first.meaning.height)
+    parts = [_series(fields, positions, sites, _TOLERANCES[choice.technology]) for fields in choice.parts]
+    if choice.technology == "solar":
+        parts = [as_irradiance(part, fields[0]) for part, fields in zip(parts, choice.parts, strict=True)]
+    source = parts[0] if len(parts) == 1 else _combined(parts, choice)
+    return source.noting(*choice.notes)
+
+
+def _series(fields: list[Field], positions: NDArray[np.intp], sites: pd.DataFrame, tolerance: float) -> Source:
+    """One variable through all its files."""
+    reader = SlabReader(positions, fields[0].cells.shape)
+    units: dict[str, tuple[str, ...]] = {}
+    sources = []
+    for field in fields:
+        attributes = field.file.dataset.attrs | field.values.attrs
+        text = str(field.values.attrs.get("units", "")).strip()
+        unit = known.name if (known := find_unit(text)) else text
+        is_wind = field.meaning.role in ("u", "v", "speed")
+        source = Source(
+            label=field.file.label,
+            origin="",
+            time=field.time,
+            sites=sites,
+            units=units.setdefault(unit, (unit,) * len(sites)),
+            read=partial(reader.read, field),
+            description="wind speed" if is_wind else f"{field.name} {attributes.get('long_name', '')}",
+            notes=field.notes,
+            synthetic=str(attributes.get("synthetic")).lower() in ("1", "true", "yes"),
+            tolerance=tolerance * (3600 if unit.startswith("J") else 1),
+        )
+        sources.append(_from(field.file, source))
+    return along_time(sources)
+
+
+def _combined(parts: list[Source], choice: Choice) -> Source:
+    """The speed of two wind components, or the sum of direct and diffuse irradiance."""
+    first, second = parts
+    names = [fields[0].name for fields in choice.parts]
+    for at, part in enumerate(parts):
+        if len(lone := part.time.difference(parts[1 - at].time)):
+            raise InputError(
+                f"{names[1 - at]} is missing for {len(lone):,} of the times of {names[at]} in {part.label}, "
+                f"first {moment(lone[0])}. Load both for the same period."
+            )
+    if first.units != second.units:
+        raise InputError(f"{names[0]} is in {first.units[0]!r} but {names[1]} in {second.units[0]!r}. Use one unit.")
+
+    def read(rows: Rows) -> Block:
+        one, other = first.read(rows), second.read(rows)
+        if choice.technology == "solar":
+            return one + other
+        # A fill value that the file does not declare must not pass for a speed.
+        return np.where(np.maximum(abs(one), abs(other)) < 999, np.hypot(one, other), np.nan)
+
+    return merged(parts, read=read)

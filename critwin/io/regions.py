@@ -1,0 +1,153 @@
+"""Which sites are kept, and in which region: by area, land, thinning, or the files they came from."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from critwin.dataset import ALL
+from critwin.errors import InputError
+from critwin.io.options import ReadOptions
+from critwin.io.source import Source
+from critwin.values import counted, listing
+
+if TYPE_CHECKING:
+    from critwin.areas import Area
+
+__all__ = ["ON_GRID", "Places", "named_by_files"]
+
+ON_GRID = "_on_grid"
+"""While loading, the column that marks a grid's cells, which are chosen before they are read."""
+
+
+@dataclass(frozen=True)
+class Places:
+    areas: "list[Area]"
+    land_only: bool
+    thin: int
+
+    @classmethod
+    def of(cls, options: ReadOptions) -> "Places":
+        if not (options.country or options.box or options.geojson):
+            return cls([], options.land_only, options.thin)
+        from critwin.areas import areas_from
+
+        return cls(areas_from(options.country, options.box, options.geojson), options.land_only, options.thin)
+
+    def inside(
+        self, lat: NDArray[np.float64], lon: NDArray[np.float64], label: str
+    ) -> tuple[NDArray[np.bool_], list[str]]:
+        """Which points are in an area, and on land if that is asked for; and notes."""
+        kept, notes = np.ones(len(lat), bool), []
+        if self.areas:
+            kept = self._area_of(lat, lon) >= 0
+            if outside := int((~kept).sum()):
+                notes.append(f"Dropped {counted(outside, 'site')} of {label} outside {self._names()}.")
+        if self.land_only:
+            from critwin.areas import on_land
+
+            at_sea = np.flatnonzero(kept)[~on_land(lat[kept], lon[kept])]
+            kept[at_sea] = False
+            if len(at_sea):
+                notes.append(f"Dropped {counted(len(at_sea), 'site')} of {label} at sea.")
+        return kept, notes
+
+    def applied(self, sites: pd.DataFrame, label: str) -> tuple[pd.DataFrame, NDArray[np.bool_], list[str]]:
+        """The sites with the areas as their regions, which of them are kept, and notes."""
+        listed = sites[ON_GRID].isna().to_numpy() if ON_GRID in sites else np.ones(len(sites), bool)
+        sites = sites.drop(columns=ON_GRID, errors="ignore")
+        kept, notes = np.ones(len(sites), bool), list[str]()
+        if self.areas or self.land_only:
+            lat, lon = sites["lat"].to_numpy(float), sites["lon"].to_numpy(float)
+            if len(unplaced := sites.index[np.isnan(lat + lon)]):
+                raise InputError(
+                    f"Choosing sites by place needs their coordinates, and {label} has none for "
+                    f"{listing(unplaced, 4)}. Give lat and lon in a site table, with --sites."
+                )
+            kept[listed], notes = self.inside(lat[listed], lon[listed], label)
+            if not kept.any():
+                raise self.nothing_left(label)
+        if self.areas:
+            area_of = self._area_of(lat, lon)
+            if empty := [area.name for at, area in enumerate(self.areas) if not (area_of[kept] == at).any()]:
+                raise self.nothing_left(label, empty)
+            regions = np.array([area.name for area in self.areas])[area_of]
+            if ((sites["region"] != "") & (sites["region"] != regions))[kept].any():
+                notes.append(f"The sites' own regions were replaced by {self._names()}.")
+            sites = sites.assign(region=regions)
+        if self.thin > 1 and (thinned := kept & listed).any():
+            # Counting within each region and technology leaves none of them empty.
+            groups = sites[thinned].reindex(columns=["region", "technology"]).astype(object).fillna("")
+            kept[thinned] = groups.groupby(["region", "technology"]).cumcount() % self.thin == 0
+            notes.append(f"Thinning by {self.thin} kept {kept[thinned].sum():,} of {counted(thinned.sum(), 'site')}.")
+        return sites, kept, notes
+
+    def nothing_left(self, label: str, areas: Iterable[str] = ()) -> InputError:
+        names = listing(areas) or self._names()
+        where = " ".join(filter(None, ["on land" * self.land_only, names and f"in {names}"])) or "with coordinates"
+        overlap = " Where areas overlap, the first takes the sites." if len(self.areas) > 1 else ""
+        remedy = "Thin less, or check" if self.thin > 1 else "Check"
+        return InputError(f"No site of {label} lies {where}. {remedy} that the data covers the place.{overlap}")
+
+    def _names(self) -> str:
+        return listing(area.name for area in self.areas)
+
+    def _area_of(self, lat: NDArray[np.float64], lon: NDArray[np.float64]) -> NDArray[np.intp]:
+        """The first area that holds each point, or -1."""
+        found = np.full(len(lat), -1, np.intp)
+        for at, area in enumerate(self.areas):
+            free = np.flatnonzero(found < 0)
+            found[free[area.contains(lat[free], lon[free])]] = at
+        return found
+
+
+def named_by_files(series: list[Source], names: tuple[str, ...], by_stem: bool) -> list[Source]:
+    """Each group of files as a region: under `names`, or else, if `by_stem`, under its files' name."""
+    keys = [frozenset(source.paths) or at for at, source in enumerate(series)]
+    groups = dict(zip(keys, series, strict=True))
+    if names and len(names) != len(groups):
+        raise InputError(
+            f"--region-name was given {counted(len(names), 'time')}, but the data has "
+            f"{counted(len(groups), 'group')} of sites ({'; '.join(source.label for source in groups.values())}). "
+            "Give one name for each."
+        )
+    if names:
+        chosen = dict(zip(groups, names, strict=True))
+        return [_in_region(source, chosen[key]) for key, source in zip(keys, series, strict=True)]
+    # A region for each single site would say nothing.
+    is_useful = len(groups) > 1 and any(len(source.sites) > 1 for source in series)
+    if not (by_stem and is_useful and all(source.files for source in series)):
+        return series
+    chosen = dict(zip(groups, _stems(list(groups.values())), strict=True))
+    note = "Files with different sites became regions; to name them, set --region-name for each."
+    return [
+        source if (source.sites["region"] != "").any() else _in_region(source, chosen[key]).noting(note)
+        for key, source in zip(keys, series, strict=True)
+    ]
+
+
+def _in_region(source: Source, name: str) -> Source:
+    return replace(source, sites=source.sites.assign(region=name))
+
+
+def _stems(sources: list[Source]) -> list[str]:
+    """Distinct names: what the file names of each have in common, or else their folder's, or else numbers."""
+    by_file = [_common(source.files) for source in sources]
+    by_folder = [_common(Path.absolute(path).parent.name for path in source.paths) for source in sources]
+    for names in (by_file, by_folder):
+        if len({name.casefold() for name in names} - {"", ALL}) == len(names):
+            return names
+    return [f"{name or 'Region'} {number}" for number, name in enumerate(by_file, 1)]
+
+
+def _common(names: Iterable[str]) -> str:
+    stems = list({re.sub(r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$", "", name, count=1) for name in names})
+    if len(stems) == 1:
+        return stems[0]
+    return re.sub(r"[\W\d_]+$", "", os.path.commonprefix(stems))  # noqa: RUF071 (these are not paths)

@@ -1,0 +1,127 @@
+"""Where a table has its header, its times, its sites and its values."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from critwin.errors import InputError
+from critwin.io.options import ReadOptions
+from critwin.io.tables.clock import Clock, find_clock
+from critwin.io.tables.rows import Row, Table, column_key
+from critwin.io.tables.shapes import holds_text, site_columns
+from critwin.io.tables.times import is_time, names_time
+from critwin.io.units import PERCENT, find_unit, split_unit
+from critwin.values import counted, listing
+
+__all__ = ["Layout", "find_layout", "has_times"]
+
+_ASIDE_NAMES = re.compile(r"year|month|week|day|weekday|hour|minute|time_?step|(remark|comment|note)s?")
+_YEAR_NAMES = re.compile(r"year|y{2,4}|jahr|ann[eé]e|a[nñ]o")
+_LEADING_COLUMNS = 4
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: list[str]
+    first_row: int
+    """The position in the table's head at which data starts."""
+    clock: Clock
+    value_columns: list[int]
+    names: list[str]
+    """Of the value columns: sites in a wide table, quantities in a long one."""
+    units: list[str]
+    site_columns: dict[str, int] | None
+    """None in a wide table."""
+    title: str
+    notes: list[str]
+
+    @property
+    def time_header(self) -> str:
+        return " ".join(self.header[at] for at in self.clock.columns)
+
+
+def has_times(table: Table) -> bool:
+    at = _header_position(table)
+    return at is not None and find_clock(*_header_and_body(table, at)) is not None
+
+
+def find_layout(table: Table, options: ReadOptions) -> Layout:
+    at = _header_position(table)
+    if at is not None and at + 1 == len(table.head):
+        raise InputError(f"{table.label} has a header but no data. Check that it was saved or copied in full.")
+    header, body = ([], []) if at is None else _header_and_body(table, at)
+    if at is None or (clock := find_clock(header, body[:20])) is None:
+        raise InputError(
+            f"{table.label} is not a table of times and sites. It needs a header row such as "
+            "time,site_a,site_b and then a row for each time, such as 2024-01-31 18:00,0.42,0.37."
+        )
+    time = clock.columns[0]
+    dated = [cells for cells in body if re.search(r"\d", cells[time])]
+    sample, skipped = {}, []
+    for column, name in enumerate(header):
+        cells = [row[column] for row in dated]
+        counts_rows = column < time and column_key(name) in ("", "index", "unnamed_0") and "".join(cells).isdigit()
+        if column in clock.columns or column in clock.spare or counts_rows or not (name or any(cells)):
+            continue
+        if not name:
+            line = table.head[at].line
+            raise InputError(f"{table.label}, line {line}: column {column + 1} has no header. Give it a site id.")
+        if _ASIDE_NAMES.fullmatch(column_key(name)):
+            skipped.append(name)
+        else:
+            sample[column] = cells
+    times_repeat = len({tuple(cells[column] for column in clock.columns) for cells in dated}) <= 0.75 * len(dated)
+    about = site_columns(header, sample, times_repeat, options.variable)
+    others = [column for column in sample if column not in (about or {}).values()]
+    values = [column for column in others if not holds_text(sample[column])]
+    skipped += [header[column] for column in others if column not in set(values)] if len(values) < len(others) else []
+    names, units = ([split_unit(header[column], about is not None)[part] for column in values] for part in (0, 1))
+    below = [body[0][column].strip("[]()") for column in values]
+    unit_row = not re.search(r"\d", body[0][time]) and (any if about is not None else all)(map(find_unit, below))
+    if unit_row:  # A dash there may stand for no unit or for an unknown one, so the values decide.
+        units = [own if text == "-" else text for own, text in zip(units, below, strict=True)]
+    # Cells such as "35%" are read as shares, whatever the header says, unless the option says percent.
+    signed = "%" if options.unit == PERCENT.name else "1"
+    units = [
+        signed if any(cell.endswith("%") for cell in sample[column]) else own
+        for column, own in zip(values, units, strict=True)
+    ]
+    title = " ".join(cell for row in table.head[:at] for cell in row.cells)
+    note = f"Skipped {counted(len(skipped), 'column')} of text or calendar parts: {listing(skipped)}."
+    return Layout(header, at + 1 + unit_row, clock, values, names, units, about, title, [note] if skipped else [])
+
+
+def _header_and_body(table: Table, at: int) -> tuple[list[str], list[list[str]]]:
+    """The header as wide as the data, and the rows below it as wide as the header."""
+    header, body = list(table.head[at].cells), [row.cells for row in table.head[at + 1 :]]
+    if not names_time(header[0]) and all(len(cells) == len(header) + 1 and cells[-1] for cells in body):
+        header.insert(0, "")  # R writes no header cell over its row names.
+    while not header[-1] and not any(any(cells[len(header) - 1 :]) for cells in body):
+        header.pop()
+    return header, [cells + [""] * (len(header) - len(cells)) for cells in body] or [[""] * len(header)]
+
+
+def _has_time(row: Row) -> bool:
+    return any(map(is_time, row.cells[:_LEADING_COLUMNS] + row.cells[-1:]))
+
+
+def _header_position(table: Table) -> int | None:
+    """The first row that is as full as the data and holds no time; better still if it names the time."""
+    if table.frames:
+        return 0
+    filled = [sum(map(bool, row.cells)) for row in table.head]
+    usual = Counter(filled[len(filled) // 2 :]).most_common(1)[0][0]
+    candidates = []
+    for at, row in enumerate(table.head):
+        if filled[at] > 1 and any(map(names_time, row.cells)) and not _has_time(row):
+            return at
+        if filled[at] > 3 and any(_YEAR_NAMES.fullmatch(column_key(cell)) for cell in row.cells):
+            return at
+        # A site id such as 20200101 looks like a date.
+        if names_time(row.cells[0]) and any(is_time(below.cells[0]) for below in table.head[at + 1 : at + 2]):
+            return at
+        if not _has_time(row) and filled[at] >= usual - 1 and len(row.cells) > 1:
+            candidates.append(at)
+        elif len(table.head) > at + 1 and _has_time(row) and _has_time(table.head[at + 1]) and filled[at] >= usual:
+            break
+    return max(candidates, key=lambda at: filled[at] + (not table.head[at].cells[0]), default=None)

@@ -1,0 +1,55 @@
+"""A table as rows of cells, whatever file it came from."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from critwin.errors import InputError
+
+__all__ = ["HEAD_ROWS", "Row", "Table", "clean", "column_key", "fitted"]
+
+HEAD_ROWS = 200
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    label: str
+    origin: str
+    path: Path | None
+    head: list[Row]
+    """The first rows, cleaned, from which to tell the layout."""
+    rest: Iterator[Row]
+    notes: list[str]
+    frames: Iterator[pd.DataFrame] | None = None
+    """Where the columns have types: all the data in parts, and `head` is only a sample of it."""
+
+
+def clean(cell: str) -> str:
+    """A cell without padding, and without the ="007" that keeps a spreadsheet from dropping zeros."""
+    text = _INVISIBLE.sub("", cell).replace("\xa0", " ").replace("\u202f", " ").strip()
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def column_key(header: object) -> str:
+    """A header in one spelling: "Height (m)" is "height_m"."""
+    return re.sub(r"[\W_]+", "_", str(header).lower()).strip("_")
+
+
+def fitted(row: Row, width: int, label: str) -> list[str]:
+    """A row's `width` cells. Any other count may mean that values sit under the wrong header."""
+    if len(row.cells) < width or any(map(clean, row.cells[width:])):
+        raise InputError(
+            f"{label}, line {row.line}: there are {len(row.cells)} cells where the header has {width}. "
+            "Check whether the file is cut short, or a separator is missing or stray."
+        )
+    return row.cells[:width]

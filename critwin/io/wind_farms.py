@@ -1,0 +1,103 @@
+"""The sites whose values are wind speeds: their heights and curves."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from critwin.conversion.wind import DEFAULT_HUB_HEIGHT_M, DEFAULT_SHEAR, PowerCurve, shear_factor
+from critwin.io.options import ReadOptions
+from critwin.io.site_values import site_numbers, some_sites
+from critwin.io.source import Block
+from critwin.io.turbines import choose_turbines
+from critwin.values import counted
+
+__all__ = ["WindFarms"]
+
+
+class WindFarms:
+    """Its arrays run along all the source's sites, and mean something only where `is_speed`."""
+
+    def __init__(self, sites: pd.DataFrame, is_speed: NDArray[np.bool_], options: ReadOptions) -> None:
+        self._options = options
+        self._ids = sites.index
+        self.is_speed = is_speed
+        self.curve_of = np.full(len(sites), -1)
+        self.curves, self.curve_of[is_speed], self._notes = choose_turbines(sites[is_speed], options)
+        self._stated_heights, self._stated_hubs = np.full((2, len(sites)), np.nan)
+        for stated, column in ((self._stated_heights, "height_m"), (self._stated_hubs, "hub_height_m")):
+            stated[is_speed] = site_numbers(sites[is_speed], column, 1, 1000, options.decimal)
+        self._heights = np.nan_to_num(self._stated_heights, nan=options.height or np.nan)
+        self._hubs = np.nan_to_num(self._stated_hubs, nan=options.hub_height or DEFAULT_HUB_HEIGHT_M)
+        self._shear = DEFAULT_SHEAR if options.shear is None else options.shear
+        self.factors = shear_factor(
+            np.where(np.isnan(self._heights), self._hubs, self._heights), self._hubs, self._shear
+        )
+        """What each site's speeds are multiplied by, before the curve."""
+
+    def output(self, curve: PowerCurve, speeds: Block) -> Block:
+        """Capacity factors at hub-height speeds."""
+        return curve.farm(speeds) if self._options.smoothing else curve.turbine(speeds)
+
+    def height_m(self, kept: NDArray[np.bool_]) -> float | None:
+        """The height of the speeds, where the kept sites share one."""
+        return _shared(self._heights[kept & self.is_speed])
+
+    def details(self, kept: NDArray[np.bool_]) -> dict[str, Any]:
+        used = self._used(kept)
+        return {
+            "turbine": ", ".join(curve.name for curve in used),
+            "hub_height_m": _shared(self._hubs[kept & self.is_speed]),
+            "shear": self._shear,
+            "cut_out_ms": _shared(np.array([curve.cut_out for curve in used])),
+            "power_curves": [
+                {
+                    "name": curve.name,
+                    "speeds": list(curve.speeds),
+                    "output": list(curve.output),
+                    "cut_out": curve.cut_out,
+                    "smoothing": self._options.smoothing,
+                    "sites": int(sites.sum()),
+                }
+                for curve, sites in used.items()
+            ],
+        }
+
+    def notes(self, kept: NDArray[np.bool_]) -> list[str]:
+        options, wind, notes = self._options, kept & self.is_speed, list(self._notes)
+        raised = np.abs(self._heights - self._hubs) > 0
+        if (unknown := wind & np.isnan(self._heights)).any():
+            where = "" if unknown.sum() == wind.sum() else f" at {some_sites(self._ids[unknown])}"
+            notes.append(
+                f"The height of the wind speeds{where} is unknown and was taken as the hub height, "
+                f"{_span(self._hubs[unknown])} m; set --height, or height_m in the site table."
+            )
+        if options.height and options.height not in self._heights[wind]:
+            notes.append("The file or the site table gives every site's height, so --height had no effect.")
+        if options.hub_height and options.hub_height not in self._hubs[wind]:
+            notes.append("The site table gives every site's hub height, so --hub-height had no effect.")
+        if options.shear is not None and not raised[wind].any():
+            notes.append("The wind speeds are at hub height already, so --shear had no effect.")
+        used = self._used(kept)
+        for curve, sites in used.items():
+            where = f" at {counted(int(sites.sum()), 'site')}" if len(used) > 1 else ""
+            shear = f" (shear exponent {self._shear:g})" if raised[sites].any() else ""
+            notes.append(
+                f"Wind speeds{where} were converted with the {'farm' if options.smoothing else 'unsmoothed'} curve "
+                f"of the {curve.name}, at a hub height of {_span(self._hubs[sites])} m{shear} "
+                f"and a cut-out of {curve.cut_out:g} m/s."
+            )
+        return notes
+
+    def _used(self, kept: NDArray[np.bool_]) -> dict[PowerCurve, NDArray[np.bool_]]:
+        """Each curve's kept sites."""
+        return {self.curves[at]: kept & (self.curve_of == at) for at in pd.unique(self.curve_of[kept & self.is_speed])}
+
+
+def _shared(values: NDArray[np.float64]) -> float | None:
+    return float(values[0]) if len(values) and (values == values[0]).all() else None
+
+
+def _span(values: NDArray[np.float64]) -> str:
+    return " to ".join(f"{value:g}" for value in dict.fromkeys([values.min(), values.max()]))

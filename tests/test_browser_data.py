@@ -1,0 +1,63 @@
+"""The Data tab, in Chromium."""
+
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from dashboard_driver import running
+from mock_services import open_meteo_mock
+
+TIME = pd.date_range("2020-01-01", periods=240, freq="h", name="time")
+CALM_EVERY_FIFTH_DAY = np.where(np.arange(240) // 24 % 5 == 0, 10, 90)
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("start")
+    pd.DataFrame({"a": 0.5}, TIME).to_csv(folder / "start.csv")
+    with running(folder / "start.csv", env=os.environ | {"CRITWIN_HOME": str(folder)}) as started:
+        yield started
+
+
+def store(dashboard):
+    with dashboard.page.expect_navigation(url="**data=*"):
+        dashboard.page.get_by_role("button", name="Import", exact=True).click()
+    return dashboard.settle()
+
+
+def test_an_upload_is_corrected_stored_studied_and_deleted(visit, address, tmp_path):
+    pd.DataFrame({"007": CALM_EVERY_FIFTH_DAY, "b": CALM_EVERY_FIFTH_DAY}, TIME).to_excel(tmp_path / "farms.xlsx")
+    (tmp_path / "where.csv").write_text("site;region;lat;lon\n007;North;50,5;3\nb;South;44;4\n")
+    dashboard = visit(address, "?tab=data").upload(tmp_path / "farms.xlsx", tmp_path / "where.csv")
+    page = dashboard.page
+    assert "Set “Unit”" in page.locator("#draft .error").inner_text()
+    page.locator("#draft select[aria-invalid]").select_option("percent")
+    page.locator("#draft .primary:enabled").wait_for()
+    assert [row[0] for row in dashboard.settle().rows("overview-table")] == ["North", "South", "All regions"]
+
+    store(dashboard).type("Window length", "1")
+    assert dashboard.link()["data"] == ["farms"]
+    assert "20.0%" in dashboard.text("curves-answer")
+
+    dashboard.click("Data")
+    page.once("dialog", lambda question: question.accept())
+    with page.expect_navigation(url=lambda url: "data=farms" not in url):
+        page.get_by_role("button", name="Delete farms").click()
+    assert dashboard.settle().page.locator(".entries strong", has_text="farms").count() == 0
+
+
+def test_real_grids_reach_their_curves(visit, address, shared):
+    dashboard = visit(address, "?tab=data").upload(shared / "formats/era5_new_cds_zip/telangana_test_data.nc").settle()
+    assert "441" in dashboard.text("overview-answer") + dashboard.text("overview-stats")
+    assert dashboard.traces("overview-curve")
+    assert max(store(dashboard).traces("curves-chart")[0]["y"]) > 0
+
+
+def test_the_demo_offers_the_real_sample(visit):
+    with open_meteo_mock() as mock, running(env=os.environ | {"CRITWIN_OPEN_METEO_URL": mock.url}) as started:
+        dashboard = visit(started).click("Use real data")
+        with dashboard.page.expect_navigation(url="**data=*"):
+            dashboard.page.locator("#sample").click()
+        assert "ERA5 via Open-Meteo" in dashboard.settle().page.locator(".dataset").inner_text()
+        dashboard.page.close()
