@@ -35,7 +35,7 @@
 
   function show(preview, error) {
     parts.files.replaceChildren(...[...draft.files].map(([name, file]) => fileRow(name, file)));
-    parts.error.textContent = parts.form.explain(error ?? "");
+    parts.form.mark((parts.error.textContent = error ?? ""));
     parts.store.disabled = !preview;
     // Without a preview, what is shown below would be taken for these files.
     document.getElementById("overview").hidden = document.getElementById("overview-answer").hidden = !preview;

@@ -36,20 +36,13 @@ critwin.optionForm = (options, changed) => {
     element: make("div", { className: "options", onchange: changed }, make("small", {}, "Correct what was understood"), ...sections),
     values: () => Object.fromEntries(options.map((option) => [option.name, valueOf(option)]).filter(([, value]) => value !== "")),
 
-    // Marks the fields whose flags a message names, and returns it in the form's words.
-    explain(message) {
+    // Marks the fields that a message names.
+    mark(message) {
       for (const [option, box] of controls) {
-        const named = new RegExp(`${option.flag}(?![\\w-])`).test(message);
+        const named = message.includes(`“${option.label.replace(/ \(.*/, "")}”`);
         box.ariaInvalid = named ? "true" : null;
         if (named) box.closest("details").open = true;
       }
-      return critwin.inFormWords(message, options);
     },
   };
 };
-
-critwin.inFormWords = (message, options) =>
-  message.replace(/--[a-z][a-z-]*/g, (flag) => {
-    const label = options.find((option) => option.flag === flag)?.label.replace(/ \(.*/, "");
-    return label ? `“${label}”` : ({ "--sites": "a site table", "--geojson": "region outlines", "--power-curve": "a power curve" }[flag] ?? flag);
-  });

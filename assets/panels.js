@@ -127,6 +127,7 @@
         if (height) document.getElementById(id).parentElement.style.minHeight = `${height}px`;
       }
       for (const figure of reply.drawn ? document.querySelectorAll(`.figure[data-panel=${name}]`) : []) {
+        figure.toggleAttribute("data-synthetic", reply.synthetic);
         figure.toggleAttribute("data-absent", reply.absent.includes(figure.firstChild.id));
       }
       showErrors();

@@ -3,7 +3,7 @@
   const PAGE = 100; // Rows drawn at a time, so that 20,000 sites cost no more than a hundred.
   const sortings = new Map(); // By table id; a sorting outlives new rows.
 
-  const element = (tag, className, text) => critwin.make(tag, { className }, text ?? "");
+  const element = (tag, className, text = "") => critwin.make(tag, { className, textContent: text });
 
   function rowOrder(table, sorting) {
     const order = table.cells.map((_, row) => row);

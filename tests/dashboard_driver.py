@@ -72,7 +72,7 @@ class Dashboard:
     def __init__(self, browser, address, width=1280, height=720):
         self.address, self.faults = address, []
         self.page = browser.new_context(viewport={"width": width, "height": height}).new_page()
-        self.page.set_default_timeout(90_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("request", self._check_host)
@@ -97,7 +97,7 @@ class Dashboard:
         return self.settle()
 
     def type(self, label, text):
-        box = self.page.locator("label:visible", has_text=label).locator("input").first
+        box = self.page.locator("label:visible", has_text=label).locator("input:not([readonly])").first
         box.fill(text)
         box.press("Enter")
         return self.settle()

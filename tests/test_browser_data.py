@@ -34,7 +34,7 @@ def test_an_upload_is_corrected_stored_studied_and_deleted(visit, address, tmp_p
     assert "Set “Unit”" in page.locator("#draft .error").inner_text()
     page.locator("#draft select[aria-invalid]").select_option("percent")
     page.locator("#draft .primary:enabled").wait_for()
-    assert [row[0] for row in dashboard.settle().rows("overview-table")] == ["North", "South", "All regions"]
+    assert [row[0] for row in dashboard.settle().rows("overview-table")] == ["North", "South", "All sites"]
 
     store(dashboard).type("Window length", "1")
     assert dashboard.link()["data"] == ["farms"]

@@ -93,7 +93,7 @@ def test_thinning_is_automatic_only_when_not_given(cli):
 def test_land_only_drops_the_sea_and_overlaps_go_to_the_first_area(cli):
     boxes = ("--box", "A=45.25,-3,45,0", "--box", "B=45.25,-0.25,45,0.5")
     assert "(26 in A and 4 in B)" in cli("fetch", *boxes, "--dry-run")[1]
-    assert "(10 in A and 4 in B)" in cli("fetch", *boxes, "--dry-run", "--land-only")[1]
+    assert "(9 in A and 4 in B)" in cli("fetch", *boxes, "--dry-run", "--land-only")[1]  # Less the Gironde.
 
 
 def test_the_quota_is_kept_across_runs_without_a_refusal(service, clock):

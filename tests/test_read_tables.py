@@ -162,3 +162,21 @@ def test_faults_are_named(path, message):
     path.write_text(FAULTS[message])
     with pytest.raises(critwin.InputError, match=message):
         critwin.load(path)
+
+
+def test_changing_text_and_a_total_row_do_not_split_or_stop_a_series(path):
+    path.write_text("time,sky,cf\n2020-01-01 00:00,clear,0.1\n2020-01-01 01:00,cloudy,0.2\nTotal,,0.3\n")
+    assert critwin.load(path).levels.tolist() == [[5000], [10_000]]
+
+
+@pytest.mark.parametrize("rows", ["36,2024-06-01T02:00\n36,2024-06-01T03:00", "36,45444.0833333\n36,45444.125"])
+def test_open_meteo_keeps_its_offset_when_a_spreadsheet_saves_it(path, rows):
+    path.write_text(f"latitude,longitude,utc_offset_seconds\n48.5,2.5,7200\n\nwind_speed_10m (km/h),time\n{rows}")
+    assert str(critwin.load(path).time[0]) == "2024-06-01 00:00:00"
+
+
+def test_a_power_curve_may_have_its_columns_in_any_order(tmp_path):
+    (tmp_path / "a.csv").write_text("speed,power\n3,0\n12,2000\n")
+    (tmp_path / "b.csv").write_text("power,speed,remark\n-,-,\n0,3,ok\n2000,12,ok\n")
+    one, other = (critwin.load(WIDE * 20, unit="m/s", power_curve=tmp_path / name) for name in ("a.csv", "b.csv"))
+    assert one.fingerprint == other.fingerprint

@@ -36,6 +36,7 @@ def register_panel(app: Dash, panel: Panel, study_of: Callable[[str], Study], jo
         slots: dict[str, Any] = dict.fromkeys(outputs, no_update)
         try:
             study = study_of(request["link"])
+            reply["synthetic"] = study.whole.provenance.synthetic
             if panel.siting:
                 state = _follow(panel.siting, study, jobs, str(request["token"]))
                 reply["job"] = {name: getattr(state, name) for name in ("status", "message", "share", "version")}

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -14,8 +14,11 @@ from critwin.dashboard.widgets import card
 from critwin.dataset import Dataset
 from critwin.io.drafts import ROLES
 from critwin.io.limits import limits_text
-from critwin.io.options import FILE_OPTIONS, ReadOptions, flag
+from critwin.io.options import FILE_OPTIONS, ReadOptions
 from critwin.views.overview import overview_view
+
+if TYPE_CHECKING:
+    from critwin.io.download.plan import Plan
 
 __all__ = ["PANELS", "form_description", "layout"]
 
@@ -59,7 +62,7 @@ def form_description() -> dict[str, Any]:
     """What the browser needs to build the form."""
     options = [
         {key: option.metadata.get(key) for key in ("section", "label", "help", "metavar", "choices", "repeats")}
-        | {"name": option.name, "flag": flag(option.name), "default": option.default}
+        | {"name": option.name, "default": option.default}
         | {"suggestions": turbine_names() if option.name == "turbine" else []}
         for option in fields(ReadOptions)
         if option.name not in FILE_OPTIONS
@@ -89,9 +92,14 @@ def _entry_row(entry: Entry, showing: Dataset, catalog: Catalog) -> Component:
 
 
 def _sample_offer() -> Component:
+    plan = _sample_plan()
+    what, *_, licence = plan.statement
     return html.Div(
         [
-            html.Small(_sample_statement()),
+            html.Small(" ".join([what, *plan.cost()])),
+            html.Details(
+                [html.Summary("Licence (CC BY 4.0) and method"), html.Small(" ".join([licence, *plan.notes]))]
+            ),
             html.P(id="sample-error", className="error", role="alert"),
             html.Div(id="sample-progress", className="progress"),
             html.Button("Download the real sample", id="sample", className="primary"),
@@ -101,7 +109,7 @@ def _sample_offer() -> Component:
 
 
 @cache
-def _sample_statement() -> str:
+def _sample_plan() -> "Plan":
     from critwin.io.download import sample_plan
 
-    return " ".join(sample_plan().statement)
+    return sample_plan()

@@ -63,9 +63,7 @@ def page(catalog: Catalog, link: str) -> Component:
     )
     stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
     stores += [store for panel in PANELS for store in panel.stores()]
-    return html.Div(
-        [_header(data), sidebar(data), main, *stores], id="app", className="synthetic" * data.provenance.synthetic
-    )
+    return html.Div([_header(data), sidebar(data), main, *stores], id="app")
 
 
 def _header(data: Dataset) -> Component:

@@ -14,6 +14,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.tables.numbers import NumberReader
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.rows import Row, clean, column_key
+from critwin.io.tables.shapes import holds_text
 from critwin.io.units import find_unit, split_unit
 from critwin.values import listing
 
@@ -23,6 +24,7 @@ _LAYOUT = "It needs a column of wind speeds in m/s, then a column of power for e
 _NUMBER = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?")
 _NAMELESS = re.compile(r"((electrical_)?power(_output)?|output|p|value|leistung|puissance|potencia)?_?([kmg]?w)?")
 _NOT_POWER = re.compile(r"c_?[pt](_.*)?|.*(coefficient|thrust|torque|rpm|pitch).*")
+_SPEED = re.compile(r"(wind_?)?speed|ws$|v$")
 _HIGHEST_SPEED = 60
 
 
@@ -39,6 +41,9 @@ def read_curves(path: Path, options: ReadOptions) -> tuple[list[PowerCurve], lis
         raise InputError(f"{label} is not a power curve. {_LAYOUT}")
     names, units = _header(rows[:first], width, label)
     cells = np.array([_padded(row, width) for row in body], object)
+    numeric = [at for at in range(width) if not holds_text(list(cells[:, at]))]
+    order = sorted(numeric, key=lambda at: not _SPEED.match(column_key(names[at])))
+    names, units, cells, width = [names[at] for at in order], [units[at] for at in order], cells[:, order], len(order)
     values = NumberReader(options.decimal).read(cells, lambda row, _: f"{label}, line {body[row].line}")
     unit = find_unit(units[0] or "m/s")
     if unit is None or not unit.is_speed:
@@ -47,7 +52,7 @@ def read_curves(path: Path, options: ReadOptions) -> tuple[list[PowerCurve], lis
     if skipped := [names[at] for at in range(1, width) if at not in columns]:
         notes.append(f"{label}: skipped {listing(skipped)}, as not power.")
     if not columns:
-        raise InputError(f"{label} has only {listing(skipped)}. {_LAYOUT}")
+        raise InputError(f"{label} has no column of power. {_LAYOUT}")
     if len(columns) == 1 and _NAMELESS.fullmatch(column_key(names[columns[0]])):
         names[columns[0]] = path.stem
     if len({names[at].casefold() for at in columns} - {""}) < len(columns):
@@ -62,7 +67,7 @@ def _padded(row: Row, width: int) -> list[str]:
 def _header(above: list[Row], width: int, label: str) -> tuple[list[str], list[str]]:
     """Each column's name and unit, from the rows above the numbers."""
     rows = [_padded(row, width) for row in above if any(row.cells[1:])]
-    units = [cell.strip("[]()") for cell in rows[-1]] if rows else []
+    units = [cell.strip("[]()-") for cell in rows[-1]] if rows else []
     if units and all(find_unit(cell) for cell in units if cell):
         rows.pop()
     else:

@@ -16,7 +16,7 @@ from critwin.folders import cache_folder
 from critwin.io.library import open_file
 from critwin.io.limits import check_room, most_upload_bytes, size_text
 from critwin.io.loading import load
-from critwin.io.options import FILE_OPTIONS
+from critwin.io.options import FILE_OPTIONS, in_form_words
 from critwin.io.store import write_stored
 from critwin.progress import Progress
 from critwin.values import listing
@@ -97,7 +97,8 @@ class Draft:
             progress("Storing", 0.99)
             write_stored(data, self._folder / f"{number}.nc")
         except InputError as mistake:
-            raise InputError(re.sub(re.escape(str(self._folder / "files")) + r"[/\\]?", "", str(mistake))) from None
+            message = re.sub(re.escape(str(self._folder / "files")) + r"[/\\]?", "", str(mistake))
+            raise InputError(in_form_words(message)) from None
         return f"draft.{self.token}.{number}"
 
     def preview(self, number: int) -> Dataset:

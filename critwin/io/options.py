@@ -14,7 +14,7 @@ from critwin.errors import InputError
 from critwin.io.units import UNITS, find_unit
 from critwin.values import as_count, as_number, listing
 
-__all__ = ["FILE_OPTIONS", "ReadOptions", "find_zone", "flag"]
+__all__ = ["FILE_OPTIONS", "ReadOptions", "find_zone", "flag", "in_form_words"]
 
 _UNIT_NAMES = tuple(unit.name for unit in UNITS)
 _DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -245,3 +245,10 @@ class ReadOptions:
 
 FILE_OPTIONS = frozenset(option.name for option in fields(ReadOptions) if option.metadata["metavar"] == "FILE")
 """The options that name a path, which a browser may therefore never set."""
+
+
+def in_form_words(message: str) -> str:
+    """A message with the Data tab's names for the flags that it mentions."""
+    words = {flag(each.name): f"“{each.metadata['label'].split(' (')[0]}”" for each in fields(ReadOptions)}
+    words |= {"--sites": "a site table", "--geojson": "region outlines", "--power-curve": "a power curve"}
+    return re.sub(r"--[a-z][a-z-]*", lambda named: words.get(named[0], named[0]), message)

@@ -7,6 +7,7 @@ from critwin.figures.map_frame import has_map
 from critwin.figures.maps import COOL, value_map
 from critwin.figures.power_curves import power_curves
 from critwin.figures.theme import region_colours
+from critwin.io.options import in_form_words
 from critwin.study import Study
 from critwin.table import Column, Table, count_column, share_column
 from critwin.values import counted, listing, percent
@@ -26,13 +27,15 @@ def overview_view(study: Study) -> View:
         "answer": f"{subject} {counted(data.n_sites, 'site')}, with a mean capacity factor of {mean}.",
         "stats": [
             Stat("Sites", f"{data.n_sites:,}", listing(mix) if len(mix) > 1 else _regions_text(data)),
-            Stat("Period", _length_text(data), f"{data.time[0]:%Y-%m-%d %H:%M} to {data.time[-1]:%Y-%m-%d %H:%M} UTC"),
+            Stat("Period", _length_text(data), f"from {data.time[0]:%Y-%m-%d %H:%M} UTC"),
             Stat("Time step", step_text(data).capitalize(), f"{data.n_steps:,} steps"),
             _values(data),
             _gaps(data),
         ],
         "table": regions_table(study),
-        "notes": [Note(note) for note in provenance.notes or ["Nothing: the values were taken as they are."]],
+        "notes": [
+            Note(in_form_words(note)) for note in provenance.notes or ["Nothing: the values were taken as they are."]
+        ],
     }
     if has_map(data):
         view["map"] = value_map(data, data.mean_capacity_factors, "Mean capacity factor", COOL)

@@ -53,9 +53,9 @@ class Plan:
         regions = listing(f"{count:,} in {region}" for region, count in counts.items() if region)
         sites = counted(len(self.sites), "site") + (f" ({regions})" if regions else "")
         what = f"Hourly ERA5 wind at {HEIGHT_M} m for {sites}, {self.period}, from {self.service.name}."
-        return [what, *self.notes, *self._cost(), self.service.licence]
+        return [what, *self.notes, *self.cost(), self.service.licence]
 
-    def _cost(self) -> list[str]:
+    def cost(self) -> list[str]:
         if not (missing := self.missing):
             return ["All of it is in the cache already, so nothing is downloaded."]
         kept = len(self.pieces) - len(missing)

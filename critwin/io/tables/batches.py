@@ -1,5 +1,6 @@
 """The data of a table in parts of a convenient size."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -17,6 +18,7 @@ from critwin.io.tables.times import is_time
 
 __all__ = ["Batch", "batches"]
 
+_SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|mittelwert|moyenne|min|max):?", re.IGNORECASE)
 _BATCH_CELLS = 500_000
 
 
@@ -69,10 +71,14 @@ def _data_rows(table: Table, layout: Layout) -> Iterator[Row]:
                 continue
             is_dated = time > 0 and len(cells) == width and is_time(cells[time])
             is_lone_text = not (cells[0][:1].isdigit() or any(cells[1:]) or is_time(cells[0]))
-            if (cells[0].startswith("#") and not is_dated) or is_lone_text:
+            if (
+                (cells[0].startswith("#") and not is_dated)
+                or is_lone_text
+                or _SUMMARY.fullmatch(cells[min(time, len(cells) - 1)])
+            ):
                 remarks.append(row.line)
                 continue
             row = Row(row.line, fitted(row, width, table.label))
         yield row
     if remarks:
-        table.notes.append(f"Lines of text without values were skipped in {table.label}, first line {remarks[0]}.")
+        table.notes.append(f"Remarks or totals were skipped in {table.label}, first line {remarks[0]}.")

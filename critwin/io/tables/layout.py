@@ -70,11 +70,11 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
             skipped.append(name)
         else:
             sample[column] = cells
-    times_repeat = len({tuple(cells[column] for column in clock.columns) for cells in dated}) <= 0.75 * len(dated)
-    about = site_columns(header, sample, times_repeat, options.variable)
+    times = [tuple(cells[column] for column in clock.columns) for cells in dated]
+    about = site_columns(header, sample, (len(times) - len(set(times))) / max(len(times), 1), options.variable)
     others = [column for column in sample if column not in (about or {}).values()]
     values = [column for column in others if not holds_text(sample[column])]
-    skipped += [header[column] for column in others if column not in set(values)] if len(values) < len(others) else []
+    skipped += [header[column] for column in sorted(set(others) - set(values))]
     names, units = ([split_unit(header[column], about is not None)[part] for column in values] for part in (0, 1))
     below = [body[0][column].strip("[]()") for column in values]
     unit_row = not re.search(r"\d", body[0][time]) and (any if about is not None else all)(map(find_unit, below))

@@ -26,12 +26,16 @@ def is_json(head: bytes) -> bool:
 def without_service_header(table: Table) -> Table:
     """The table with what its first lines say moved into columns. Any other table is returned as it is."""
     keys = [[column_key(cell) for cell in row.cells] for row in table.head]
-    start = next((at for at, row in enumerate(keys) if "time" in row[:2] and len(row) > 1), None)
+    start = next((at for at, row in enumerate(keys) if "time" in row and len(row) > 1), None)
     if not start:
         return table
     for at, row in enumerate(keys[:start]):
         if {"latitude", "longitude", "utc_offset_seconds"} <= set(row):
-            places = [dict(zip(row, each.cells, strict=False)) for each in table.head[at + 1 : start]]
+            places = [
+                dict(zip(row, each.cells, strict=False))
+                for each in table.head[at + 1 : start]
+                if each.cells[0][-1:].isdigit()
+            ]
             return _open_meteo(table, places, start)
     title = " ".join(cell for row in table.head[:start] for cell in row.cells)
     if "electricity" not in keys[start] or not re.search(r"\bparams\W", title):
@@ -82,20 +86,21 @@ def _ninja(table: Table, about: dict[str, str], rows: Iterable[tuple[int, str, s
 def _open_meteo(table: Table, places: list[dict[str, str]], start: int) -> Table:
     """Its first block of rows. Daily values may follow, under a header of their own."""
     header = table.head[start].cells
-    several = column_key(header[0]) == "location_id"
+    keys = list(map(column_key, header))
+    others = [at for at, key in enumerate(keys) if key not in ("time", "location_id")]
     by_id = {place.get("location_id", ""): place for place in places}
 
     def body() -> Iterator[Row]:
         rows = chain(table.head[start + 1 :], table.rest)
-        for row in takewhile(lambda row: "time" not in map(column_key, row.cells[:2]), rows):
+        for row in takewhile(lambda row: "time" not in map(str.lower, row.cells), rows):
             cells = fitted(row, len(header), table.label)
-            if (place := by_id.get(clean(cells[0]) if several else "")) is None:
+            if (place := by_id.get(clean(cells[keys.index("location_id")]) if "location_id" in keys else "")) is None:
                 raise InputError(
                     f"{table.label}, line {row.line}: its first lines lack this location. Download it again."
                 )
-            yield _placed(row.line, place, cells[several:], table.label)
+            yield _placed(row.line, place, [cells[at] for at in (keys.index("time"), *others)], table.label)
 
-    return _rewritten(table, "Open-Meteo", ["time", "lat", "lon", *header[several + 1 :]], body())
+    return _rewritten(table, "Open-Meteo", ["time (UTC)", "lat", "lon", *(header[at] for at in others)], body())
 
 
 def _open_meteo_json(table: Table, replies: list[Any]) -> Table:
@@ -114,11 +119,12 @@ def _placed(line: int, place: dict[str, Any], cells: list[str], label: str) -> R
     time, offset = clean(cells[0]), str(place.get("utc_offset_seconds"))
     if not re.fullmatch(r"-?\d+([.,]0*)?", offset):
         raise InputError(f"{label} has no number for utc_offset_seconds. Download it again.")
-    if not re.fullmatch(r"[\d.,]{9,13}", time) or "." in time[:3]:
-        hours, minutes = divmod(abs(int(re.split(r"[.,]", offset)[0])) // 60, 60)
-        time = (
-            f"{time if has_clock(time) else time + ' 00:00'}{'-' if offset[0] == '-' else '+'}{hours:02}:{minutes:02}"
-        )
+    seconds = int(re.split(r"[.,]", offset)[0])
+    if re.fullmatch(r"\d{5}([.,]\d+)?", time):  # A spreadsheet's day number.
+        time = str(float(time.replace(",", ".")) - seconds / 86_400)
+    elif time and not time.isdigit():  # Seconds since 1970 are in UTC already.
+        hours, minutes = divmod(abs(seconds) // 60, 60)
+        time += f"{'' if has_clock(time) else ' 00:00'}{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
     return Row(line, [time, str(place["latitude"]), str(place["longitude"]), *cells[1:]])
 
 

@@ -26,11 +26,12 @@ def holds_text(cells: list[str]) -> bool:
 
 
 def site_columns(
-    header: list[str], sample: dict[int, list[str]], times_repeat: bool, variable: str | None
+    header: list[str], sample: dict[int, list[str]], repeats: float, variable: str | None
 ) -> dict[str, int] | None:
     """The columns of a long table that describe the site, by their standard names. None for a wide table.
 
-    `sample` has the first cells of each column that holds no time.
+    `sample` has the first cells of each column that holds no time, and `repeats` is the share of its rows whose
+    time occurred before.
     """
     keys = {at: column_key(split_unit(header[at])[0]) for at in sample}
     about = {standard_name(header[at]): at for at in reversed(sample) if standard_name(header[at]) in STANDARD_NAMES}
@@ -45,9 +46,12 @@ def site_columns(
         or (len(values) == 1 and GENERIC_VALUE.fullmatch(keys[values[0]]))
         or {"lat", "lon"} <= set(about)
     )
-    if not (sure or names_quantities or (times_repeat and (likely or texts))):
+    if not (sure or names_quantities or (repeats >= 0.25 and (likely or texts))):
         return None
-    own = [at for at in texts if at not in about.values()]
+    # Text that changes while the times just go on, such as "cloudy", names no site.
+    own = [
+        at for at in texts if at not in about.values() and "lat" not in about and (repeats or len(set(sample[at])) == 1)
+    ]
     ids = sure or likely or own or [about[name] for name in ("name", "region") if name in about and "lat" not in about]
     about = {name: at for name, at in about.items() if name != "site" and at not in ids[:1]}
     return about | {"site": ids[0]} if ids else about
