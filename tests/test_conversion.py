@@ -166,7 +166,7 @@ def test_several_curves_go_by_their_headers(curve_file):
         ("speed\n3\n4\n", "not a power curve"),
         ("speed,power\n3,0\n4,0\n", "not a power curve"),
         ("speed,power\n3,0\n4,x\n", "line 3"),
-        ("power,speed\n0,3\n2000,13\n", "speeds from 0 to 2000"),
+        ("0,3\n2000,13\n", "speeds from 0 to 2000"),
         ("speed,power\n3,0\n3,5\n4,6\n", "speed 3 twice"),
         ("speed,power\n3,0,5\n4,1,5\n", "more columns"),
         ("3,0,0\n4,1,1\n", "turbine name"),

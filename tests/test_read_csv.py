@@ -97,7 +97,7 @@ FAULTS = {
     "mixes UTF-8 with another encoding": b"# \xe9t\xc3\xa9\n" + PLAIN.encode(),
     "line 3, site Brest: '#DIV/0!' is not a number": PLAIN.replace("0.3", "#DIV/0!"),
     "line 4: there are 2 cells": PLAIN.removesuffix(",1\n"),
-    "line 5: 'Total' is not a date": PLAIN + "Total,0.9,1.7\n",
+    "line 5: 'Monday' is not a date": PLAIN + "Monday,0.9,1.7\n",
     "'Brest' more than once": PLAIN.replace("Nîmes", "Brest"),
     "occurs twice with different values": PLAIN.replace("02:00", "01:00"),
     "cannot be a capacity factor": PLAIN.replace("0.3", "-3"),

@@ -15,6 +15,7 @@ from critwin.dataset import ALL
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source
+from critwin.technologies import technologies_of
 from critwin.values import counted, listing
 
 if TYPE_CHECKING:
@@ -137,10 +138,12 @@ def _in_region(source: Source, name: str) -> Source:
 
 
 def _stems(sources: list[Source]) -> list[str]:
-    """Distinct names: what the file names of each have in common, or else their folder's, or else numbers."""
+    """Distinct names: their technologies, what the file names of each have in common, their folders', or numbers."""
     by_file = [_common(source.files) for source in sources]
     by_folder = [_common(Path.absolute(path).parent.name for path in source.paths) for source in sources]
-    for names in (by_file, by_folder):
+    kinds = [technologies_of(source.sites).unique() for source in sources]
+    by_technology = [own[0] if len(own) == 1 else "" for own in kinds]
+    for names in (by_technology, by_file, by_folder):
         if len({name.casefold() for name in names} - {"", ALL}) == len(names):
             return names
     return [f"{name or 'Region'} {number}" for number, name in enumerate(by_file, 1)]

@@ -37,7 +37,7 @@ class Clock:
         first, *others = (clean(str(cell)).removeprefix("'") for cell in cells)
         if self.in_parts:
             year, month, day, hour, minute = (part.removesuffix(".0") for part in [first, *others, "0", "0"][:5])
-            return f"{year}-{month}-{day} {hour if ':' in hour else f'{hour}:{minute:0>2}'}"
+            return f"{''.join(filter(str.isdigit, year))}-{month}-{day} {hour if ':' in hour else f'{hour}:{minute:0>2}'}"
         if not others:
             return first
         date = re.sub(r"[ T]0?0:00(:00)?$", "", first)
@@ -78,7 +78,7 @@ def _parts(keys: list[str], cells: list[str]) -> tuple[int, ...]:
             at
             for at, key in enumerate(keys)
             if names.fullmatch(key)
-            and re.fullmatch(r"\d+(\.0|(:\d\d)+)?", cells[at])
+            and re.fullmatch(r"\d+(\.0|(:\d\d)+|[., ]\d{3})?", cells[at])
             and (len(key) > 2 or not found or abs(at - found[-1]) == 1)
         ]
         if not fitting:
