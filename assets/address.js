@@ -52,7 +52,7 @@ critwin.start = (start) => {
     return;
   }
   critwin.settings.defaults = start.defaults;
-  critwin.controls.stops = start.stops;
+  Object.assign(critwin.controls, { stops: start.stops, regions: start.regions });
   critwin.importing.start(start.form);
   critwin.panels.start(start.panels);
   critwin.settings.change(start.texts);

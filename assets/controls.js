@@ -26,6 +26,7 @@
     text: {
       show: (name) => settings.get(name),
       change(name, text) {
+        if (name === "region" && !text) return {}; // The list clears itself while its options change.
         if (name === "region") return { region: [text], quota: [] };
         if (!text.trim() && name !== "delta" && name !== "n") return { [name]: settings.defaults[name] };
         return { [name]: [["delta", "spacing", "time_limit"].includes(name) ? typedNumber(text) : text] };
@@ -50,6 +51,14 @@
       },
       change: (name, value) => ({ [name]: [critwin.controls.stops[value]] }),
     },
+    measure: {
+      show: () => (settings.get("measure").startsWith("p") ? "percentile" : settings.get("measure")),
+      change: (name, value) => ({ measure: [value === "percentile" ? "p90" : value] }),
+    },
+    percentile: {
+      show: () => settings.get("measure").match(/^p(.*)/s)?.[1] ?? "",
+      change: (name, text) => ({ measure: [text.trim() ? `p${typedNumber(text)}` : "mean"] }),
+    },
     switch: {
       show: (name) => (settings.get(name) === "on" ? ["on"] : []),
       change: (name, value) => ({ [name]: [value.length ? "on" : "off"] }),
@@ -66,6 +75,7 @@
 
   critwin.controls = {
     stops: [],
+    regions: [],
 
     // Dash calls this when any control's value changes, also when `write` changed it.
     read() {
@@ -83,6 +93,12 @@
     },
 
     write() {
+      document.querySelector("[data-percentile]").hidden = kinds.measure.show() !== "percentile";
+      const own = settings.texts.group.map((text) => text.split("=")[0]).map((name) => [name, name]);
+      const options = [...this.regions, ...own].map(([value, label]) => ({ value, label }));
+      if (!critwin.same(options, this.offered)) {
+        dash_clientside.set_props({ control: "text", setting: "region" }, { options: (this.offered = options) });
+      }
       for (const control of shown.values()) {
         const value = kinds[control.id.control].show(control.id.setting);
         if (!critwin.same(value, control.value)) {

@@ -5,7 +5,14 @@
   const toolOf = (plot) => toolsOf(plot)?.querySelector("[aria-pressed=true]")?.dataset.tool;
 
   async function pick(plot, x, y) {
-    const reply = await critwin.post("pick", { link: critwin.settings.link(), tool: toolOf(plot), x, y });
+    const asked = { link: critwin.settings.link(), tool: toolOf(plot), x, y };
+    let reply = {};
+    if (asked.tool === "group") {
+      const check = async (name) => (reply = await critwin.post("region", { ...asked, name })).error;
+      if (await critwin.ask("Name this region", `Region ${critwin.settings.texts.group.length + 1}`, check)) {
+        toolsOf(plot).firstChild.click();
+      } else reply = {};
+    } else reply = await critwin.post("pick", asked);
     hint(plot, reply.error);
     if (reply.changes) critwin.settings.change(reply.changes);
     Plotly.update(plot, { selectedpoints: null }, { selections: [] });
@@ -23,9 +30,10 @@
 
   function listen(plot) {
     plot.on("plotly_click", ({ points: [point] }) => {
-      const names = plot.layout.meta?.click_sets;
+      const { click_sets: names, reveals } = plot.layout.meta ?? {};
       if (toolOf(plot)) pick(plot, [point.x], [point.y]);
-      else if (names && point.customdata) {
+      else if (names && point.customdata?.[0]) {
+        document.querySelector(`[data-reveal=${reveals}]`)?.scrollIntoView({ block: "nearest", behavior: "smooth" });
         critwin.settings.change(Object.fromEntries(names.map((name, at) => [name, [String(point.customdata[at])]])));
       }
     });
@@ -53,5 +61,6 @@
     ensureListening(plot);
     applyTool(plot);
     hint(plot);
+    if (!wasPressed) plot.scrollIntoView({ block: "nearest" });
   });
 })();

@@ -39,6 +39,13 @@
       line.firstChild.prepend(element("i", "swatch"));
       line.firstChild.firstChild.style.background = table.colours[row];
     }
+    if (table.clicks.length) {
+      const button = element("button", "", line.firstChild.textContent);
+      button.dataset.set = line.dataset.set = JSON.stringify(table.clicks[row]);
+      button.dataset.pressable = "";
+      button.ariaPressed = critwin.settings.holds(table.clicks[row]);
+      line.firstChild.replaceChildren(button);
+    }
     return line;
   }
 

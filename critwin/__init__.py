@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from critwin.errors import InputError
 
 if TYPE_CHECKING:
-    from critwin.api import compare, criticality, front, holdout, select_sites, sizes
+    from critwin.api import compare, criticality, events, front, holdout, select_sites, sensitivity, sizes, yearly
     from critwin.dataset import Dataset
     from critwin.io.loading import load
     from critwin.siting.result import SitingResult
@@ -17,11 +17,14 @@ __all__ = [
     "SitingResult",
     "compare",
     "criticality",
+    "events",
     "front",
     "holdout",
     "load",
     "select_sites",
+    "sensitivity",
     "sizes",
+    "yearly",
 ]
 __version__ = "0.1.0"
 

@@ -9,21 +9,23 @@ import pandas as pd
 import xarray as xr
 
 from critwin import choices, paper
-from critwin.compute.criterion import as_beta
+from critwin.compute.criterion import as_alpha, as_beta
 from critwin.compute.windows import left_out_note
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.groups import Group
+from critwin.insight import SWEEP_ALPHAS, Fleet, sweep_deltas
 from critwin.periods import spans
-from critwin.settings import FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
+from critwin.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.siting.request import as_quotas
 from critwin.siting.result import SitingResult
 from critwin.siting.solve import solve
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
-from critwin.values import as_list
+from critwin.values import as_hours, as_list
 from critwin.wording import origin
 
-__all__ = ["compare", "criticality", "front", "holdout", "select_sites", "sizes"]
+__all__ = ["compare", "criticality", "events", "front", "holdout", "select_sites", "sensitivity", "sizes", "yearly"]
 
 Shares = float | Iterable[float | Fraction]
 
@@ -31,6 +33,26 @@ Shares = float | Iterable[float | Fraction]
 class WindowOptions(TypedDict, total=False):
     drop: Iterable[str]
     """Sites to take out of the data set, gaps and all."""
+    years: Iterable[int] | str | None
+    months: Iterable[int] | str | None
+    """Such as [12, 1, 2] or "Dec-Feb". No window spans a cut."""
+    measure: str
+    """`mean` (the default), `median`, or a percentile such as `p90`."""
+    threshold: str
+    """What α is: `fixed` (the default), `site-mean`, `site-quantile` or `column:NAME`."""
+    group: Mapping[str, Iterable[str]]
+    """Regions of your own: site ids by name."""
+
+
+class CurveOptions(WindowOptions, total=False):
+    by: str
+    """`region` (the default) or `technology`."""
+
+
+class FleetOptions(WindowOptions, total=False):
+    region: str
+    sites: Iterable[str]
+    """Site ids to take instead of a region, such as those that `select_sites` chose."""
 
 
 class SitingOptions(WindowOptions, total=False):
@@ -52,7 +74,7 @@ class SitingOptions(WindowOptions, total=False):
 
 
 def criticality(
-    data: Dataset, delta: float, alpha: float, beta: Shares = paper.BETAS, **options: Unpack[WindowOptions]
+    data: Dataset, delta: float, alpha: float, beta: Shares = paper.BETAS, **options: Unpack[CurveOptions]
 ) -> xr.DataArray:
     """Γ of each region and of their union `all`: the share of windows critical at a share `beta` or more of the sites.
 
@@ -60,27 +82,20 @@ def criticality(
     The result is region by beta. Its coordinate `critical_windows` holds the counts, and its attributes
     say how many windows were judged and left out.
     """
-    study = _study(data, WINDOW_SETTINGS, delta=delta, alpha=alpha, **options)
+    study = _study(data, CURVE_SETTINGS, delta=delta, alpha=alpha, **options)
     betas = [as_beta(share) for share in as_list(beta)]
-    windows, curves = study.windows, [study.curve(region) for region in study.data.regions]
+    curves = [study.curve(region) for region in study.all_regions]
     critical = np.array([[curve.critical_windows(share) for share in betas] for curve in curves], np.int64)
     return xr.DataArray(
-        critical / windows.count,
+        critical / study.windows.count,
         dims=("region", "beta"),
         coords={
-            "region": list(study.data.regions),
+            "region": study.all_regions,
             "beta": [float(share) for share in betas],
             "critical_windows": (("region", "beta"), critical),
         },
         name="gamma",
-        attrs={
-            "delta": float(study.settings.delta),
-            "alpha": float(study.settings.alpha),
-            "windows": windows.count,
-            "windows_left_out": windows.left_out,
-            "note": left_out_note(study.data, windows),
-            "origin": origin(data),
-        },
+        attrs=_about(study),
     )
 
 
@@ -140,6 +155,70 @@ def holdout(
     return _frame(data, choices.held_out(study), years=[spans(years) for years in choices.split_years(study)])
 
 
+def events(data: Dataset, delta: float, alpha: float, beta: float, **options: Unpack[FleetOptions]) -> pd.DataFrame:
+    """Critical windows that overlap or adjoin, merged: a row for each event, in time order."""
+    fleet = _fleet(data, delta=delta, alpha=alpha, beta=beta, **options)
+    table = fleet.events.frame()
+    table.attrs = _about(fleet.study) | {"record_years": fleet.events.record_years}
+    return table
+
+
+def yearly(data: Dataset, delta: float, alpha: float, beta: float, **options: Unpack[FleetOptions]) -> pd.DataFrame:
+    """Γ by year. `attrs` has the whole record's `gamma` and its 95% `interval`, which is None for under five years."""
+    fleet = _fleet(data, delta=delta, alpha=alpha, beta=beta, **options)
+    years = fleet.by_year()
+    columns = {"critical_windows": years.critical, "windows": years.windows, "gamma": years.critical / years.windows}
+    table = pd.DataFrame(columns, pd.Index(years.years, name="year"))
+    table.attrs = _about(fleet.study) | {"gamma": years.gamma, "interval": years.interval()}
+    return table
+
+
+def sensitivity(
+    data: Dataset,
+    delta: Shares | None = None,
+    alpha: Shares = SWEEP_ALPHAS,
+    *,
+    beta: float,
+    **options: Unpack[FleetOptions],
+) -> xr.DataArray:
+    """Γ, delta by alpha. `delta` defaults to ten lengths from one time step to 30 days."""
+    fleet = _fleet(data, beta=beta, **options)
+    deltas = sweep_deltas(fleet.study) if delta is None else list(map(as_hours, as_list(delta)))
+    alphas, share = list(map(as_alpha, as_list(alpha))), fleet.study.settings.beta
+    if not (deltas and alphas):
+        raise InputError("Give at least one delta and one alpha.")
+    gammas = [[curve.gamma(share) for curve in row] for row in fleet.sweep(deltas, alphas)]
+    left_out = [fleet.study.at(delta=hours).windows.left_out for hours in deltas]
+    coords = {
+        "delta": list(map(float, deltas)),
+        "alpha": list(map(float, alphas)),
+        "windows_left_out": ("delta", left_out),
+    }
+    return xr.DataArray(gammas, coords, ("delta", "alpha"), "gamma", {"beta": float(share), "origin": origin(data)})
+
+
+def _fleet(data: Any, sites: Iterable[str] | None = None, **values: Any) -> Fleet:
+    study = _study(data, (*WINDOW_SETTINGS, "beta", "group", "region"), **values)
+    if sites is None:
+        return Fleet.of_region(study, study.settings.region)
+    return Fleet.of_sites(study, [sites] if isinstance(sites, str) else list(map(str, sites)))
+
+
+def _about(study: Study) -> dict[Any, Any]:
+    windows = study.windows
+    counts = {
+        "windows": windows.count,
+        "windows_left_out": windows.left_out,
+        "note": left_out_note(study.data, windows),
+    }
+    return {
+        "delta": float(study.settings.delta),
+        "alpha": float(study.settings.alpha),
+        **counts,
+        "origin": origin(study.data),
+    }
+
+
 def _study(data: Any, known: Iterable[str], **values: Any) -> Study:
     if not isinstance(data, Dataset):
         raise InputError(
@@ -154,6 +233,8 @@ def _texts(name: str, value: Any) -> list[str]:
     """An argument as it would stand in a link."""
     if name == "quota":
         return list(map(str, as_quotas(value)))
+    if name == "group" and isinstance(value, Mapping):
+        return [str(Group.named(own, map(str, as_list(sites)))) for own, sites in value.items()]
     if value is None and FIELDS[name].default in (None, ()):
         return []
     texts = [value] if isinstance(value, str) else list(map(str, as_list(value)))

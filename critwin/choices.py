@@ -100,10 +100,10 @@ def over_sizes(study: Study, report: Report = unreported, choose: Choose = choos
 
 def held_out(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
     """Both sets, chosen on some years alone: scored on those, then on the others."""
-    training, testing = (study.within(years) for years in split_years(study))
+    training, testing = (study.at(years=years) for years in split_years(study))
     chosen = choose(training, _step(report, 0, 1, []))
     settings = study.settings
-    problem = Problem.of(testing.data, settings.criterion, settings.beta, Request(len(chosen.min_gamma.sites)))
+    problem = Problem.of(testing.data, testing.criterion, settings.beta, Request(len(chosen.min_gamma.sites)))
     scored = (
         result_of(problem, result.method, testing.data.positions(result.sites), problem.unavoidable)
         for result in (chosen.highest_yield, chosen.min_gamma)

@@ -12,6 +12,7 @@ import xxhash
 from numpy.typing import ArrayLike, NDArray
 
 from critwin.errors import InputError
+from critwin.technologies import TECHNOLOGIES, technologies_of
 
 __all__ = ["ALL", "FULL_OUTPUT", "MISSING", "Dataset", "Provenance", "row_blocks", "runs", "site_table", "to_levels"]
 
@@ -81,6 +82,8 @@ class Dataset:
     provenance: Provenance
     part_of: "tuple[Dataset, NDArray[np.bool_]] | None" = None
     """Where only some steps count: the whole, whose values this shares, and which steps. See `during`."""
+    own_groups: dict[str, NDArray[np.intp]] = field(default_factory=dict)
+    """The site positions of the user's own regions."""
 
     def __repr__(self) -> str:
         return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps>"
@@ -105,8 +108,17 @@ class Dataset:
         return named | {ALL: np.arange(self.n_sites)}
 
     @cached_property
+    def groups(self) -> dict[str, NDArray[np.intp]]:
+        """Sets of sites that may cut across the regions: wind and solar, where there are both, and the user's own."""
+        kinds = technologies_of(self.sites).to_numpy()
+        by_kind = {kind: np.flatnonzero(kinds == kind) for kind in TECHNOLOGIES}
+        return (by_kind if all(map(len, by_kind.values())) else {}) | self.own_groups
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of the values and the time axis: all that a window mask depends on."""
+        if self.part_of and self.counted.all():
+            return self.part_of[0].fingerprint
         if self.part_of:
             return xxhash.xxh3_128_hexdigest(self.part_of[0].fingerprint.encode() + self.counted.tobytes())
         digest = xxhash.xxh3_128(f"{self.levels.shape} {self.step.total_seconds()}".encode())
@@ -155,14 +167,19 @@ class Dataset:
         return before[-1] - np.bincount(site, before[stop] - before[start], self.n_sites).astype(np.int64)
 
     @cached_property
-    def mean_capacity_factors(self) -> NDArray[np.float64]:
-        """Each site's mean over the steps that it has; NaN if it has none."""
+    def level_totals(self) -> NDArray[np.int64]:
+        """For each site, the sum of its levels at those steps."""
         totals = MISSING * (self.steps_with_data - self.counted.sum())
         for start, stop in runs(self.counted):
             for first in range(start, stop, _ROWS_IN_32_BITS):
                 totals += self.levels[first : min(first + _ROWS_IN_32_BITS, stop)].sum(axis=0, dtype=np.uint32)
+        return totals
+
+    @cached_property
+    def mean_capacity_factors(self) -> NDArray[np.float64]:
+        """Each site's mean over the steps that it has; NaN if it has none."""
         with np.errstate(invalid="ignore"):
-            return totals / (self.steps_with_data * FULL_OUTPUT)
+            return self.level_totals / (self.steps_with_data * FULL_OUTPUT)
 
     def mean_capacity_factor(self, sites: NDArray[np.intp]) -> float:
         """The mean of all the values that these sites have."""
@@ -170,10 +187,11 @@ class Dataset:
         return float(np.nansum(self.mean_capacity_factors[sites] * steps) / max(steps.sum(), 1))
 
     def region_sites(self, region: str) -> NDArray[np.intp]:
-        """The site positions of a region."""
-        if region not in self.regions:
-            raise InputError(f"There is no region {region!r}. Choose from: {', '.join(self.regions)}.")
-        return self.regions[region]
+        """The site positions of a region or a group."""
+        known = self.groups | self.regions
+        if region not in known:
+            raise InputError(f"There is no region {region!r}. Choose from: {', '.join(self.regions | self.groups)}.")
+        return known[region]
 
     def positions(self, ids: Iterable[str]) -> NDArray[np.intp]:
         """The positions of the sites with these ids."""

@@ -1,4 +1,4 @@
-"""Sets of years, as users write and read them."""
+"""Sets of years and of months, as users write and read them."""
 
 import re
 from collections.abc import Iterable
@@ -6,7 +6,9 @@ from itertools import groupby
 
 from critwin.errors import InputError
 
-__all__ = ["as_years", "spans", "years_text"]
+__all__ = ["as_months", "as_years", "months_text", "spans", "years_text"]
+
+_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
 def as_years(text: str) -> frozenset[int]:
@@ -29,3 +31,34 @@ def spans(numbers: Iterable[int]) -> str:
 
 def years_text(years: Iterable[int]) -> str:
     return spans(years).replace("-", "–").replace(",", ", ")
+
+
+def as_months(text: str) -> frozenset[int]:
+    """From a text such as "12,1,2", "11-3" or "Dec-Feb, Jul"."""
+    months: set[int] = set()
+    for part in text.split(","):
+        ends = [_month(end.strip().lower()) for end in re.split("[-–]", part)]
+        if len(ends) > 2 or 0 in ends:
+            raise InputError(f"The months {text[:40]!r} are not understood. Write them like Dec-Feb or 12,1,2.")
+        months.update((ends[0] + step - 1) % 12 + 1 for step in range((ends[-1] - ends[0]) % 12 + 1))
+    return frozenset(months)
+
+
+def months_text(months: Iterable[int]) -> str:
+    """Such as "Dec–Feb, Jul"."""
+    runs = [list(map(int, run.split("-"))) for run in spans(months).split(",")]
+    if len(runs) > 1 and runs[0][0] == 1 and runs[-1][-1] == 12:
+        runs = [[runs[-1][0], runs[0][-1]], *runs[1:-1]]
+    return ", ".join("–".join(_MONTHS[month - 1][:3] for month in run) for run in runs)
+
+
+def _month(text: str) -> int:
+    names = ((number, name.lower()) for number, name in enumerate(_MONTHS, 1))
+    return next(
+        (
+            number
+            for number, name in names
+            if text.lstrip("0") == str(number) or (len(text) > 2 and name.startswith(text))
+        ),
+        0,
+    )

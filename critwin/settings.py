@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields, replace
+from datetime import UTC, datetime
 from fractions import Fraction
 from typing import Any
 from urllib.parse import parse_qs, urlencode
 
 from critwin import paper
-from critwin.compute.criterion import Criterion, as_alpha, as_beta
+from critwin.compute.criterion import FIXED, as_alpha, as_beta, as_measure, as_threshold
 from critwin.errors import InputError
-from critwin.periods import as_years, spans
+from critwin.groups import Group
+from critwin.periods import as_months, as_years, months_text, spans
 from critwin.siting.request import (
     DEFAULT_SECONDS,
     METHODS,
@@ -25,21 +27,23 @@ from critwin.siting.request import (
 )
 from critwin.values import as_count, as_hours, plain
 
-__all__ = ["FIELDS", "SITING_SETTINGS", "TABS", "WINDOW_SETTINGS", "Settings", "link_texts"]
+__all__ = ["CURVE_SETTINGS", "FIELDS", "SITING_SETTINGS", "TABS", "WINDOW_SETTINGS", "Settings", "link_texts"]
 
-TABS = ("criticality", "deployment", "comparison", "data")
-WINDOW_SETTINGS = ("delta", "alpha", "drop")
+TABS = ("criticality", "deployment", "comparison", "events", "sensitivity", "data")
+WINDOW_SETTINGS = ("delta", "alpha", "drop", "years", "months", "measure", "threshold")
 """What a window mask depends on."""
-_RULES = ("n", "region", "quota", "include", "exclude", "spacing", "floor")
+CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by")
+"""What the Γ curves depend on."""
+_RULES = ("n", "region", "group", "quota", "include", "exclude", "spacing", "floor")
 SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "seed")
 """What a choice of sites depends on."""
 _MOST_ALPHAS = 20
 _TIME_LIMITS = ", ".join(f"{seconds} for {method}" for method, seconds in DEFAULT_SECONDS.items())
 
 
-def _setting(default: Any, parse: Callable[[str], Any], metavar: str = "", help: str = "") -> Any:
-    """A field that `parse` reads from a text."""
-    return field(default=default, metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": False})
+def _setting(default: Any, parse: Callable[[str], Any], metavar: str = "", help: str = "", **more: Any) -> Any:
+    """A field that `parse` reads from a text. `show` writes it, where the usual way does not do."""
+    return field(default=default, metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": False} | more)
 
 
 def _repeated(parse: Callable[[str], Any], metavar: str, help: str) -> Any:
@@ -58,6 +62,14 @@ def _one_of(name: str, choices: Sequence[str]) -> Callable[[str], str]:
 
 def _switch(text: str) -> bool:
     return _one_of("switch position", ("on", "off"))(text) == "on"
+
+
+def _moment(text: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+    except (ValueError, OverflowError):
+        raise InputError(f"The event’s time {text[:40]!r} is not understood. Write it like 2016-01-31T18:00.") from None
 
 
 def _alphas(text: str) -> tuple[Fraction, ...]:
@@ -79,8 +91,31 @@ class Settings:
     beta: Fraction = _setting(Fraction("0.8"), as_beta, "SHARE", "share β of the sites that must be critical together")
     drop: tuple[str, ...] = _repeated(str, "SITE", "take a site out of the data set, gaps and all")
 
+    years: frozenset[int] | None = _setting(None, as_years, "YEARS", "count only these, such as 2010-2014,2017")
+    months: frozenset[int] | None = _setting(
+        None,
+        as_months,
+        "MONTHS",
+        "count only these, such as Dec-Feb",
+        show=lambda months: months_text(months).replace("–", "-").replace(" ", ""),
+    )
+    measure: str = _setting(
+        "mean", as_measure, "NAME", "of a window: mean (default), median, or a percentile such as p90"
+    )
+    threshold: str = _setting(
+        FIXED,
+        as_threshold,
+        "KIND",
+        "α as a share of capacity (fixed, the default), of each site's mean (site-mean) or of its windows "
+        "(site-quantile); or column:NAME, from the site table",
+    )
+    by: str = _setting(
+        "region", _one_of("grouping", ("region", "technology")), "NAME", "region (default) or technology"
+    )
+    group: tuple[Group, ...] = _repeated(Group.of, "NAME=SITES", "a region of your own, such as Coast=A1,A4..A9")
+
     n: int | None = _setting(None, as_site_count, "N", "how many sites to choose")
-    region: str = _setting("all", str, "NAME", "the region to choose from")
+    region: str = _setting("all", str, "NAME", "keep to one region, technology or group")
     quota: tuple[Quota, ...] = _repeated(Quota.of, "REGION=N", "a region's sites: France=3, 'France>=3' or 'France<=3'")
     include: tuple[str, ...] = _repeated(str, "SITE", "a site that must be in, or a run such as A12..A30")
     exclude: tuple[str, ...] = _repeated(str, "SITE", "a site that is ruled out, or a run of them")
@@ -95,10 +130,10 @@ class Settings:
     published: bool = _setting(False, _switch)
     map: str = _setting("mean", _one_of("map", ("mean", "critical")))
     point: int | None = _setting(None, lambda text: as_count(text, "The point on the front", least=1))
-
-    @property
-    def criterion(self) -> Criterion:
-        return Criterion(self.delta, self.alpha)
+    of: str = _setting("region", _one_of("set of sites", ("region", "yield", "min-gamma")))
+    """Whose events are shown."""
+    event: datetime | None = _setting(None, _moment, show=lambda time: time.isoformat(timespec="minutes"))
+    """A time within the event that is shown."""
 
     @property
     def request(self) -> Request:
@@ -143,7 +178,7 @@ def _parsed(name: str, texts: Sequence[str]) -> Any:
 
 def _texts(spec: Field[Any], value: Any) -> list[str]:
     values: Iterable[Any] = value if spec.metadata["repeats"] else [] if value is None else [value]
-    return [_text(element) for element in values]
+    return [spec.metadata.get("show", _text)(element) for element in values]
 
 
 def _text(value: Any) -> str:

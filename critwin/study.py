@@ -3,15 +3,14 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from threading import Condition
-
-from cachetools import LRUCache, cached
 
 from critwin import paper
+from critwin.compute.criterion import COLUMN, Criterion, percentile_of
 from critwin.compute.gamma import GammaCurve, gamma_curve
 from critwin.compute.windows import Windows, judged_windows, step_in_hours
 from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
+from critwin.narrowing import listed_alphas, narrowed
 from critwin.settings import Settings
 from critwin.siting.checking import constraints_for
 from critwin.siting.highest_yield import highest_yield
@@ -23,35 +22,53 @@ __all__ = ["Study", "default_settings", "recover_settings"]
 @dataclass(frozen=True)
 class Study:
     whole: Dataset
-    """The data set before any site is dropped."""
+    """The data set before the settings narrow it."""
     settings: Settings
 
     @cached_property
     def data(self) -> Dataset:
-        return _without(self.whole, self.settings.drop) if self.settings.drop else self.whole
+        return narrowed(self.whole, self.settings)
+
+    @cached_property
+    def criterion(self) -> Criterion:
+        settings, percentile = self.settings, percentile_of(self.settings.measure)
+        if not settings.threshold.startswith(COLUMN):
+            return Criterion(settings.delta, settings.alpha, percentile, settings.threshold)
+        listed = listed_alphas(self.data, settings.threshold.removeprefix(COLUMN))
+        return Criterion(settings.delta, Fraction(0), percentile, COLUMN, listed.tobytes())
 
     @property
     def windows(self) -> Windows:
         return judged_windows(self.data, self.settings.delta)
 
     @property
+    def all_regions(self) -> list[str]:
+        """The regions or the technologies, the user's own regions, and the union."""
+        data = self.data
+        if self.settings.by == "region":
+            return [*list(data.regions)[:-1], *data.own_groups, ALL]
+        if len(data.groups) == len(data.own_groups):
+            raise InputError(
+                "This data set does not have both wind and solar sites. Name them in the site table’s column "
+                "technology, or keep the curves by region."
+            )
+        return [*data.groups, ALL]
+
+    @property
     def regions(self) -> list[str]:
-        """The regions worth showing: the union is left out where it is one region over again."""
-        first, *_ = names = list(self.data.regions)
-        return [first] if len(self.data.regions[first]) == self.data.n_sites else names
+        """Those worth showing: the union is left out where it is the first over again."""
+        first, *others = names = self.all_regions
+        return names[:-1] if others and len(self.data.region_sites(first)) == self.data.n_sites else names
 
     @property
     def shows_published(self) -> bool:
-        return self.settings.published and paper.applies_to(self.data.regions)
+        return self.settings.published and self.settings.by == "region" and paper.applies_to(self.data.regions)
 
     def curve(self, region: str) -> GammaCurve:
-        return gamma_curve(self.data, self.settings.criterion, self.data.region_sites(region))
+        return gamma_curve(self.data, self.criterion, self.data.region_sites(region))
 
     def problem(self) -> Problem:
-        return Problem.of(self.data, self.settings.criterion, self.settings.beta, self.settings.request)
-
-    def within(self, years: frozenset[int]) -> "Study":
-        return Study(self.data.during(self.data.time.year.isin(years)), replace(self.settings, drop=()))
+        return Problem.of(self.data, self.criterion, self.settings.beta, self.settings.request)
 
     def at(self, **changes: object) -> "Study":
         """The same study with some settings changed."""
@@ -90,10 +107,5 @@ def _check(study: Study, changed: set[str]) -> None:
     constraints_for(study.data, study.settings.request)
     if changed & {"floor", "spacing"}:
         highest_yield(study.problem())
-    if "delta" in changed:
-        judged_windows(study.data, study.settings.delta)
-
-
-@cached(LRUCache(2), condition=Condition())
-def _without(data: Dataset, sites: tuple[str, ...]) -> Dataset:
-    return data.without(sites)
+    if changed & {"delta", "years", "months", "threshold", "by"}:
+        _ = study.windows, study.criterion, study.regions

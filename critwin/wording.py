@@ -1,11 +1,15 @@
 """Settings and data sets in a planner's words."""
 
+from collections.abc import Collection
 from datetime import datetime
 from fractions import Fraction
 
+from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE
 from critwin.dataset import ALL, Dataset
-from critwin.settings import Settings
-from critwin.values import counted, plain
+from critwin.periods import months_text, years_text
+from critwin.settings import WINDOW_SETTINGS, Settings
+from critwin.technologies import TECHNOLOGIES
+from critwin.values import counted, listing, plain
 
 __all__ = [
     "GAMMA_TITLE",
@@ -13,10 +17,17 @@ __all__ = [
     "YIELD_SET",
     "critical_when",
     "data_summary",
+    "day_text",
+    "hours_text",
     "iso_time",
+    "low_output",
+    "measure_text",
+    "options_in_use",
     "origin",
     "region_label",
+    "settings_text",
     "share_text",
+    "sites_text",
     "step_text",
     "windows_text",
 ]
@@ -26,7 +37,7 @@ YIELD_SET, MIN_GAMMA_SET = "Highest yield", "Complementary"
 
 
 def region_label(region: str) -> str:
-    return "All sites" if region == ALL else region
+    return "All sites" if region == ALL else region.capitalize() if region in TECHNOLOGIES else region
 
 
 def share_text(share: Fraction) -> str:
@@ -44,11 +55,82 @@ def windows_text(settings: Settings) -> str:
 
 def critical_when(settings: Settings, n_sites: int, sites: str) -> str:
     """Such as "at least 80% of France's sites average 35% of capacity or less"."""
-    output = f"{share_text(settings.alpha)} of capacity or less"
-    if n_sites == 1 and settings.beta > 0:
-        return f"{sites.removesuffix('s')} averages {output}"
+    one = n_sites == 1 and settings.beta > 0
     how_many = "all" if settings.beta == 1 else f"at least {share_text(settings.beta)}"
-    return f"{how_many} of {sites} average {output}"
+    subject = sites.replace("these", "this").removesuffix("s") if one else f"{how_many} of {sites}"
+    return f"{subject} {low_output(settings, one)}"
+
+
+def low_output(settings: Settings, one: bool = False) -> str:
+    """Such as "average 35% of capacity or less", of `one` site or several."""
+    alpha, their, measure = share_text(settings.alpha), "its" if one else "their", measure_text(settings)
+    if settings.threshold == SITE_QUANTILE:
+        return f"{'is' if one else 'are'} in {their} lowest {alpha} of windows" + f", by the {measure}" * (
+            measure != "mean"
+        )
+    limits = {FIXED: f"{alpha} of capacity", SITE_MEAN: f"{alpha} of {their} own mean"}
+    verb = "average" + "s" * one if measure == "mean" else f"{'has' if one else 'have'} a {measure} of"
+    return f"{verb} {limits.get(settings.threshold, f'{their} own threshold')} or less"
+
+
+def measure_text(settings: Settings) -> str:
+    """Such as "median" or "90th percentile"."""
+    if not settings.measure.startswith("p"):
+        return settings.measure
+    rank = settings.measure[1:]
+    ending = "th" if rank[-2:-1] in ("1", ".") else {"1": "st", "2": "nd", "3": "rd"}.get(rank[-1], "th")
+    return f"{rank}{ending} percentile"
+
+
+def options_in_use(settings: Settings) -> dict[str, str]:
+    """The filters, measure and kind of threshold that are not the paper's, by the setting's name."""
+    kinds = {FIXED: "", SITE_MEAN: "α of each site’s mean", SITE_QUANTILE: "α as each site’s quantile"}
+    texts = {
+        "years": years_text(settings.years) + " only" if settings.years else "",
+        "months": months_text(settings.months) + " only" if settings.months else "",
+        "measure": f"{measure_text(settings)} of a window" if settings.measure != "mean" else "",
+        "threshold": kinds.get(settings.threshold, f"α from “{settings.threshold.removeprefix(COLUMN)}”"),
+    }
+    return {name: text for name, text in texts.items() if text}
+
+
+def settings_text(settings: Settings, names: Collection[str] = (*WINDOW_SETTINGS, "beta")) -> str:
+    """Those of the named settings that a reader needs to make sense of a result."""
+    texts = {
+        "delta": f"δ = {float(settings.delta):g} h",
+        "alpha": "" if settings.threshold.startswith(COLUMN) else f"α = {share_text(settings.alpha)}",
+        "beta": f"β = {share_text(settings.beta)}",
+        **options_in_use(settings),
+        "drop": f"without {listing(settings.drop, 3)}" if settings.drop else "",
+        "n": counted(settings.n, "site") if settings.n else "",
+        "region": "" if settings.region == ALL else f"{'from ' if 'n' in names else ''}{settings.region}",
+        "quota": listing(map(str, settings.quota)),
+        "include": f"with {listing(settings.include, 3)}" if settings.include else "",
+        "exclude": f"not {listing(settings.exclude, 3)}" if settings.exclude else "",
+        "spacing": f"{plain(settings.spacing)} km apart" if settings.spacing else "",
+        "floor": f"capacity factor at least {share_text(settings.floor)}" if settings.floor else "",
+        "method": f"method {settings.method}",
+    }
+    return " · ".join(text for name, text in texts.items() if text and name in names)
+
+
+def sites_text(region: str) -> str:
+    """A region's sites, within a sentence."""
+    return (
+        "the sites"
+        if region == ALL
+        else f"the {region} sites"
+        if region in (*TECHNOLOGIES, "selected")
+        else f"{region}’s sites"
+    )
+
+
+def hours_text(hours: float) -> str:
+    return f"{hours:,g} h" + (f" ({hours / 24:.1f} days)" if hours > 48 else "")
+
+
+def day_text(time: datetime) -> str:
+    return f"{time.day} {time:%b %Y}"
 
 
 def origin(data: Dataset) -> str:
@@ -59,8 +141,7 @@ def origin(data: Dataset) -> str:
 
 def data_summary(data: Dataset) -> str:
     """Sites, period and time step."""
-    first, last = data.time[0], data.time[-1]
-    period = f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+    period = f"{day_text(data.time[0])} to {day_text(data.time[-1])}"
     return f"{counted(data.n_sites, 'site')} · {period} · {step_text(data)}"
 
 

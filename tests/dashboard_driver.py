@@ -28,7 +28,8 @@ POSITION = """([slot, x, y]) => {
     const plot = document.querySelector(`#${slot} .js-plotly-plot`);
     const { xaxis, yaxis } = plot._fullLayout._plots[plot._fullLayout._subplots.cartesian.at(-1)];
     const box = plot.getBoundingClientRect();
-    return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + yaxis.d2p(y)];
+    const at = (axis, value) => axis._offset + (axis.type === "category" ? axis.l2p(value) : axis.d2p(value));
+    return [box.left + at(xaxis, x), box.top + at(yaxis, y)];
 }"""
 
 

@@ -1,14 +1,18 @@
 """From parsed options to data and settings."""
 
 from argparse import Namespace
+from fractions import Fraction
 
+from critwin.cli.printing import print_notes
 from critwin.cli.read_options import read_options
+from critwin.compute.criterion import as_beta
 from critwin.dataset import Dataset
 from critwin.io.loading import load
 from critwin.progress import TerminalProgress
-from critwin.settings import FIELDS
+from critwin.settings import FIELDS, Settings
+from critwin.study import Study
 
-__all__ = ["load_data", "setting_texts", "split_list"]
+__all__ = ["load_data", "setting_texts", "split_list", "studies_and_betas"]
 
 
 def load_data(arguments: Namespace) -> Dataset:
@@ -24,3 +28,18 @@ def setting_texts(arguments: Namespace) -> dict[str, list[str]]:
 def split_list(texts: list[str]) -> list[str]:
     """The elements of `--alpha 0.2,0.3 --alpha 0.4`."""
     return ",".join(texts).split(",")
+
+
+def studies_and_betas(arguments: Namespace) -> tuple[list[Study], list[Fraction]]:
+    """A study for each of the listed δ and α, with its notes printed, and the listed β."""
+    texts = setting_texts(arguments)
+    betas = [as_beta(text) for text in split_list(texts.pop("beta"))]
+    combinations = [
+        Settings().updated(texts | {"delta": [delta], "alpha": [alpha]})
+        for delta in split_list(texts["delta"])
+        for alpha in split_list(texts["alpha"])
+    ]
+    data = load_data(arguments)
+    studies = [Study(data, settings) for settings in combinations]
+    print_notes(data, studies)
+    return studies, betas

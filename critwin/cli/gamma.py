@@ -2,29 +2,18 @@
 
 from argparse import Namespace
 
-from critwin.cli.arguments import load_data, setting_texts, split_list
-from critwin.cli.printing import left_out_fields, print_json, print_notes, print_text
-from critwin.compute.criterion import as_beta
-from critwin.settings import Settings
+from critwin.cli.arguments import studies_and_betas
+from critwin.cli.printing import left_out_fields, print_json, print_text
 from critwin.study import Study
 from critwin.values import counted
 from critwin.views.criticality import gamma_table
-from critwin.wording import share_text, windows_text
+from critwin.wording import low_output, options_in_use, windows_text
 
 __all__ = ["gamma"]
 
 
 def gamma(arguments: Namespace) -> None:
-    texts = setting_texts(arguments)
-    betas = [as_beta(text) for text in split_list(texts.pop("beta"))]
-    combinations = [
-        Settings().updated(texts | {"delta": [delta], "alpha": [alpha]})
-        for delta in split_list(texts["delta"])
-        for alpha in split_list(texts["alpha"])
-    ]
-    data = load_data(arguments)
-    studies = [Study(data, settings) for settings in combinations]
-    print_notes(data, studies)
+    studies, betas = studies_and_betas(arguments)
     if not arguments.json:
         print_text(studies[0].data, *(f"{_title(study)}\n{gamma_table(study, betas)}" for study in studies))
         return
@@ -40,15 +29,15 @@ def gamma(arguments: Namespace) -> None:
             **left_out_fields(study),
         }
         for study in studies
-        for region in study.data.regions
+        for region in study.all_regions
         for beta in betas
     ]
-    print_json(data, {"results": results})
+    print_json(studies[0].data, {"results": results})
 
 
 def _title(study: Study) -> str:
     return (
-        f"Γ: share of {windows_text(study.settings)} in which a share β or more of the sites average "
-        f"{share_text(study.settings.alpha)} of capacity or less\n"
+        f"Γ: share of {windows_text(study.settings)} in which a share β or more of the sites "
+        f"{low_output(study.settings)}{''.join(f'; {text}' for text in options_in_use(study.settings).values())}\n"
         f"({counted(study.windows.count, 'window')} judged, {study.windows.left_out:,} left out)"
     )

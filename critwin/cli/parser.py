@@ -7,7 +7,7 @@ from critwin import __version__, paper
 from critwin.cli.fetch_options import add_fetch_options
 from critwin.cli.read_options import add_read_options, add_storing_options
 from critwin.io.options import flag
-from critwin.settings import FIELDS, SITING_SETTINGS, WINDOW_SETTINGS
+from critwin.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, Settings
 from critwin.values import plain
 
 __all__ = ["parse_arguments"]
@@ -32,14 +32,23 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(name: str, run: str, help: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
+        added = commands.add_parser(name, help=help.replace("%", "%%"), description=help, allow_abbrev=False)
         added.set_defaults(run=run)
         return added
 
     _add_serve(command("serve", "serve:serve", "Open the dashboard."))
     _add_analysis(command("info", "info:info", "Describe a data set."), ("drop",), {})
     gamma = command("gamma", "gamma:gamma", "Find how often each region's sites are low together (Γ).")
-    _add_analysis(gamma, (*WINDOW_SETTINGS, "beta"), _GAMMA_DEFAULTS, lists=_GAMMA_DEFAULTS)
+    _add_analysis(gamma, (*CURVE_SETTINGS, "beta"), _GAMMA_DEFAULTS, lists=_GAMMA_DEFAULTS)
+    one_beta = _GAMMA_DEFAULTS | {"beta": plain(Settings().beta)}
+    for name, defaults, lists, help in (
+        ("events", one_beta, one_beta, "List the times when sites were low together."),
+        ("yearly", one_beta, one_beta, "Find Γ year by year, and its 95% interval."),
+        ("sensitivity", {"beta": one_beta["beta"]}, ("delta", "alpha"), "Find Γ over a grid of δ and α."),
+    ):
+        added = command(name, f"insight:{name}", help)
+        _add_analysis(added, (*CURVE_SETTINGS, "beta", "region"), defaults, lists)
+        added.add_argument("--site", action="append", help="take these sites instead of regions; may be repeated")
     site = command("site", "siting:site", "Choose sites that are seldom low together.")
     _add_analysis(site, SITING_SETTINGS, _SITING_DEFAULTS)
     site.add_argument("--out", metavar="FILE", help="also write the sites to a .csv or .geojson file")

@@ -87,7 +87,7 @@ def holdout(arguments: Namespace) -> None:
     if arguments.json:
         periods = zip(("train", "test"), choices.split_years(study), pairs, strict=True)
         by_role = {
-            role: {"years": sorted(years)} | _pair_fields(study.within(years), pair) for role, years, pair in periods
+            role: {"years": sorted(years)} | _pair_fields(study.at(years=years), pair) for role, years, pair in periods
         }
         print_json(study.data, by_role)
     else:

@@ -1,12 +1,27 @@
 """What makes a window critical at one site."""
 
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from critwin.values import as_hours, as_share
+from critwin.errors import InputError
+from critwin.values import as_hours, as_number, as_share, plain
 
-__all__ = ["Criterion", "as_alpha", "as_beta"]
+__all__ = [
+    "COLUMN",
+    "FIXED",
+    "SITE_MEAN",
+    "SITE_QUANTILE",
+    "Criterion",
+    "as_alpha",
+    "as_beta",
+    "as_measure",
+    "as_threshold",
+    "percentile_of",
+]
+
+FIXED, SITE_MEAN, SITE_QUANTILE, COLUMN = "fixed", "site-mean", "site-quantile", "column:"
 
 
 def as_alpha(value: Any) -> Fraction:
@@ -17,12 +32,43 @@ def as_beta(value: Any) -> Fraction:
     return as_share(value, "The share of sites β (beta)")
 
 
+def as_measure(text: str) -> str:
+    """ "mean", "median", or a percentile such as "p90"."""
+    name = text.strip().lower()
+    if name in ("mean", "median"):
+        return name
+    match = re.fullmatch(r"p\s*(\d+(?:\.\d+)?)", name)
+    if not match or (rank := as_number(match[1], "The percentile")) > 100:
+        raise InputError(f"There is no measure {text[:40]!r}. Choose mean, median, or a percentile from p0 to p100.")
+    return "median" if rank == 50 else f"p{plain(rank)}"
+
+
+def percentile_of(measure: str) -> Fraction | None:
+    """As a share; None for the mean."""
+    return None if measure == "mean" else as_number("50" if measure == "median" else measure[1:], "") / 100
+
+
+def as_threshold(text: str) -> str:
+    if text not in (FIXED, SITE_MEAN, SITE_QUANTILE) and not (text.startswith(COLUMN) and text != COLUMN):
+        raise InputError(
+            f"There is no kind of threshold {text[:40]!r}. "
+            f"Choose {FIXED}, {SITE_MEAN}, {SITE_QUANTILE}, or {COLUMN}NAME for a column of the site table."
+        )
+    return text
+
+
 @dataclass(frozen=True)
 class Criterion:
-    """A window of `delta` hours is critical where its mean capacity factor is at most `alpha`."""
+    """A window of `delta` hours is critical where its measure is at most the site's threshold."""
 
     delta: Fraction
     alpha: Fraction
+    percentile: Fraction | None = None
+    """The measure, if it is not the mean."""
+    threshold: str = FIXED
+    """How `alpha` gives each site's threshold."""
+    listed: bytes = b""
+    """With a column, its value at each site, as float64."""
 
     @classmethod
     def of(cls, delta: Any, alpha: Any) -> "Criterion":

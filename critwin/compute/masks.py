@@ -1,19 +1,19 @@
 """Each site's critical windows (Ω in Berger et al.), computed once per data set and criterion."""
 
-import math
 from dataclasses import dataclass
 from threading import Condition
 
 import numpy as np
+import xxhash
 from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
-from critwin.compute.bits import Bits, counts
+from critwin.compute.bits import Bits, counts, pack
 from critwin.compute.cache import byte_cache
 from critwin.compute.criterion import Criterion
-from critwin.compute.running_sums import sums_at_most
+from critwin.compute.thresholds import bits_within, limits_of
 from critwin.compute.windows import Windows, judged_windows
-from critwin.dataset import FULL_OUTPUT, Dataset
+from critwin.dataset import Dataset
 
 __all__ = ["WindowMask", "window_mask"]
 
@@ -33,6 +33,12 @@ class WindowMask:
         """For every window, at how many of `sites` it is critical (Π times their number)."""
         return counts(self.bits, sites, len(self.windows.judged))
 
+    def critical_among(self, windows: NDArray[np.bool_]) -> NDArray[np.int64]:
+        """For every site, how many of the flagged windows are critical there."""
+        packed = pack(windows)
+        words = np.flatnonzero(packed)
+        return np.bitwise_count(self.bits[:, words] & packed[words]).sum(axis=1, dtype=np.int64)
+
     def critical_share_per_site(self) -> NDArray[np.float64]:
         """For every site, the share of judged windows that are critical there."""
         return np.bitwise_count(self.bits).sum(axis=1) / self.windows.count
@@ -47,17 +53,11 @@ def window_mask(data: Dataset, criterion: Criterion) -> WindowMask:
     """The mask from memory, else from the disk cache, else computed and kept in both."""
     windows = judged_windows(data, criterion.delta)
     disk = byte_cache("masks")
-    key = f"{_MASK_VERSION} {data.fingerprint} {criterion!r}"
+    key = f"{_MASK_VERSION} {data.fingerprint} {xxhash.xxh3_128_hexdigest(repr(criterion).encode())}"
     stored = disk.get(key)
     if stored is not None:
         return WindowMask(np.frombuffer(stored, np.uint64).reshape(data.n_sites, -1), windows)
-    bits = _critical_bits(data, criterion, windows)
+    bits = bits_within(data, windows, criterion.percentile, limits_of(data, criterion, windows, [criterion.alpha])[0])
     bits.flags.writeable = False
     disk.put(key, bits.data.cast("B"))
     return WindowMask(bits, windows)
-
-
-def _critical_bits(data: Dataset, criterion: Criterion, windows: Windows) -> Bits:
-    largest_critical_sum = math.floor(criterion.alpha * FULL_OUTPUT * windows.length)
-    limits = np.full(data.n_sites, largest_critical_sum)
-    return sums_at_most(data.levels, windows.length, limits, windows.judged_bits)

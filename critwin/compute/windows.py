@@ -14,7 +14,7 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.values import counted, listing, plain
 
-__all__ = ["Windows", "judged_windows", "left_out_note", "step_in_hours", "window_steps"]
+__all__ = ["Windows", "can_judge", "judged_windows", "left_out_note", "step_in_hours", "window_steps"]
 
 _SITES_NAMED = 5
 
@@ -40,6 +40,12 @@ class Windows:
     @cached_property
     def judged_bits(self) -> Bits:
         return pack(self.judged)
+
+    @cached_property
+    def covered(self) -> NDArray[np.bool_]:
+        """Whether each time step lies in a judged window."""
+        before = np.cumsum(np.pad(self.judged, (self.length, self.length - 1)))
+        return before[self.length :] > before[: -self.length]
 
     @cached_property
     def count(self) -> int:
@@ -119,6 +125,14 @@ def judged_windows(data: Dataset, hours: Fraction) -> Windows:
             f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} A shorter δ may also help."
         )
     return windows
+
+
+def can_judge(data: Dataset, hours: Fraction) -> bool:
+    try:
+        judged_windows(data, hours)
+    except InputError:
+        return False
+    return True
 
 
 def left_out_note(data: Dataset, windows: Windows) -> str:

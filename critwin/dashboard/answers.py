@@ -38,10 +38,11 @@ def register_panel(app: Dash, panel: Panel, study_of: Callable[[str], Study], jo
             study = study_of(request["link"])
             reply["synthetic"] = study.whole.provenance.synthetic
             if panel.siting:
-                state = _follow(panel.siting, study, jobs, str(request["token"]))
+                waits = panel.waits(study)
+                state = _follow(panel.siting, study, jobs, str(request["token"])) if waits else JobState("done")
                 reply["job"] = {name: getattr(state, name) for name in ("status", "message", "share", "version")}
                 is_news = state.value and (state.version != request.get("version") or not state.pending)
-                view = panel.draw(study, remembered.from_json(state.value)) if is_news else {}
+                view = panel.draw(study, remembered.from_json(state.value or [])) if is_news or not waits else {}
             else:
                 view = panel.draw(study)
             reply["drawn"] = bool(view)
@@ -109,4 +110,5 @@ def _table_payload(table: Table) -> dict[str, Any]:
             [value if value is None or isinstance(value, str) else float(value) for value in row] for row in table.rows
         ],
         "colours": list(table.colours),
+        "clicks": list(table.clicks),
     }

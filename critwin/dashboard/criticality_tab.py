@@ -7,7 +7,7 @@ from critwin.dashboard.panels import Panel
 from critwin.dashboard.widgets import card, segments
 from critwin.dataset import Dataset
 from critwin.figures.map_frame import has_map
-from critwin.settings import WINDOW_SETTINGS
+from critwin.settings import CURVE_SETTINGS, WINDOW_SETTINGS
 from critwin.views.criticality import curves_view, site_values_view, window_lengths_view
 
 __all__ = ["PANELS", "layout"]
@@ -15,16 +15,14 @@ __all__ = ["PANELS", "layout"]
 _CURVES = Panel(
     "curves",
     "criticality",
-    (*WINDOW_SETTINGS, "beta", "published"),
+    (*CURVE_SETTINGS, "beta", "published"),
     curves_view,
     ("answer", "detail"),
     ("chart",),
     leads=True,
 )
 _SITES = Panel("sites", "criticality", (*WINDOW_SETTINGS, "map"), site_values_view, figures=("map",))
-_LENGTHS = Panel(
-    "lengths", "criticality", (*WINDOW_SETTINGS, "published"), window_lengths_view, ("detail",), ("chart",)
-)
+_LENGTHS = Panel("lengths", "criticality", (*CURVE_SETTINGS, "published"), window_lengths_view, ("detail",), ("chart",))
 PANELS = (_CURVES, _SITES, _LENGTHS)
 
 

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from critwin import choices, paper
 from critwin.dashboard.panels import Panel, Siting
-from critwin.dashboard.widgets import card, field, map_tools, set_button, text_box
+from critwin.dashboard.widgets import card, chooser, field, map_tools, set_button, text_box
 from critwin.dataset import Dataset
 from critwin.figures.map_frame import has_map
 from critwin.settings import SITING_SETTINGS
@@ -51,4 +51,4 @@ def layout(data: Dataset) -> list[Component | None]:
 
 def _paper_cases() -> Component:
     buttons = [set_button(case.label, case.texts()) for case in paper.CASES]
-    return html.Div([html.Span("The paper’s cases"), *buttons], className="presets")
+    return chooser("The paper’s cases", html.Div(buttons))

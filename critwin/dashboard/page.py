@@ -6,10 +6,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from critwin.compute.windows import left_out_note
-from critwin.dashboard import comparison_tab, criticality_tab, data_tab, deployment_tab
+from critwin.dashboard import comparison_tab, criticality_tab, data_tab, deployment_tab, events_tab, sensitivity_tab
 from critwin.dashboard.catalog import Catalog, is_demo
+from critwin.dashboard.more_settings import CHIPS
 from critwin.dashboard.panels import Panel
-from critwin.dashboard.sidebar import delta_stops, sidebar
+from critwin.dashboard.sidebar import delta_stops, region_options, sidebar
 from critwin.dashboard.widgets import only_on, set_button
 from critwin.dataset import Dataset
 from critwin.errors import InputError
@@ -20,7 +21,13 @@ from critwin.wording import data_summary, origin
 
 __all__ = ["PANELS", "page"]
 
-_TABS = {"criticality": criticality_tab, "deployment": deployment_tab, "comparison": comparison_tab}
+_TABS = {
+    "criticality": criticality_tab,
+    "deployment": deployment_tab,
+    "comparison": comparison_tab,
+    "events": events_tab,
+    "sensitivity": sensitivity_tab,
+}
 
 
 def _draw_coverage(study: Study) -> dict[str, Any]:
@@ -37,7 +44,7 @@ def _draw_coverage(study: Study) -> dict[str, Any]:
 
 
 _COVERAGE = Panel("coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage, ("line",))
-PANELS = (_COVERAGE, *(panel for tab in (*_TABS.values(), data_tab) for panel in tab.PANELS))
+PANELS = (_COVERAGE, CHIPS, *(panel for tab in (*_TABS.values(), data_tab) for panel in tab.PANELS))
 
 
 def page(catalog: Catalog, link: str) -> Component:
@@ -52,6 +59,7 @@ def page(catalog: Catalog, link: str) -> Component:
         "texts": settings.texts(),
         "defaults": default_settings(data).texts(),
         "stops": [plain(hours) for hours in delta_stops(data)],
+        "regions": list(region_options(data).items()),
         "panels": [panel.description() for panel in PANELS],
         "form": data_tab.form_description(),
     }
@@ -59,7 +67,13 @@ def page(catalog: Catalog, link: str) -> Component:
     tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in layouts])
     sheets = [html.Div(layout, className="sheet", **only_on(name)) for name, layout in layouts.items()]
     main = html.Main(
-        [tabs, html.Div([_notice(faults + unfit), *sheets], className="scroll"), _COVERAGE.text("line", html.Footer)]
+        [
+            tabs,
+            html.Div(
+                [_notice(faults + unfit), CHIPS.text("list", html.Div, className="chips"), *sheets], className="scroll"
+            ),
+            _COVERAGE.text("line", html.Footer),
+        ]
     )
     stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
     stores += [store for panel in PANELS for store in panel.stores()]

@@ -13,6 +13,7 @@ from dash.development.base_component import Component
 
 from critwin.choices import Series
 from critwin.figures.theme import Figure
+from critwin.study import Study
 
 __all__ = ["Panel", "Siting"]
 
@@ -57,6 +58,8 @@ class Panel:
     leads: bool = False
     """Whether it follows a slider while it moves. The others wait until it rests."""
     siting: Siting | None = None
+    waits: Callable[[Study], bool] = bool
+    """Whether a study needs the siting's results. If not, it is drawn at once, with none."""
 
     def slot(self, name: str) -> str:
         return f"{self.name}-{name}"

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.groups import Group
 from critwin.site_runs import runs_of, sites_in
 from critwin.study import Study
 
-__all__ = ["picked_changes"]
+__all__ = ["drawn_region", "picked_changes"]
 
 _CLICK_DEGREES = 0.02  # A click reports a site's or a grid cell's own coordinates, not the pointer's.
 
@@ -32,6 +33,16 @@ def picked_changes(study: Study, tool: str, x: list[float], y: list[float]) -> d
         name: runs_of(data, np.union1d(sites, picked) if name == tool else np.setdiff1d(sites, picked))
         for name, sites in lists.items()
     }
+
+
+def drawn_region(study: Study, name: str, x: list[float], y: list[float]) -> dict[str, list[str]]:
+    """The settings with one more region of the user's own."""
+    picked = _sites_at(study.whole, np.array(x, float), np.array(y, float))
+    if len(picked) == 0:
+        raise InputError("There is no site within that outline. Cancel, and draw around some.")
+    groups = (*study.settings.group, Group.named(name, runs_of(study.whole, picked)))
+    _ = study.at(group=groups).data  # Refuses a name that is taken.
+    return {"group": list(map(str, groups))}
 
 
 def _sites_at(data: Dataset, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.intp]:

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, request
 
 from critwin.dashboard.jobs import Jobs
-from critwin.dashboard.picking import picked_changes
+from critwin.dashboard.picking import drawn_region, picked_changes
 from critwin.study import Study
 
 __all__ = ["page_routes"]
@@ -24,5 +24,10 @@ def page_routes(study_of: Callable[[str], Study], jobs: Jobs) -> Blueprint:
     def pick() -> dict[str, Any]:
         asked = request.json
         return {"changes": picked_changes(study_of(asked["link"]), asked["tool"], asked["x"], asked["y"])}
+
+    @routes.post("/region")
+    def region() -> dict[str, Any]:
+        asked = request.json
+        return {"changes": drawn_region(study_of(asked["link"]), str(asked["name"]), asked["x"], asked["y"])}
 
     return routes

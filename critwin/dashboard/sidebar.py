@@ -7,13 +7,14 @@ from dash.development.base_component import Component
 
 from critwin import paper
 from critwin.compute.windows import step_in_hours
+from critwin.dashboard.more_settings import CHIPS, more_settings
 from critwin.dashboard.widgets import dropdown, field, folded, only_on, slider, switch, text_box
 from critwin.dataset import ALL, Dataset
 from critwin.figures.map_frame import has_map
 from critwin.siting.request import METHODS
 from critwin.wording import region_label
 
-__all__ = ["delta_stops", "sidebar"]
+__all__ = ["delta_stops", "region_options", "sidebar"]
 
 _HOURS = (*range(1, 5), 6, 8, *range(9, 24, 3), *range(24, 48, 6), *range(48, 96, 12))
 _DAYS = (*range(4, 15), *range(16, 31, 2))
@@ -29,8 +30,12 @@ def delta_stops(data: Dataset) -> list[Fraction]:
     return sorted({min(count, data.n_steps) * step for count in steps})
 
 
+def region_options(data: Dataset) -> dict[str, str]:
+    return {region: region_label(region) for region in data.regions | data.groups}
+
+
 def sidebar(data: Dataset) -> Component:
-    siting = html.Section(_siting_controls(data), **only_on("deployment", "comparison"))
+    siting = html.Section(_siting_controls(data), **only_on("deployment", "comparison", "events"))
     return html.Aside([html.Section(_window_controls(data)), siting])
 
 
@@ -40,17 +45,18 @@ def _window_controls(data: Dataset) -> list[Component | None]:
     marks = {0: f"{float(stops[0]):.3g} h", len(stops) - 1: f"{float(stops[-1]):g} h"} | marks
     return [
         html.H2("What counts as critical"),
-        slider("delta", "δ", "Window length", "Output is averaged over this long.", "h", len(stops) - 1, marks),
-        slider("alpha", "α", "Low output", "At most this share of capacity.", "%", 100, _PERCENT_MARKS),
-        slider("beta", "β", "Share of sites", "At least this many low together.", "%", 100, _PERCENT_MARKS),
+        slider("delta", "δ", "Window length", CHIPS.text("delta", html.Small), "h", len(stops) - 1, marks),
+        slider("alpha", "α", "Low output", CHIPS.text("alpha", html.Small), "%", 100, _PERCENT_MARKS),
+        slider("beta", "β", "Share of sites", html.Small("At least this many low together."), "%", 100, _PERCENT_MARKS),
         switch("published", "Show published figures") if paper.applies_to(data.regions) else None,
+        more_settings(data),
     ]
 
 
 def _siting_controls(data: Dataset) -> list[Component | None]:
     named = [region for region in data.regions if region != ALL]
     several = len(named) > 1 or (bool(named) and len(data.regions[named[0]]) < data.n_sites)
-    regions = field("From", dropdown("region", {region: region_label(region) for region in data.regions}))
+    regions = field("From", dropdown("region", region_options(data)))
     by_id = "site ids" + (", or pick on the map" if has_map(data) else ", with commas")
     rules = [
         field("Must be in", text_box("include", "list", by_id)),
@@ -64,7 +70,7 @@ def _siting_controls(data: Dataset) -> list[Component | None]:
     ]
     return [
         html.H2("Sites to choose"),
-        html.Div([field("How many", text_box("n")), regions if several else None], className="pair"),
+        html.Div([field("How many", text_box("n")), regions], className="pair"),
         field("Method", dropdown("method", METHODS)),
         folded("Quotas per region", ["quota"], *map(_quota_row, named)) if several else None,
         folded("Rules for sites", ["include", "exclude", "spacing", "floor"], *rules),

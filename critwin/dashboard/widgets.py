@@ -12,6 +12,7 @@ from dash.development.base_component import Component
 
 __all__ = [
     "card",
+    "chooser",
     "dropdown",
     "field",
     "folded",
@@ -60,7 +61,7 @@ def switch(setting: str, label: str) -> Component:
 
 
 def slider(
-    setting: str, symbol: str, label: str, hint: str, unit: str, top: int, marks: Mapping[int, str]
+    setting: str, symbol: str, label: str, hint: Component, unit: str, top: int, marks: Mapping[int, str]
 ) -> Component:
     """A slider with a box for a typed value. In hours it runs over uneven stops, and in percent from 0 to 100."""
     box, kind = ("percent", "percent-slider") if unit == "%" else ("text", "stops-slider")
@@ -80,7 +81,7 @@ def slider(
         allow_direct_input=False,
     )
     named: dict[str, Any] = {"data-slider": setting, "data-name": f"{label} {symbol}", "data-unit": unit}
-    return html.Div([html.Label(heading), html.Small(hint), track], className="slider", **named)
+    return html.Div([html.Label(heading), hint, track], className="slider", **named)
 
 
 def set_button(
@@ -98,6 +99,10 @@ def segments(setting: str, options: Mapping[str, str]) -> Component:
         className="segments",
         role="group",
     )
+
+
+def chooser(label: str, buttons: Component) -> Component:
+    return html.Div([html.Span(label), buttons], className="presets", role="group")
 
 
 def map_tools(graph: str, tools: Mapping[str, str]) -> Component:

@@ -7,7 +7,7 @@ from typing import Any
 from critwin.export.csv_text import csv_text
 from critwin.siting.result import SitingResult
 from critwin.study import Study
-from critwin.wording import origin
+from critwin.wording import options_in_use, origin
 
 __all__ = ["SITE_FORMATS"]
 
@@ -36,6 +36,7 @@ def _records(study: Study, result: SitingResult) -> list[dict[str, Any]]:
         delta_hours=float(settings.delta),
         alpha=float(settings.alpha),
         beta=float(settings.beta),
+        **{name: ",".join(settings.texts()[name]) for name in options_in_use(settings)},
         gamma_of_set=result.gamma,
         method=result.method,
         status=result.status,

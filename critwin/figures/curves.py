@@ -88,7 +88,7 @@ def window_length_panels(
                 traces.append(_line(curve, name, color=tint(INK, shade), **style) | key)
             line = _line(curve, name, color=tint(colours[region], shade), **style)
             traces.append(line | on_axes | {"legendgroup": name, "showlegend": False})
-        if published:
+        if published and region in paper.GAMMA:
             traces.append(_published(region, colours[region], in_legend=region == "all") | on_axes)
         left, top = column / n_columns, 1 - row / n_rows
         lowest = number + n_columns >= len(curves)

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
 from critwin.figures.map_frame import MapPanel, map_figure, map_panels
-from critwin.figures.theme import MUTED, Figure, literal
+from critwin.figures.theme import MUTED, Figure, colour_bar, literal
 
-__all__ = ["COOL", "WARM", "Marks", "choice_map", "value_map"]
+__all__ = ["COOL", "WARM", "Marks", "choice_map", "down_map", "value_map"]
 
 COOL = ("#f6f9d4", "#bfe5b9", "#6cc5be", "#2b9bc2", "#2166ab", "#1c2d7a")
 WARM = ("#fff5d9", "#fdd38c", "#f99d55", "#e55c36", "#b3212d", "#650d28")
 _PALE = ("#f3f2e4", "#dde8d3", "#bbd7c3", "#93c0b3", "#6da5a6")
+_STATES = {"Down": "#aab3bf", "Producing": "#8fd0a8"}
 _KEY = {
     "orientation": "h",
     "x": 0,
@@ -56,32 +57,39 @@ def choice_map(data: Dataset, offered: NDArray[np.intp], marks: Sequence[Marks])
     label = "Mean capacity factor"
     panels = map_panels(data, offered)
     traces = [_value_trace(data, panel, data.mean_capacity_factors, label) for panel in panels]
-    crowd = sum(len(group.sites) for group in marks if group.scale >= 1)
+    return map_figure(
+        data, panels, traces + _marked(data, panels, marks), legend=_KEY, **_colour_bar(label, _PALE, top=30)
+    )
+
+
+def down_map(data: Dataset, offered: NDArray[np.intp], down: NDArray[np.bool_], marks: Sequence[Marks]) -> Figure:
+    """The marked sites, over those `offered` in one colour if they are `down` and in another if not."""
+    panels = map_panels(data, offered)
+    traces = [
+        _value_trace(data, panel, down.astype(float), "") | {"hovertemplate": "%{text}<extra></extra>"}
+        for panel in panels
+    ]
+    for name, colour in _STATES.items():
+        key = {"x": [None], "y": [None], "marker": {"color": colour, "size": 11, "symbol": "square"}}
+        traces.append({"type": "scatter", "mode": "markers", "name": name} | key)
+    scale = {"colorscale": [[1 - at, colour] for at, colour in enumerate(_STATES.values())][::-1], "cmin": 0, "cmax": 1}
+    layout = {"legend": _KEY, "coloraxis": scale | {"showscale": False}, "margin": {"l": 4, "r": 4, "t": 30, "b": 10}}
+    return map_figure(data, panels, traces + _marked(data, panels, marks), **layout)
+
+
+def _marked(data: Dataset, panels: list[MapPanel], marks: Sequence[Marks]) -> list[dict[str, Any]]:
+    crowd, traces = sum(len(group.sites) for group in marks if group.scale >= 1), []
     for group in marks:
         on_panels = [_marks_trace(data, panel, group, crowd) for panel in panels]
         shown = [trace for trace in on_panels if len(trace["x"])]
         traces += [trace | {"showlegend": number == 0} for number, trace in enumerate(shown)]
-    return map_figure(data, panels, traces, legend=_KEY, **_colour_bar(label, _PALE, top=30))
+    return traces
 
 
 def _colour_bar(label: str, colours: Sequence[str], top: int = 4) -> dict[str, Any]:
-    bar = {
-        "title": {"text": label, "side": "bottom", "font": {"size": 12, "color": MUTED}},
-        "orientation": "h",
-        "thickness": 8,
-        "len": 0.6,
-        "y": 0,
-        "yref": "container",
-        "yanchor": "bottom",
-        "ypad": 6,
-        "outlinewidth": 0,
-        "tickformat": ".3~%",
-        "nticks": 6,
-        "tickfont": {"color": MUTED},
-    }
     scale = [[number / (len(colours) - 1), colour] for number, colour in enumerate(colours)]
     return {
-        "coloraxis": {"colorscale": scale, "colorbar": bar},
+        "coloraxis": {"colorscale": scale, "colorbar": colour_bar(label)},
         "margin": {"l": 4, "r": 4, "t": top, "b": 16},
     }
 

@@ -18,6 +18,7 @@ __all__ = [
     "YIELD",
     "Figure",
     "axis",
+    "colour_bar",
     "figure",
     "literal",
     "note",
@@ -72,6 +73,7 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
         "title": {"text": title, "standoff": 8, "font": {"size": 12, "color": MUTED}},
         "gridcolor": FAINT,
         "zeroline": False,
+        "ticks": "",
         "automargin": True,
         "fixedrange": True,
         "tickfont": {"color": MUTED},
@@ -82,6 +84,24 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
 def share_axis(title: str, **settings: Any) -> dict[str, Any]:
     """An axis of fractions, labelled in percent."""
     return axis(title, tickformat=".3~%", hoverformat=".3~%") | settings
+
+
+def colour_bar(title: str) -> dict[str, Any]:
+    """A slim key to shares, below the plot."""
+    return {
+        "title": {"text": title, "side": "bottom", "font": {"size": 12, "color": MUTED}},
+        "orientation": "h",
+        "thickness": 8,
+        "len": 0.6,
+        "y": 0,
+        "yref": "container",
+        "yanchor": "bottom",
+        "ypad": 6,
+        "outlinewidth": 0,
+        "tickformat": ".3~%",
+        "nticks": 6,
+        "tickfont": {"color": MUTED},
+    }
 
 
 def note(text: str, x: float, y: float, **settings: Any) -> dict[str, Any]:

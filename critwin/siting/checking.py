@@ -68,7 +68,7 @@ def _check_required(data: Dataset, request: Request, n: int, required: Sites, ex
     ids = data.sites.index
     if len(both := np.intersect1d(required, excluded)):
         raise InputError(f"{listing(ids[both])} cannot both be in and be ruled out. Take it off one list.")
-    if len(outside := np.setdiff1d(required, data.regions[request.region])):
+    if len(outside := np.setdiff1d(required, data.region_sites(request.region))):
         raise InputError(f"{listing(ids[outside])} must be in, but not from {request.region}. Choose from all sites.")
     if len(required) > n:
         raise InputError(f"{len(required):,} sites must be in, but only {n:,} can be chosen. Ask for more sites.")

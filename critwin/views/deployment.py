@@ -56,7 +56,7 @@ def deployment_sentence(study: Study, result: SitingResult) -> str:
 
 def chosen_sites_table(study: Study, result: SitingResult) -> Table:
     data = study.data
-    critical = window_mask(data, study.settings.criterion).critical_share_per_site()
+    critical = window_mask(data, study.criterion).critical_share_per_site()
     shares = {"Mean capacity factor": data.mean_capacity_factors, "Critical windows": critical}
     numbers = (count_column("No."), range(1, len(result.sites) + 1))
     return site_rows(data, data.positions(result.sites), shares, numbers)

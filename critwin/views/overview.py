@@ -6,12 +6,11 @@ from critwin.dataset import ALL, Dataset
 from critwin.figures.map_frame import has_map
 from critwin.figures.maps import COOL, value_map
 from critwin.figures.power_curves import power_curves
-from critwin.figures.theme import region_colours
 from critwin.io.options import in_form_words
 from critwin.study import Study
 from critwin.table import Column, Table, count_column, share_column
 from critwin.values import counted, listing, percent
-from critwin.views.parts import Note, Stat, View
+from critwin.views.parts import Note, Stat, View, colours_of
 from critwin.wording import region_label, step_text
 
 __all__ = ["facts", "overview_view", "regions_table"]
@@ -45,7 +44,7 @@ def overview_view(study: Study) -> View:
 
 
 def regions_table(study: Study) -> Table:
-    data, colours = study.data, region_colours(study.whole.regions)
+    data, colours = study.data, colours_of(study)
     rows = [
         [region_label(region), len(data.regions[region]), data.mean_capacity_factor(data.regions[region])]
         for region in study.regions

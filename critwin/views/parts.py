@@ -6,16 +6,29 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from critwin.dataset import Dataset
+from critwin.dataset import ALL, Dataset
 from critwin.figures.map_frame import has_map
 from critwin.figures.maps import Marks, choice_map
-from critwin.figures.theme import Figure
+from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.study import Study
 from critwin.table import Column, Table, number_column, share_column
 from critwin.values import counted, percent
+from critwin.wording import region_label
 
-__all__ = ["Action", "Download", "Note", "Stat", "View", "critical_count", "proof_sentence", "site_rows", "sites_map"]
+__all__ = [
+    "Action",
+    "Download",
+    "Note",
+    "Stat",
+    "View",
+    "colours_of",
+    "critical_count",
+    "proof_sentence",
+    "region_choices",
+    "site_rows",
+    "sites_map",
+]
 
 
 @dataclass(frozen=True)
@@ -55,6 +68,24 @@ class Download:
 
 View = dict[str, str | Figure | Table | Download | list[Stat] | list[Action] | list[Note]]
 """Parts by name."""
+
+
+def colours_of(study: Study) -> dict[str, str]:
+    """By region, technology and region of the user's own."""
+    return region_colours(dict.fromkeys([*study.whole.regions, *study.data.groups]))
+
+
+def region_choices(study: Study, changes: Mapping[str, str] = {}, pressed: bool = True) -> list[Action]:
+    """An offer of each region, with fewer sites to choose where it has too few."""
+    settings, actions = study.settings, []
+    for region in study.regions:
+        size = len(study.data.region_sites(region))
+        is_current = region == settings.region or (settings.region == ALL and size == study.data.n_sites)
+        moves = {"region": region, "quota": [], "include": []} | ({"n": str(size)} if size < (settings.n or 0) else {})
+        actions.append(
+            Action(region_label(region), {**({} if is_current else moves), **changes}, pressed and is_current)
+        )
+    return actions
 
 
 def sites_map(study: Study, marks: Sequence[Marks]) -> View:

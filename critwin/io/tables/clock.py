@@ -37,7 +37,9 @@ class Clock:
         first, *others = (clean(str(cell)).removeprefix("'") for cell in cells)
         if self.in_parts:
             year, month, day, hour, minute = (part.removesuffix(".0") for part in [first, *others, "0", "0"][:5])
-            return f"{''.join(filter(str.isdigit, year))}-{month}-{day} {hour if ':' in hour else f'{hour}:{minute:0>2}'}"
+            return (
+                f"{''.join(filter(str.isdigit, year))}-{month}-{day} {hour if ':' in hour else f'{hour}:{minute:0>2}'}"
+            )
         if not others:
             return first
         date = re.sub(r"[ T]0?0:00(:00)?$", "", first)

@@ -1,0 +1,98 @@
+"""Critical windows merged into events."""
+
+from dataclasses import dataclass
+from threading import Lock
+
+import numpy as np
+import pandas as pd
+import xxhash
+from cachetools import LRUCache, cached
+from numpy.typing import NDArray
+
+from critwin.compute.windows import Windows
+from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks
+from critwin.threads import map_on_cores
+
+__all__ = ["Events", "find_events", "fleet_output"]
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """In time order."""
+
+    first: NDArray[np.intp]
+    """Each event's first step."""
+    stop: NDArray[np.intp]
+    """The step after its last."""
+    start: pd.DatetimeIndex
+    hours: NDArray[np.float64]
+    mean_capacity_factor: NDArray[np.float64]
+    deficit: NDArray[np.float64]
+    """In full-load hours."""
+    record_years: float
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    @property
+    def end(self) -> pd.DatetimeIndex:
+        return self.start + pd.to_timedelta(np.rint(self.hours * 3600), "s")
+
+    @property
+    def return_years(self) -> NDArray[np.float64]:
+        """The record's length over the number of events that last at least as long: never more than the record."""
+        return self.record_years / (len(self) - np.searchsorted(np.sort(self.hours), self.hours))
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "start": self.start,
+                "end": self.end,
+                "duration_hours": self.hours,
+                "mean_capacity_factor": self.mean_capacity_factor,
+                "deficit_full_load_hours": self.deficit,
+                "return_period_years": self.return_years,
+            }
+        )
+
+
+def find_events(
+    data: Dataset, windows: Windows, critical: NDArray[np.bool_], sites: NDArray[np.intp], alpha: float, years: float
+) -> Events:
+    """Windows that overlap or adjoin make one event.
+
+    Its deficit is Σ max(0, α − u) Δt over its steps, where u is the sites' mean capacity factor.
+    `critical` has a flag for each window, and `years` is the length of the record.
+    """
+    starts = np.flatnonzero(critical)
+    time = data.time.to_numpy()[starts]
+    is_new = np.diff(time) > windows.length * data.step.to_timedelta64()
+    first = starts[np.append(True, is_new)[: len(starts)]]
+    stop = starts[np.append(is_new, True)[: len(starts)]] + windows.length
+    output = np.nan_to_num(_whole_output(data, sites))
+
+    def summed(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.add.reduceat(np.append(values, 0), np.column_stack([first, stop]).ravel())[::2]
+
+    return Events(
+        first,
+        stop,
+        data.time[first],
+        hours=(stop - first) * data.step_hours,
+        mean_capacity_factor=summed(output) / (stop - first),
+        deficit=summed(np.maximum(alpha - output, 0)) * data.step_hours,
+        record_years=years,
+    )
+
+
+def fleet_output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray[np.float64]:
+    """The sites' mean capacity factor at each of those steps; NaN where any has a gap."""
+    is_run = (np.diff(sites) == 1).all()
+    levels = data.levels[rows, sites[0] : sites[-1] + 1] if is_run else data.levels[rows].take(sites, axis=1)
+    totals = levels.sum(axis=1, dtype=np.uint32 if len(sites) <= 2**16 else np.uint64)
+    return np.where(levels.max(axis=1) == MISSING, np.nan, totals / (len(sites) * FULL_OUTPUT))
+
+
+@cached(LRUCache(16), key=lambda data, sites: (data.fingerprint, xxhash.xxh3_128_digest(sites.tobytes())), lock=Lock())
+def _whole_output(data: Dataset, sites: NDArray[np.intp]) -> NDArray[np.float64]:
+    return np.concatenate(map_on_cores(lambda rows: fleet_output(data, sites, rows), row_blocks(*data.levels.shape)))

@@ -1,0 +1,73 @@
+"""Each site's threshold, in whole stored levels, and the windows that stay within it."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from critwin.compute.bits import Bits
+from critwin.compute.criterion import FIXED, SITE_MEAN, SITE_QUANTILE, Criterion
+from critwin.compute.running_sums import sum_quantiles, sums_at_most
+from critwin.compute.windows import Windows
+from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
+from critwin.values import as_number
+
+__all__ = ["bits_within", "limits_of", "site_alphas"]
+
+Limits = NDArray[np.int64]
+"""For each site, the largest critical sum of a window's levels or, with a percentile, the largest low level."""
+
+
+def bits_within(data: Dataset, windows: Windows, percentile: Fraction | None, limits: Limits) -> Bits:
+    """Site by window: whether the window is judged, and its measure within the site's limit."""
+    if percentile is None:
+        return sums_at_most(data.levels, windows.length, limits, windows.judged_bits)
+    # The order statistic of rank r is within a limit when at most length - r steps exceed it.
+    most_above = np.full(data.n_sites, windows.length - _rank(percentile, windows.length))
+    return sums_at_most(data.levels, windows.length, most_above, windows.judged_bits, limits.astype(np.uint16))
+
+
+def limits_of(data: Dataset, criterion: Criterion, windows: Windows, alphas: Sequence[Fraction]) -> Limits:
+    """A row of limits for each of `alphas`, which stand in for the criterion's own."""
+    if criterion.threshold == SITE_QUANTILE:
+        ranks = [_rank(alpha, windows.count) for alpha in alphas]
+        if criterion.percentile is None:
+            return sum_quantiles(data.levels, windows.length, windows.judged, ranks)
+        return np.array([_bisected(data, windows, criterion.percentile, rank) for rank in ranks])
+    full = FULL_OUTPUT * (windows.length if criterion.percentile is None else 1)
+    if criterion.threshold == FIXED:
+        return np.repeat([[math.floor(alpha * full)] for alpha in alphas], data.n_sites, axis=1)
+    if criterion.threshold == SITE_MEAN:
+        totals, steps = data.level_totals.astype(object), np.maximum(data.steps_with_data, 1).astype(object)
+        scaled = [alpha * full / FULL_OUTPUT for alpha in alphas]
+        return np.array([totals * each.numerator // (steps * each.denominator) for each in scaled], np.int64)
+    values, of_site = np.unique(np.frombuffer(criterion.listed), return_inverse=True)
+    row = np.array([math.floor(as_number(value, "α") * full) for value in values.tolist()])[of_site]
+    return np.tile(row, (len(alphas), 1))
+
+
+def site_alphas(data: Dataset, criterion: Criterion, windows: Windows) -> NDArray[np.float64]:
+    """Each site's threshold as a capacity factor."""
+    if criterion.threshold == SITE_QUANTILE:
+        steps = windows.length if criterion.percentile is None else 1
+        return limits_of(data, criterion, windows, [criterion.alpha])[0] / (FULL_OUTPUT * steps)
+    if criterion.threshold == SITE_MEAN:
+        return float(criterion.alpha) * data.mean_capacity_factors
+    return np.frombuffer(criterion.listed) if criterion.listed else np.full(data.n_sites, float(criterion.alpha))
+
+
+def _rank(share: Fraction, count: int) -> int:
+    """Which of `count` sorted values is the quantile, counted from 1 (numpy's `inverted_cdf`)."""
+    return max(1, math.ceil(share * count))
+
+
+def _bisected(data: Dataset, windows: Windows, percentile: Fraction, rank: int) -> Limits:
+    """For each site, the lowest level at which `rank` windows are critical."""
+    low, high = np.zeros(data.n_sites, np.int64), np.full(data.n_sites, MISSING - 1)
+    while (low < high).any():
+        middle = (low + high) // 2
+        enough = np.bitwise_count(bits_within(data, windows, percentile, middle)).sum(axis=1) >= rank
+        low, high = np.where(enough, low, middle + 1), np.where(enough, middle, high)
+    return high

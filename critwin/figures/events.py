@@ -1,0 +1,138 @@
+"""When events fall, how rare they are, and the course of one."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from critwin.compute.events import Events
+from critwin.dataset import Dataset
+from critwin.figures.theme import FAINT, MUTED, Figure, axis, colour_bar, figure, literal, note, share_axis, tint
+
+__all__ = ["event_calendar", "event_course", "event_keys", "return_periods"]
+
+_CLICKS = {"click_sets": ["event"], "reveals": "event-detail"}
+_LEAP_YEAR = pd.date_range("2000-01-01", "2000-12-31")
+_LOG_TICKS = [factor * 10.0**power for power in range(-4, 3) for factor in (1, 3)]
+
+
+def event_keys(events: Events) -> list[str]:
+    """What the setting `event` holds for each."""
+    return np.datetime_as_string(events.start.ceil("min").to_numpy(), "m").tolist()
+
+
+def event_calendar(data: Dataset, events: Events, covered: NDArray[np.bool_], colour: str) -> Figure:
+    """A row per year and a cell per day, shaded by its hours in an event. Days without `covered` steps are blank."""
+    of_step = np.full(data.n_steps, -1)
+    for number, (first, stop) in enumerate(zip(events.first, events.stop, strict=True)):
+        of_step[first:stop] = number
+    time, of_step = data.time[covered], of_step[covered]
+    years, row = np.unique(time.year, return_inverse=True)
+    column = time.day_of_year.to_numpy() - 1 + (~time.is_leap_year & (time.month > 2))
+    hours, event = np.full((len(years), 366), np.nan), np.full((len(years), 366), -1)
+    hours[row, column] = 0
+    np.add.at(hours, (row, column), (of_step >= 0) * data.step_hours)
+    np.maximum.at(event, (row, column), of_step)
+    hours[:, 59] = np.where(np.isnan(hours[:, 59]), hours[:, 58], hours[:, 59])  # No stripe for 29 February.
+    shown = slice(column.min(), column.max() + 1)
+    trace = {
+        "type": "heatmap",
+        "x": _LEAP_YEAR.strftime("%Y-%m-%d")[shown].tolist(),
+        "y": list(map(str, years)),
+        "z": hours[:, shown].astype(np.float32),
+        "customdata": np.array([*event_keys(events), ""])[event[:, shown], None].tolist(),
+        "zmin": 0,
+        "zmax": 24,
+        "colorscale": [[0, FAINT], [0.001, tint(colour, 0.35)], [1, colour]],
+        "colorbar": colour_bar("Hours of the day in an event") | {"dtick": 6, "tickformat": "d"},
+        "ygap": 2 if len(years) < 25 else 0,
+        "hoverongaps": False,
+        "hovertemplate": "%{x|%-d %b} %{y}: %{z:.3~f} h in an event<extra></extra>",
+    }
+    ticks = (
+        {"tickformat": "%b", "dtick": "M1", "ticklabelmode": "period"}
+        if np.ptp(column) > 70
+        else {"tickformat": "%-d %b"}
+    )
+    return figure(
+        [trace],
+        xaxis=axis("", showgrid=False, type="date", **ticks),
+        yaxis=axis("", showgrid=False, type="category", autorange="reversed"),
+        margin={"l": 44, "r": 8, "t": 6, "b": 20},
+        showlegend=False,
+        meta=_CLICKS,
+    )
+
+
+def return_periods(events: Events, colour: str) -> Figure:
+    """A point for each duration, at the first event that has it. The axis ends with the record."""
+    hours, firsts = np.unique(events.hours, return_index=True)
+    years, record = events.return_years[firsts], events.record_years
+    trace = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": years.tolist(),
+        "y": hours.tolist(),
+        "customdata": np.array(event_keys(events))[firsts, None].tolist(),
+        "line": {"color": tint(colour, 0.4), "width": 1.5},
+        "marker": {"color": colour, "size": 6},
+        "cliponaxis": False,
+        "hovertemplate": "%{y:,} h or longer: once in %{x:.2~r} years<extra></extra>",
+    }
+    low, high = np.log10(min(years.min(initial=record), record / 10)) - 0.05, np.log10(record)
+    ticks = [tick for tick in _LOG_TICKS if low <= np.log10(tick) <= high]
+    scale = {"type": "log", "range": [low, high + 0.02], "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
+    end = {
+        "x0": record,
+        "x1": record,
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+        "line": {"color": MUTED, "width": 1, "dash": "dot"},
+    }
+    return figure(
+        [trace],
+        xaxis=axis("Return period: once in so many years", **scale),
+        yaxis=axis("Duration, hours", rangemode="tozero"),
+        shapes=[{"type": "line", "layer": "below"} | end],
+        annotations=[
+            note(f"Record: {record:.3g} years", 1, 1, xanchor="right", yanchor="bottom", font={"color": MUTED})
+        ],
+        showlegend=False,
+        meta=_CLICKS,
+    )
+
+
+def event_course(
+    time: pd.DatetimeIndex,
+    outputs: Mapping[str, tuple[NDArray[np.float64], str]],
+    span: tuple[pd.Timestamp, pd.Timestamp],
+    alpha: float,
+) -> Figure:
+    """Each set's mean capacity factor, with its colour, around the event in `span`."""
+    stamps = np.datetime_as_string(time.to_numpy(), "s").tolist()
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": literal(name),
+            "x": stamps,
+            "y": values.round(4),
+            "line": {"color": colour, "width": 1.6},
+        }
+        for name, (values, colour) in outputs.items()
+    ]
+    shade = {"type": "rect", "x0": str(span[0]), "x1": str(span[1]), "y0": 0, "y1": 1, "yref": "paper"}
+    level = {"type": "line", "x0": 0, "x1": 1, "xref": "paper", "y0": alpha, "y1": alpha}
+    return figure(
+        traces,
+        xaxis=axis("Time, UTC (the event is shaded)", type="date", hoverformat="%-d %b %Y %H:%M"),
+        yaxis=share_axis("Mean capacity factor", range=[0, 1.02]),
+        shapes=[
+            shade | {"fillcolor": tint(MUTED, 0.12), "line": {"width": 0}, "layer": "below"},
+            level | {"line": {"color": MUTED, "width": 1, "dash": "dash"}},
+        ],
+        annotations=[note("α", 1, alpha, yref="y", xanchor="left", font={"color": MUTED, "size": 13})],
+        hovermode="x unified",
+    )

@@ -1,0 +1,87 @@
+"""Whether Γ survives another threshold, window length or year."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from critwin.compute.criterion import SITE_QUANTILE
+from critwin.compute.yearly import FEWEST_YEARS, Yearly
+from critwin.errors import InputError
+from critwin.figures.sensitivity import gamma_by_year, gamma_heat_map
+from critwin.insight import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.study import Study
+from critwin.table import Column, Table, count_column, setting_column, share_column
+from critwin.values import percent
+from critwin.views.parts import View, colours_of, region_choices
+from critwin.wording import share_text, sites_text
+
+__all__ = ["heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
+
+_MOST_VALUES_TO_BISECT = 10_000_000
+
+
+def heat_view(study: Study) -> View:
+    settings, deltas = study.settings, sweep_deltas(study)
+    is_bisected = settings.threshold == SITE_QUANTILE and settings.measure != "mean"
+    if is_bisected and study.data.levels.size > _MOST_VALUES_TO_BISECT:
+        raise InputError(
+            "A percentile with a quantile for each site takes too long to map here. "
+            "Use the mean, or the command critwin sensitivity."
+        )
+    curves = Fleet.of_region(study, settings.region).sweep(deltas, SWEEP_ALPHAS)
+    gammas = np.array([[curve.gamma(settings.beta) for curve in row] for row in curves])
+    return {
+        "detail": f"Γ at β = {share_text(settings.beta)}. Click a cell to move the sliders there.",
+        "chart": gamma_heat_map(gammas, deltas, SWEEP_ALPHAS, (settings.delta, settings.alpha)),
+        "table": sweep_table(gammas.tolist(), deltas, SWEEP_ALPHAS),
+    }
+
+
+def sweep_table(gammas: Sequence[Sequence[float]], deltas: Sequence[Fraction], alphas: Sequence[Fraction]) -> Table:
+    columns = [setting_column("α"), *(share_column(f"δ = {float(delta):.4g} h") for delta in deltas)]
+    return Table(columns, list(zip(alphas, *gammas, strict=True)))
+
+
+def years_view(study: Study) -> View:
+    region = study.settings.region
+    years = Fleet.of_region(study, region).by_year()
+    return {
+        "answer": years_sentence(years, sites_text(region)),
+        "sets": region_choices(study),
+        "detail": interval_sentence(years),
+        "chart": gamma_by_year(years, colours_of(study)[region]),
+        "table": years_table(years),
+    }
+
+
+def years_sentence(years: Yearly, sites: str) -> str:
+    whole = f"{percent(years.gamma)} of windows are critical for {sites}"
+    full, gammas = years.years[years.is_full], (years.critical / years.windows)[years.is_full]
+    if len(full) < 2:
+        return f"{whole}. One year cannot tell how much that varies."
+    if gammas.min() == gammas.max():
+        return f"{whole}, in every year alike."
+    return (
+        f"{whole}: from {percent(gammas.min())} in {full[gammas.argmin()]} "
+        f"to {percent(gammas.max())} in {full[gammas.argmax()]}."
+    )
+
+
+def interval_sentence(years: Yearly) -> str:
+    partial = "" if years.is_full.all() else " Years with under half the usual windows are pale."
+    if interval := years.interval():
+        low, high = map(percent, interval)
+        return (
+            f"The 95% interval of Γ is {low} to {high}, from a block bootstrap over {len(years.years)} years.{partial}"
+        )
+    return (
+        f"There is no 95% interval: a bootstrap over years needs at least {FEWEST_YEARS}, "
+        f"and this record has {years.is_full.sum()}.{partial}"
+    )
+
+
+def years_table(years: Yearly) -> Table:
+    columns = [Column("Year"), count_column("Critical windows"), count_column("Windows"), share_column("Γ")]
+    counts = zip(years.years.tolist(), years.critical.tolist(), years.windows.tolist(), strict=True)
+    return Table(columns, [[str(year), critical, windows, critical / windows] for year, critical, windows in counts])
