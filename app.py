@@ -7,7 +7,6 @@ if __name__ == "__main__":
 
     sys.exit(main(["serve", *sys.argv[1:]]))
 else:
-    from critwin import load
-    from critwin.dashboard.factory import create_app
+    from critwin.hosting.application import from_environment
 
-    server = create_app(load("demo")).server
+    server = from_environment()

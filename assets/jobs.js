@@ -5,13 +5,13 @@
   const POLL_MS = 250;
   const { make, button } = critwin;
 
-  // The body is JSON, or a piece of a file.
+  // The body is JSON, or a piece of a file. Without one, it only reads.
   critwin.post = async (route, content) => {
     const isBytes = content instanceof ArrayBuffer;
     const headers = { "Content-Type": isBytes ? "application/octet-stream" : "application/json" };
     const keepalive = ["stop", "discard"].includes(route); // These are also sent as the page closes.
     try {
-      const reply = await fetch(`api/${route}`, { method: "POST", headers, body: isBytes ? content : JSON.stringify(content), keepalive });
+      const reply = await fetch(`api/${route}`, { method: content ? "POST" : "GET", headers, body: isBytes ? content : JSON.stringify(content), keepalive });
       if (reply.status === 413) return { error: "A proxy in front of critwin refused this as too large. It must allow requests of 8 MB." };
       return await reply.json();
     } catch {
@@ -55,7 +55,7 @@
         if (pending) critwin.post("stop", { token });
         dropped = true;
       };
-      return { ended: follow(), stop };
+      return { ended: follow(), stop, token };
     },
 
     // The parts stay in place while the job runs, so that the Stop button keeps the keyboard's focus.

@@ -92,6 +92,8 @@
   }
 
   critwin.panels = {
+    exports: new Map(), // By slot: what a figure or table needs to be saved.
+
     start(list) {
       panels = list;
     },
@@ -119,6 +121,7 @@
       if (reply.drawn && !reply.error) panel.shown = reply.link;
       if (panel.job) noteProgress(panel, reply);
       for (const [id, table] of Object.entries(reply.tables)) critwin.tables.draw(id, table);
+      for (const [id, about] of Object.entries(reply.exports)) this.exports.set(id, { ...about, table: reply.tables[id] });
       for (const [id, file] of Object.entries(reply.files)) {
         const button = document.getElementById(id);
         if (button) button.onclick = () => critwin.save(file.name, new Blob([file.text]));

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import platformdirs
 
-__all__ = ["bundled", "cache_folder", "datasets_folder"]
+__all__ = ["bundled", "cache_folder", "datasets_folder", "team_folder"]
 
 _PACKAGE = Path(__file__).parent
 
@@ -24,5 +24,14 @@ def cache_folder() -> Path:
 
 def datasets_folder() -> Path:
     """Holds the stored data sets."""
+    return _data_folder() / "datasets"
+
+
+def team_folder() -> Path:
+    """Holds accounts and scenarios."""
+    return _data_folder() / "team"
+
+
+def _data_folder() -> Path:
     home = os.environ.get("CRITWIN_HOME")
-    return (Path(home).expanduser() if home else platformdirs.user_data_path("critwin", False)) / "datasets"
+    return Path(home).expanduser() if home else platformdirs.user_data_path("critwin", False)

@@ -27,7 +27,16 @@ from critwin.siting.request import (
 )
 from critwin.values import as_count, as_hours, plain
 
-__all__ = ["CURVE_SETTINGS", "FIELDS", "SITING_SETTINGS", "TABS", "WINDOW_SETTINGS", "Settings", "link_texts"]
+__all__ = [
+    "CURVE_SETTINGS",
+    "FIELDS",
+    "REPORT_SETTINGS",
+    "SITING_SETTINGS",
+    "TABS",
+    "WINDOW_SETTINGS",
+    "Settings",
+    "link_texts",
+]
 
 TABS = ("criticality", "deployment", "comparison", "events", "sensitivity", "data")
 WINDOW_SETTINGS = ("delta", "alpha", "drop", "years", "months", "measure", "threshold")
@@ -37,6 +46,7 @@ CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by")
 _RULES = ("n", "region", "group", "quota", "include", "exclude", "spacing", "floor")
 SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "seed")
 """What a choice of sites depends on."""
+REPORT_SETTINGS = (*SITING_SETTINGS, "by", "alphas", "train", "of", "published")
 _MOST_ALPHAS = 20
 _TIME_LIMITS = ", ".join(f"{seconds} for {method}" for method, seconds in DEFAULT_SECONDS.items())
 
@@ -125,13 +135,17 @@ class Settings:
     time_limit: Fraction | None = _setting(None, as_time_limit, "SECONDS", f"for one choice (default: {_TIME_LIMITS})")
     seed: int = _setting(0, as_seed, "N", "of the local search (default: 0)")
     train: frozenset[int] | None = _setting(None, as_years, "YEARS", "years to choose on (default: the first half)")
-    alphas: tuple[Fraction, ...] = _setting(paper.ALPHAS, _alphas)
+    alphas: tuple[Fraction, ...] = _setting(paper.ALPHAS, _alphas, "SHARES", "thresholds α to compare, with commas")
 
-    published: bool = _setting(False, _switch)
+    published: bool = _setting(False, _switch, "on|off", "overlay the paper's published figures")
     map: str = _setting("mean", _one_of("map", ("mean", "critical")))
     point: int | None = _setting(None, lambda text: as_count(text, "The point on the front", least=1))
-    of: str = _setting("region", _one_of("set of sites", ("region", "yield", "min-gamma")))
-    """Whose events are shown."""
+    of: str = _setting(
+        "region",
+        _one_of("set of sites", ("region", "yield", "min-gamma")),
+        "SET",
+        "whose events: region, yield or min-gamma",
+    )
     event: datetime | None = _setting(None, _moment, show=lambda time: time.isoformat(timespec="minutes"))
     """A time within the event that is shown."""
 

@@ -36,6 +36,13 @@ POSITION = """([slot, x, y]) => {
 @contextmanager
 def running(*arguments, command=(sys.executable, "-m", "critwin", "serve"), **popen):
     """The address of a server on a free loopback port."""
+    with serving(*arguments, command=command, **popen) as (address, _):
+        yield address
+
+
+@contextmanager
+def serving(*arguments, command=(sys.executable, "-m", "critwin", "serve"), **popen):
+    """The address and the process."""
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(
             [*command, *map(str, arguments), "--port", "0"],
@@ -49,7 +56,7 @@ def running(*arguments, command=(sys.executable, "-m", "critwin", "serve"), **po
             if not address:
                 log.seek(0)
                 raise RuntimeError(f"The server did not start:\n{log.read()}")
-            yield address[0]
+            yield address[0], process
         finally:
             process.terminate()
             process.wait(30)
@@ -67,6 +74,21 @@ def chromium():
         browser.close()
 
 
+def panel_request(name, link, texts=(), figures=(), **more):
+    """The body of the request with which the page asks for a panel."""
+    slots = {
+        part: {"id": f"{name}-{part}", "property": "children" if part in texts else "figure"}
+        for part in (*texts, *figures)
+    }
+    outputs = [{"id": f"{name}-reply", "property": "data"}, *slots.values()]
+    return {
+        "output": ".." + "...".join("{id}.{property}".format_map(output) for output in outputs) + "..",
+        "outputs": outputs,
+        "inputs": [{"id": f"{name}-request", "property": "data", "value": {"number": 1, "link": link} | more}],
+        "changedPropIds": [f"{name}-request.data"],
+    }
+
+
 class Dashboard:
     """One user's window. `faults` gathers console errors and requests to other hosts."""
 
@@ -81,6 +103,12 @@ class Dashboard:
     def _check_host(self, request):
         if request.url.startswith(("http", "ws")) and urlsplit(request.url).netloc != urlsplit(self.address).netloc:
             self.faults.append(f"asked another host: {request.url}")
+
+    def sign_in(self, name, password):
+        self.page.get_by_label("Name").fill(name)
+        self.page.get_by_label("Password").fill(password)
+        self.page.get_by_role("button", name="Sign in").click()
+        return self.settle()
 
     def open(self, link=""):
         self.page.goto(self.address + link)

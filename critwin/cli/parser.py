@@ -2,12 +2,15 @@
 
 import argparse
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from typing import Any
 
 from critwin import __version__, paper
 from critwin.cli.fetch_options import add_fetch_options
 from critwin.cli.read_options import add_read_options, add_storing_options
+from critwin.hosting.options import Hosting
 from critwin.io.options import flag
-from critwin.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, Settings
+from critwin.settings import CURVE_SETTINGS, FIELDS, REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.values import plain
 
 __all__ = ["parse_arguments"]
@@ -66,6 +69,16 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     _add_data(importing, required=True)
     add_storing_options(importing)
     add_fetch_options(command("fetch", "fetch:fetch", "Download ERA5 wind, and store it as a data set."))
+    report = command("report", "report:report", "Write the whole study as HTML, PDF, or a zip of figures and tables.")
+    _add_data(report, required=False)
+    report.add_argument("--out", metavar="FILE", required=True, help="a name that ends in .html, .pdf or .zip")
+    report.add_argument("--link", metavar="URL", default="", help="take the settings from a dashboard link")
+    _add_settings(report, REPORT_SETTINGS, {})
+    user = command(
+        "user", "users:user", "Manage the accounts of a hosted dashboard. Passwords are asked for, or piped in."
+    )
+    user.add_argument("action", choices=["add", "password", "remove", "list"])
+    user.add_argument("name", nargs="?")
 
     serves = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version"))
     return parser.parse_args(["serve", *argv] if serves else argv)
@@ -73,8 +86,13 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
 def _add_serve(parser: argparse.ArgumentParser) -> None:
     _add_data(parser, required=False)
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
-    parser.add_argument("--port", help="the port; 0 takes any free one (default: 8050, or the next that is free)")
+    group = parser.add_argument_group("hosting", "Each is also an environment variable, such as CRITWIN_READ_ONLY=on.")
+    for option in fields(Hosting):
+        about = option.metadata
+        how: dict[str, Any] = (
+            {"metavar": about["metavar"]} if about["metavar"] else {"action": "store_const", "const": "on"}
+        )
+        group.add_argument(flag(option.name), help=about["help"], **how)
 
 
 def _add_analysis(
@@ -82,6 +100,12 @@ def _add_analysis(
 ) -> None:
     _add_data(parser, required=True)
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    _add_settings(parser, names, defaults, lists)
+
+
+def _add_settings(
+    parser: argparse.ArgumentParser, names: Iterable[str], defaults: dict[str, str], lists: Iterable[str] = ()
+) -> None:
     parser.set_defaults(default_texts=defaults)
     group = parser.add_argument_group("settings")
     for name in sorted(names, key=list(FIELDS).index):

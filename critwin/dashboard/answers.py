@@ -12,13 +12,16 @@ from critwin.dashboard.jobs import UNEXPECTED, Jobs, JobState, Publish
 from critwin.dashboard.panels import Panel, Siting
 from critwin.dashboard.widgets import set_button
 from critwin.errors import InputError
+from critwin.figures.standalone import standalone_layout
 from critwin.siting.checking import constraints_for
 from critwin.study import Study
 from critwin.table import Table
 from critwin.views.parts import Action, Download, Note, Stat
+from critwin.views.titles import label_of
 
 __all__ = ["register_panel"]
 
+_EXPORT_PIXELS = (760, 460)
 _log = logging.getLogger(__name__)
 
 
@@ -32,7 +35,14 @@ def register_panel(app: Dash, panel: Panel, study_of: Callable[[str], Study], jo
         prevent_initial_call=True,
     )
     def answer(request: dict[str, Any]) -> dict[str, Any]:
-        reply = {"number": request["number"], "link": request["link"], "tables": {}, "heights": {}, "files": {}}
+        reply = {
+            "number": request["number"],
+            "link": request["link"],
+            "tables": {},
+            "heights": {},
+            "files": {},
+            "exports": {},
+        }
         slots: dict[str, Any] = dict.fromkeys(outputs, no_update)
         try:
             study = study_of(request["link"])
@@ -47,6 +57,7 @@ def register_panel(app: Dash, panel: Panel, study_of: Callable[[str], Study], jo
                 view = panel.draw(study)
             reply["drawn"] = bool(view)
             reply["absent"] = [panel.slot(name) for name in panel.figures if view and name not in view]
+            reply["exports"] = _exports(panel, study, view)
             _fill(panel, view, reply, slots)
         except InputError as mistake:
             reply["error"] = str(mistake)
@@ -77,6 +88,19 @@ def _follow(siting: Siting, study: Study, jobs: Jobs, token: str) -> JobState:
     return state
 
 
+def _exports(panel: Panel, study: Study, view: Mapping[str, Any]) -> dict[str, Any]:
+    """What each figure and table needs to stand alone as a file."""
+    exports: dict[str, Any] = {}
+    for name, part in view.items():
+        if isinstance(part, Table) or name in panel.figures:
+            label = label_of(panel.slot(name), study, panel.all_reads, view.get("about", ""))
+            own: dict[str, Any] = {"stem": label.stem, "caption": label.caption}
+            if name in panel.figures:
+                own["layout"] = standalone_layout(part, label.title, [label.settings, label.source], *_EXPORT_PIXELS)
+            exports[panel.slot(name)] = own
+    return exports
+
+
 def _fill(panel: Panel, view: Mapping[str, Any], reply: dict[str, Any], slots: dict[str, Any]) -> None:
     for name, part in view.items():
         if isinstance(part, Table):
@@ -86,7 +110,7 @@ def _fill(panel: Panel, view: Mapping[str, Any], reply: dict[str, Any], slots: d
         elif name in panel.figures:
             reply["heights"][panel.slot(name)] = part["layout"].pop("height", None)
             slots[name] = part
-        else:
+        elif name in panel.texts:
             slots[name] = list(map(_component, part)) if isinstance(part, list) else part
 
 

@@ -1,13 +1,12 @@
 """The requests that change the stored data sets. A read-only server has none of them."""
 
-import time
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
 from flask import Blueprint, request
 
-from critwin.dashboard.jobs import Jobs, Publish
+from critwin.dashboard.jobs import Jobs, as_progress
 from critwin.io import library
 from critwin.io.drafts import Draft
 from critwin.io.roles import guess_roles
@@ -16,14 +15,12 @@ from critwin.values import as_count
 
 __all__ = ["data_routes"]
 
-_PUBLISH_SECONDS = 0.2
-
 
 def data_routes(jobs: Jobs) -> Blueprint:
     routes = Blueprint("data", __name__)
 
     def follow(work: Callable[[Progress], Any]) -> dict[str, Any]:
-        return asdict(jobs.follow(str(request.json["token"]), lambda publish: work(_throttled(publish))))
+        return asdict(jobs.follow(str(request.json["token"]), lambda publish: work(as_progress(publish))))
 
     @routes.post("/upload")
     def upload() -> dict[str, Any]:
@@ -84,15 +81,3 @@ def data_routes(jobs: Jobs) -> Blueprint:
 
 def _draft() -> Draft:
     return Draft(str(request.json["draft"]))
-
-
-def _throttled(publish: Publish) -> Progress:
-    last = ("", 0.0)
-
-    def progress(task: str, share: float) -> None:
-        nonlocal last
-        if task != last[0] or time.monotonic() - last[1] > _PUBLISH_SECONDS:
-            last = task, time.monotonic()
-            publish(task, share, None)
-
-    return progress

@@ -30,7 +30,7 @@ def layout(data: Dataset) -> list[Component | None]:
     downloads = [_CHOICE.download("csv", "CSV"), _CHOICE.download("geojson", "GeoJSON") if mapped else None]
     cards = [
         card("Where to build", _CHOICE.graph("map"), tools=tools, hidden=not mapped),
-        card("Chosen sites", _CHOICE.progress(), _CHOICE.table("table"), tools=downloads),
+        card("Chosen sites", _CHOICE.progress(), _CHOICE.table("table", saves=False), tools=downloads),
     ]
     return [
         _CHOICE.error(),

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from dash import ALL, Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
+from flask import g
 
 from critwin.dashboard.answers import register_panel
 from critwin.dashboard.catalog import Catalog
@@ -12,9 +13,11 @@ from critwin.dashboard.data_routes import data_routes
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.page import PANELS, page
 from critwin.dashboard.routes import page_routes
+from critwin.dashboard.team_routes import report_routes, scenario_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.folders import bundled
+from critwin.hosting.options import Hosting
 from critwin.study import Study
 from critwin.threads import core_count
 
@@ -23,8 +26,8 @@ __all__ = ["create_app"]
 _LARGEST_REQUEST = 8 * 2**20  # Uploads come in smaller pieces.
 
 
-def create_app(data: Dataset, read_only: bool = False) -> Dash:
-    catalog = Catalog(data, read_only)
+def create_app(data: Dataset, hosting: Hosting) -> Dash:
+    catalog = Catalog(data, hosting.read_only)
     os.environ["DASH_DISABLE_VERSION_CHECK"] = "true"  # It would ask another host.
     app = Dash(
         "critwin",
@@ -33,6 +36,8 @@ def create_app(data: Dataset, read_only: bool = False) -> Dash:
         assets_folder=str(bundled("assets")),
         suppress_callback_exceptions=True,
         health_endpoint="healthz",
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{hosting.prefix}/",
         enable_mcp=False,
     )
     app.index_string = (bundled("assets") / "index.html").read_text(encoding="utf-8")
@@ -40,12 +45,12 @@ def create_app(data: Dataset, read_only: bool = False) -> Dash:
 
     @app.callback(Output("page", "children"), Input("address", "search"))
     def open_page(link: str | None) -> Component:
-        return page(catalog, link or "")
+        return page(catalog, link or "", g.get("user") if hosting.sign_in == "accounts" else None)
 
-    jobs = Jobs(slots=max(2, core_count()), most_seconds=3600)
-    app.server.register_blueprint(page_routes(catalog.study, jobs), url_prefix="/api")
-    if not read_only:
-        app.server.register_blueprint(data_routes(jobs), url_prefix="/api")
+    jobs = Jobs(hosting.max_jobs or max(2, core_count()), hosting.job_seconds)
+    routes = [page_routes(catalog.study, jobs), scenario_routes(catalog), report_routes(catalog, jobs)]
+    for blueprint in routes if hosting.read_only else [*routes, data_routes(jobs)]:
+        app.server.register_blueprint(blueprint, url_prefix="/api")
     app.server.register_error_handler(InputError, lambda mistake: {"error": str(mistake)})
     app.server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     for panel in PANELS:

@@ -19,8 +19,9 @@ from cachetools import TTLCache
 from critwin.compute.cache import byte_cache
 from critwin.errors import InputError
 from critwin.folders import cache_folder
+from critwin.progress import Progress
 
-__all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish"]
+__all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish", "as_progress"]
 
 UNEXPECTED = "critwin could not finish this. The server’s log has the cause; other settings may work."
 
@@ -29,6 +30,7 @@ Publish = Callable[[str, float, Any], None]
 
 _FORGOTTEN_SECONDS = 90  # A browser may look at a background tab's timers only once a minute.
 _PULSE_SECONDS = 1
+_PUBLISH_SECONDS = 0.2
 _DEAD_SECONDS = 15
 _log = logging.getLogger(__name__)
 
@@ -146,6 +148,19 @@ class Jobs:
     def _age(self, kind: str, token: str) -> float:
         note = self._read(kind, token)
         return time.time() - note[0] if note else 0
+
+
+def as_progress(publish: Publish) -> Progress:
+    """For work that has no result so far, and may report more often than is worth writing down."""
+    last = ("", 0.0)
+
+    def progress(task: str, share: float) -> None:
+        nonlocal last
+        if task != last[0] or time.monotonic() - last[1] > _PUBLISH_SECONDS:
+            last = task, time.monotonic()
+            publish(task, share, None)
+
+    return progress
 
 
 def _acquired(lock: filelock.BaseFileLock) -> bool:

@@ -14,6 +14,7 @@ from critwin.dashboard.sidebar import delta_stops, region_options, sidebar
 from critwin.dashboard.widgets import only_on, set_button
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.export.names import file_stem
 from critwin.settings import WINDOW_SETTINGS, link_texts
 from critwin.study import Study, default_settings, recover_settings
 from critwin.values import counted, listing, plain
@@ -27,6 +28,11 @@ _TABS = {
     "comparison": comparison_tab,
     "events": events_tab,
     "sensitivity": sensitivity_tab,
+}
+_REPORTS = {
+    "html": ("Web page", "One HTML file that works offline"),
+    "pdf": ("PDF", "A4, ready to print"),
+    "zip": ("Figures and tables", "A zip: PNG, SVG, PDF; CSV, Excel, LaTeX"),
 }
 
 
@@ -47,7 +53,7 @@ _COVERAGE = Panel("coverage", "", tuple(name for name in WINDOW_SETTINGS if name
 PANELS = (_COVERAGE, CHIPS, *(panel for tab in (*_TABS.values(), data_tab) for panel in tab.PANELS))
 
 
-def page(catalog: Catalog, link: str) -> Component:
+def page(catalog: Catalog, link: str, account: str | None) -> Component:
     """The whole page, in the state that the link describes as far as that is possible."""
     texts, faults = link_texts(link), []
     try:
@@ -68,19 +74,21 @@ def page(catalog: Catalog, link: str) -> Component:
     sheets = [html.Div(layout, className="sheet", **only_on(name)) for name, layout in layouts.items()]
     main = html.Main(
         [
-            tabs,
+            _tab_bar(tabs),
+            _announcements(),
             html.Div(
                 [_notice(faults + unfit), CHIPS.text("list", html.Div, className="chips"), *sheets], className="scroll"
             ),
             _COVERAGE.text("line", html.Footer),
         ]
     )
+    named: dict[str, Any] = {"data-stem": file_stem(Study(data, settings), "", ())}
     stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
     stores += [store for panel in PANELS for store in panel.stores()]
-    return html.Div([_header(data), sidebar(data), main, *stores], id="app")
+    return html.Div([_header(data, account), sidebar(data), main, *stores], id="app", **named)
 
 
-def _header(data: Dataset) -> Component:
+def _header(data: Dataset, account: str | None) -> Component:
     badge = html.Span(origin(data), className="badge synthetic" if data.provenance.synthetic else "badge")
     notes = data.provenance.notes
     about = html.Details(
@@ -96,8 +104,32 @@ def _header(data: Dataset) -> Component:
             html.Div([html.Strong(data.provenance.name), html.Span(data_summary(data)), badge], className="dataset"),
             set_button("Use real data", {"tab": "data"}, pressable=False) if is_demo(data) else None,
             about if notes else None,
+            html.Button(f"Sign out {account}", id="sign-out") if account else None,
         ]
     )
+
+
+def _tab_bar(tabs: Component) -> Component:
+    kinds: list[dict[str, Any]] = [{"data-report": kind} for kind in _REPORTS]
+    reports = [
+        html.Button([label, html.Small(about)], **kind)
+        for kind, (label, about) in zip(kinds, _REPORTS.values(), strict=True)
+    ]
+    whole_tab: dict[str, Any] = {"data-save": "tab"}
+    tools = [
+        html.Details([html.Summary("Scenarios"), html.Div(id="scenarios")], className="menu"),
+        html.Button("Screenshot", title="Save this tab as a picture", **whole_tab),
+        html.Details([html.Summary("Export report"), html.Div(reports)], className="menu"),
+    ]
+    return html.Div([tabs, *tools], className="tabbar")
+
+
+def _announcements() -> Component:
+    parts = [
+        html.Div(id="export-progress", className="progress"),
+        html.P(id="menu-error", className="error", role="alert"),
+    ]
+    return html.Div(parts, className="announcements")
 
 
 def _notice(faults: list[str]) -> Component | None:

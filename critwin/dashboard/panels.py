@@ -64,11 +64,14 @@ class Panel:
     def slot(self, name: str) -> str:
         return f"{self.name}-{name}"
 
+    @property
+    def all_reads(self) -> list[str]:
+        return list(dict.fromkeys([*(self.siting.reads if self.siting else ()), *self.reads]))
+
     def description(self) -> dict[str, Any]:
         """What the browser needs to know."""
         job = self.siting and {"name": self.siting.name, "reads": self.siting.reads}
-        reads = dict.fromkeys([*(self.siting.reads if self.siting else ()), *self.reads])
-        return {"name": self.name, "tab": self.tab, "reads": list(reads), "leads": self.leads, "job": job}
+        return {"name": self.name, "tab": self.tab, "reads": self.all_reads, "leads": self.leads, "job": job}
 
     def text(self, name: str, element: Callable[..., Component] = html.P, **attributes: Any) -> Component:
         return element(id=self.slot(name), **self._owns(), **attributes)
@@ -76,10 +79,11 @@ class Panel:
     def graph(self, name: str, hidden: bool = False) -> Component:
         config = _MAP_CONFIG if name.endswith("map") else _GRAPH_CONFIG
         graph = dcc.Graph(id=self.slot(name), figure=_BLANK, config=config, responsive=True, className="graph")
-        return html.Div(graph, className="figure", hidden=hidden, **self._owns())
+        return html.Div([graph, self._saves(name, "png", "svg")], className="figure", hidden=hidden, **self._owns())
 
-    def table(self, name: str) -> Component:
-        return html.Div(id=self.slot(name), className="table", tabIndex=0, **self._owns())
+    def table(self, name: str, saves: bool = True) -> Component:
+        rows = html.Div(id=self.slot(name), className="table", tabIndex=0, **self._owns())
+        return html.Div([rows, self._saves(name, "csv") if saves else None], className="tabled")
 
     def download(self, name: str, label: str) -> Component:
         return html.Button(
@@ -95,6 +99,14 @@ class Panel:
 
     def stores(self) -> list[dcc.Store]:
         return [dcc.Store(self.slot("request")), dcc.Store(self.slot("reply"))]
+
+    def _saves(self, name: str, *formats: str) -> Component:
+        marks: list[dict[str, Any]] = [{"data-save": kind, "data-slot": self.slot(name)} for kind in formats]
+        buttons = [
+            html.Button(own["data-save"].upper(), title=f"Download as {own['data-save'].upper()}", **own)
+            for own in marks
+        ]
+        return html.Div(buttons, className="saves")
 
     def _owns(self) -> dict[str, Any]:
         """Attributes for an element that is marked while this panel is out of date."""

@@ -7,7 +7,9 @@ from flask import Blueprint, request
 
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.picking import drawn_region, picked_changes
+from critwin.export.tables import table_csv
 from critwin.study import Study
+from critwin.table import Column, Table
 
 __all__ = ["page_routes"]
 
@@ -29,5 +31,10 @@ def page_routes(study_of: Callable[[str], Study], jobs: Jobs) -> Blueprint:
     def region() -> dict[str, Any]:
         asked = request.json
         return {"changes": drawn_region(study_of(asked["link"]), str(asked["name"]), asked["x"], asked["y"])}
+
+    @routes.post("/csv")
+    def csv() -> dict[str, Any]:
+        asked = request.json
+        return {"text": table_csv(Table(list(map(Column, asked["labels"])), asked["rows"]), asked["caption"])}
 
     return routes

@@ -2,11 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 
+from critwin.dataset import ALL
 from critwin.study import Study
 from critwin.values import plain
+from critwin.wording import options_in_use
 
 __all__ = ["file_stem", "slug"]
+
+_LONGEST_BYTES = 200
 
 
 def slug(text: str) -> str:
@@ -15,7 +20,7 @@ def slug(text: str) -> str:
     return "-".join(words)[:40].strip("-")
 
 
-def file_stem(study: Study, subject: str, reads: tuple[str, ...] = ("delta", "alpha", "beta")) -> str:
+def file_stem(study: Study, subject: str, reads: Collection[str] = ("delta", "alpha", "beta")) -> str:
     """Such as "critwin_france_chosen-sites_delta168h_alpha35_beta100", with those of the three that it `reads`."""
     settings, provenance = study.settings, study.whole.provenance
     values = {
@@ -24,5 +29,7 @@ def file_stem(study: Study, subject: str, reads: tuple[str, ...] = ("delta", "al
         "beta": plain(round(settings.beta * 100, 2)),
     }
     parts = ["critwin", "synthetic" * provenance.synthetic, slug(provenance.name), subject]
+    parts += [slug(settings.region)] * ("region" in reads and settings.region != ALL)
+    parts += [slug(text) for name, text in options_in_use(settings).items() if name in reads]
     parts += [name + value.replace(".", "p") for name, value in values.items() if name in reads]
-    return "_".join(filter(None, parts))
+    return "_".join(filter(None, parts)).encode()[:_LONGEST_BYTES].decode(errors="ignore")

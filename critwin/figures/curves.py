@@ -90,15 +90,17 @@ def window_length_panels(
             traces.append(line | on_axes | {"legendgroup": name, "showlegend": False})
         if published and region in paper.GAMMA:
             traces.append(_published(region, colours[region], in_legend=region == "all") | on_axes)
-        left, top = column / n_columns, 1 - row / n_rows
+        left, top = column / (n_columns - 0.2), 1 - row / n_rows
         lowest = number + n_columns >= len(curves)
         bottom = top - (0.9 if n_rows == 1 else 0.8) / n_rows - (0.1 if n_rows == 1 else 0)
         axes[f"xaxis{suffix(number)}"] = share_axis(
-            _BETA_TITLE if lowest else "",
+            _BETA_TITLE if lowest and (column == n_columns // 2 or n_rows > 1) else "",
             range=[0.495, 1.005],
-            dtick=0.1,
+            dtick=0.25 if n_columns > 1 else 0.1,
+            tickangle=0,
+            tickfont={"size": 11, "color": MUTED},
             anchor=on_axes["yaxis"],
-            domain=[left, left + (0.88 if n_columns > 1 else 1) / n_columns],
+            domain=[left, left + 0.8 / (n_columns - 0.2) - 1e-9],
         )
         axes[f"yaxis{suffix(number)}"] = share_axis(
             "" if column else GAMMA_TITLE,

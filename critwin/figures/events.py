@@ -97,7 +97,7 @@ def return_periods(events: Events, colour: str) -> Figure:
         yaxis=axis("Duration, hours", rangemode="tozero"),
         shapes=[{"type": "line", "layer": "below"} | end],
         annotations=[
-            note(f"Record: {record:.3g} years", 1, 1, xanchor="right", yanchor="bottom", font={"color": MUTED})
+            note(f"Judged record: {record:.3g} years", 1, 1, xanchor="right", yanchor="bottom", font={"color": MUTED})
         ],
         showlegend=False,
         meta=_CLICKS,

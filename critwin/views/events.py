@@ -46,6 +46,7 @@ def events_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
         "detail": f"An event is an unbroken run of {windows_text(study.settings)} in which "
         f"{critical_when(study.settings, len(fleet.sites), 'these sites')}.",
         "sets": [*region_choices(study, {"of": "region"}, pressed=of == "region"), *sets],
+        "about": "" if of == "region" else f"events of {sites}",
         "calendar": event_calendar(study.data, events, study.windows.covered, colour),
         "table": events_table(events),
         **({"returns": return_periods(events, colour)} if len(events) else {}),

@@ -25,6 +25,7 @@ def front_view(study: Study, front: Sequence[Tradeoff]) -> View:
     mapped = sites_map(study, [Marks(f"Set {shown + 1}", sites, MIN_GAMMA if shown else YIELD)])
     listed = site_rows(data, data.positions(sites), {"Mean capacity factor": data.mean_capacity_factors})
     return {
+        "about": f"set {shown + 1} of {len(front)}",
         "chart": front_chart(front, shown),
         "detail": detail + (" Click a point to see its sites." if len(front) > 1 else " No set found has a lower Γ."),
         "names": f"Set {shown + 1}: {listing(sites, 12)}." if mapped else "",

@@ -45,6 +45,7 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
     view: View = {
         "detail": f"{'' if len(picked) else 'The longest: '}{hours_text(events.hours[at])} from "
         f"{day_text(events.start[at])}, at a mean capacity factor of {percent(events.mean_capacity_factor[at])}.",
+        "about": f"event from {events.start[at]:%Y-%m-%d %H:%M} UTC",
         "chart": event_course(*_around(study, during, lines), (events.start[at], events.end[at]), fleet.alpha),
         "down": f"{down[offered].sum():,} of {len(offered):,} sites were down: critical in at least half of the "
         "event’s critical windows.",

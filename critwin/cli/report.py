@@ -1,0 +1,44 @@
+"""`critwin report`."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from critwin.cli.arguments import load_data, setting_texts
+from critwin.cli.printing import print_notes
+from critwin.errors import InputError
+from critwin.io.atomic import write_bytes
+from critwin.progress import TerminalProgress
+from critwin.report import check_format, write_report
+from critwin.settings import link_texts
+from critwin.study import Study, default_settings
+
+__all__ = ["report"]
+
+
+def report(arguments: Namespace) -> None:
+    out = Path(arguments.out)
+    kind = check_format(out.suffix.lower()[1:])
+    pasted = [text for text in arguments.data if text.startswith(("http://", "https://", "?"))]
+    arguments.data = [text for text in arguments.data if text not in pasted]
+    link = arguments.link or "".join(pasted[:1])
+    texts = link_texts(link) if "=" in link else {}
+    named = texts.pop("data", [""])[-1]
+    if not arguments.data and named:
+        from critwin.io import library
+
+        if named != "demo" and not library.find(named):
+            raise InputError(
+                f"The link names the data set {named[:40]!r}, which is not stored here. Give its files as DATA."
+            )
+        arguments.data = [named]
+    elif not arguments.data:
+        print("Note: No data was named, so this is a report on the synthetic demo.", file=sys.stderr)
+    given = setting_texts(arguments)
+    if "quota" in given:  # As for `site`: quotas reach across regions, and exact ones need no -n.
+        given = {"region": ["all"], "n": [""]} | given
+    data = load_data(arguments)
+    study = Study(data, default_settings(data).updated(texts | given))
+    print_notes(data, [study])
+    write_bytes(out, write_report(study, kind, TerminalProgress()))
+    print(f"Wrote {out}")

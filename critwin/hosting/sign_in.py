@@ -1,0 +1,87 @@
+"""Who is asking: an account's session, or a trusted proxy's word. Only the health check and the form are open."""
+
+import hashlib
+from datetime import timedelta
+from typing import Any
+
+from flask import Flask, g, redirect, render_template_string, request, session
+from flask.sessions import SecureCookieSessionInterface
+
+from critwin.folders import bundled
+from critwin.hosting import accounts, throttle
+from critwin.hosting.guards import HEALTH, client_address, from_proxy, refusal
+from critwin.hosting.options import Hosting
+
+__all__ = ["require_account", "require_proxy"]
+
+_FORM = "/sign-in"
+
+
+def require_proxy(server: Flask, hosting: Hosting) -> None:
+    @server.before_request
+    def check() -> Any:
+        g.user = request.headers.get(hosting.user_header or "X-Remote-User", "").strip() if from_proxy(hosting) else ""
+        if g.user or request.path == HEALTH:
+            return None
+        return refusal("Sign in through your organisation’s address for critwin.", 401)
+
+
+class _Sessions(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure or request.headers.get("X-Forwarded-Proto") == "https"
+
+
+def require_account(server: Flask, hosting: Hosting) -> None:
+    server.secret_key, server.session_interface = accounts.secret_key(), _Sessions()
+    server.config.update(
+        SESSION_COOKIE_NAME="critwin",
+        SESSION_COOKIE_PATH=f"{hosting.prefix}/",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=timedelta(days=14),
+    )
+    page = (bundled("data") / "sign-in.html").read_text(encoding="utf-8")
+
+    def to(path: str) -> Any:
+        """The query is the view that the user came for. It can lead nowhere else."""
+        query = request.query_string.decode(errors="replace")
+        return redirect(f"{hosting.prefix}{path}" + f"?{query}" * bool(query), 303)
+
+    @server.before_request
+    def check() -> Any:
+        if request.path in (HEALTH, _FORM):
+            return None
+        name = session.get("user")
+        if name and session.get("mark") == _mark(name) != "":
+            g.user = name
+            return None
+        if request.method in ("GET", "HEAD") and request.path == "/":
+            return to(_FORM)
+        return refusal("You are signed out. Reload the page to sign in.", 401)
+
+    @server.route(_FORM, methods=["GET", "POST"])
+    def sign_in() -> Any:
+        if request.method != "POST":
+            return render_template_string(page)
+        name, address = accounts.as_name(request.form.get("username", "")), client_address(hosting)
+        if wait := throttle.seconds_to_wait(name, address):
+            fault = f"Too many attempts. Try again in {-(-wait // 60)} min."
+            return render_template_string(page, fault=fault, name=name), 429, {"Retry-After": wait}
+        if not accounts.is_password_of(name, request.form.get("password", "")):
+            return render_template_string(page, fault="That name and password do not match.", name=name), 401
+        throttle.forgive(name, address)
+        session.clear()
+        session.update(user=name, mark=_mark(name))
+        session.permanent = True
+        return to("/")
+
+    @server.post("/api/sign-out")
+    def sign_out() -> dict[str, Any]:
+        session.clear()
+        return {}
+
+
+def _mark(name: str) -> str:
+    """It changes with the password, which so ends the account's sessions."""
+    hashed = accounts.hashes().get(name)
+    return hashlib.sha256(hashed.encode()).hexdigest()[:16] if hashed else ""

@@ -1,0 +1,31 @@
+"""One copy of a data set's values for all the processes on a machine."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import filelock
+
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.folders import cache_folder
+from critwin.io.store import read_stored, write_stored
+
+__all__ = ["shared_copy"]
+
+
+def shared_copy(data: Dataset) -> Dataset:
+    """The data set on a file's pages, which the system holds once. As it is, if it is mapped already or cannot be."""
+    if getattr(data.levels.base, "filename", None):
+        return data
+    path = cache_folder() / "shared" / f"{data.fingerprint}.nc"
+    with suppress(InputError, OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with filelock.FileLock(path.with_name(".lock")):
+            for earlier in set(path.parent.glob("*.nc")) - {path}:
+                earlier.unlink()  # Whoever has it mapped keeps it.
+            if not path.exists():
+                write_stored(data, path)
+            if (copy := read_stored(path)).fingerprint == data.fingerprint:
+                return replace(data, levels=copy.levels)
+            path.unlink()
+    return data

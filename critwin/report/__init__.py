@@ -1,0 +1,31 @@
+"""A study as an HTML page, a PDF, or a zip of figures and tables."""
+
+from critwin.errors import InputError
+from critwin.progress import Progress
+from critwin.report.browser import check_browser, printing
+from critwin.report.bundle import bundle
+from critwin.report.content import gather
+from critwin.report.page import page
+from critwin.study import Study
+
+__all__ = ["check_format", "write_report"]
+
+
+def check_format(kind: str) -> str:
+    """The format, once it is sure that this machine can make it."""
+    if kind not in ("html", "pdf", "zip"):
+        raise InputError("A report’s file name must end in .html, .pdf or .zip.")
+    if kind != "html":
+        check_browser()
+    return kind
+
+
+def write_report(study: Study, kind: str, progress: Progress) -> bytes:
+    report = gather(study, progress)
+    if kind == "zip":
+        return bundle(report, progress)
+    if kind == "html":
+        return page(report).encode()
+    progress("Printing", 0)
+    with printing() as printer:
+        return printer.document(page(report))
