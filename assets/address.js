@@ -29,6 +29,11 @@ critwin.settings = {
     Object.assign(this.texts, changes);
     critwin.show();
     critwin.panels.settingsChanged();
+    // Setting a control makes Dash redraw, which would hold up the curves.
+    this.controlsTimer ??= setTimeout(() => {
+      this.controlsTimer = null;
+      critwin.controls.write();
+    }, 100);
     // Browsers limit how often the address may change, and a drag would pass the limit.
     this.addressTimer ??= setTimeout(() => {
       this.addressTimer = null;
@@ -47,7 +52,7 @@ critwin.make = (tag, properties, ...children) => {
 critwin.button = (label, onclick) => critwin.make("button", { onclick }, label);
 
 critwin.start = (start) => {
-  if (!document.querySelector("#app [role=slider]")) {
+  if (!document.querySelector("#app .slider input")) {
     setTimeout(() => critwin.start(start), 10);
     return;
   }
@@ -71,7 +76,7 @@ critwin.show = () => {
     if (used && !group.hasAttribute("data-used")) group.open = true;
     group.toggleAttribute("data-used", used);
   });
-  critwin.controls.write();
+  critwin.controls.moveSliders();
 };
 
 document.addEventListener("click", (event) => {

@@ -71,6 +71,11 @@
     relation: { show: relationOf, change: (region, relation) => changeQuota(region, relation, quotaOf(region)?.[2] ?? "") },
   };
 
+  function newSlider({ slider: name, kind, top, name: label }) {
+    const oninput = ({ target }) => settings.change(kinds[kind].change(name, Number(target.value)));
+    return critwin.make("input", { type: "range", max: top, role: "slider", ariaLabel: label, oninput });
+  }
+
   const shown = new Map(); // By id: the value that each control holds, as far as we know.
 
   critwin.controls = {
@@ -106,11 +111,15 @@
           dash_clientside.set_props(control.id, { value });
         }
       }
-      for (const slider of document.querySelectorAll("[data-slider]")) {
-        const { slider: name, name: label, unit } = slider.dataset;
-        const thumb = slider.querySelector("[role=slider]");
-        thumb?.setAttribute("aria-label", label);
-        thumb?.setAttribute("aria-valuetext", `${kinds[unit === "%" ? "percent" : "text"].show(name)} ${unit}`);
+    },
+
+    moveSliders() {
+      for (const track of document.querySelectorAll("[data-slider]")) {
+        const { slider: name, kind, top, unit } = track.dataset;
+        const slider = track.firstChild ?? track.appendChild(newSlider(track.dataset));
+        slider.ariaValueNow = slider.value = kinds[kind].show(name);
+        slider.ariaValueText = `${kinds[unit === "%" ? "percent" : "text"].show(name)} ${unit}`;
+        slider.style.setProperty("--filled", slider.value / top);
       }
     },
   };

@@ -11,14 +11,14 @@
   // The server sends the title and caption along, as changes to the layout (see figures/standalone.py).
   async function saveFigure(slot, format) {
     const plot = document.querySelector(`#${slot} .js-plotly-plot`);
-    const { stem, layout } = critwin.panels.exports.get(slot);
+    const { stem, alone: layout } = critwin.slots.get(slot);
     const size = { width: layout.width, height: layout.height, scale: format === "png" ? PNG_SCALE : 1 };
     const url = await Plotly.toImage({ data: plot.data, layout: { ...plot.layout, ...layout } }, { format, ...size });
     critwin.save(`${stem}.${format}`, await (await fetch(url)).blob());
   }
 
   async function saveTable(slot) {
-    const { stem, caption, table } = critwin.panels.exports.get(slot);
+    const { stem, caption, table } = critwin.slots.get(slot);
     const { text, error } = await critwin.post("csv", { labels: table.columns.map(({ label }) => label), rows: table.values, caption });
     if (error) critwin.menus.say(error);
     else critwin.save(`${stem}.csv`, new Blob([text]));

@@ -12,10 +12,11 @@
     const keepalive = ["stop", "discard"].includes(route); // These are also sent as the page closes.
     try {
       const reply = await fetch(`api/${route}`, { method: content ? "POST" : "GET", headers, body: isBytes ? content : JSON.stringify(content), keepalive });
+      if (reply.status === 401) location.reload(); // That leads through the sign-in page, back to this view.
       if (reply.status === 413) return { error: "A proxy in front of critwin refused this as too large. It must allow requests of 8 MB." };
       return await reply.json();
     } catch {
-      return { error: "The server did not answer. Check that critwin is still running, then reload this page." };
+      return { error: "The server did not answer. Check that critwin is still running.", unanswered: true };
     }
   };
 

@@ -38,12 +38,4 @@
     location.reload();
   });
   document.addEventListener("keydown", ({ key }) => key === "Escape" && document.querySelector("details.menu[open]")?.removeAttribute("open"));
-
-  // A session that has ended leads back through the sign-in page to the same view.
-  const plainFetch = window.fetch;
-  window.fetch = async (...asked) => {
-    const reply = await plainFetch(...asked);
-    if (reply.status === 401) location.reload();
-    return reply;
-  };
 })();

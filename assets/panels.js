@@ -3,11 +3,10 @@
 (() => {
   const REST_MS = 150; // How long the controls rest before the panels that do not lead are redrawn.
   const POLL_MS = 250;
-  const PATIENCE_MS = 30000;
+  const RETRY_MS = 4000;
   let panels = [];
   let changedAt = 0;
   let restTimer = null;
-  let requests = 0;
 
   const isVisible = (panel) => !panel.tab || panel.tab === critwin.settings.get("tab");
   const linkOf = (panel) => panel.pinned ?? critwin.settings.link(panel.reads);
@@ -43,19 +42,24 @@
     }
   }
 
-  function ask(panel) {
-    const request = { number: ++requests, link: linkOf(panel) };
+  async function ask(panel) {
+    const request = { link: linkOf(panel) };
     if (panel.job) {
       request.token = panel.token = critwin.jobs.get(jobKey(panel)).token;
       if (isAnswered(panel)) request.version = panel.progress?.version;
     }
-    panel.awaited = request.number;
-    dash_clientside.set_props(`${panel.name}-request`, { data: request });
-    panel.watchdog = setTimeout(() => {
-      panel.error = "The server has not answered yet. Trying again; if this lasts, check that critwin is still running.";
+    panel.awaited = true;
+    const reply = await critwin.post(`panel/${panel.name}`, request);
+    Object.assign(panel, { awaited: false, answered: request.link, error: reply.error });
+    if (reply.unanswered) setTimeout(() => ((panel.answered = null), refresh()), RETRY_MS);
+    if (panel.job) noteProgress(panel, reply);
+    if (reply.parts) {
+      panel.shown = request.link;
+      showState(panel);
       showErrors();
-      ask(panel);
-    }, PATIENCE_MS);
+      critwin.slots.fill(panel.name, reply.parts, reply.synthetic);
+    } else showErrors();
+    refresh();
   }
 
   function runAgain(panel) {
@@ -92,8 +96,6 @@
   }
 
   critwin.panels = {
-    exports: new Map(), // By slot: what a figure or table needs to be saved.
-
     start(list) {
       panels = list;
     },
@@ -110,30 +112,6 @@
         if (!isAnswered(panel) && panel.progress?.status !== "done" && panel.job) panel.answered = null;
       }
       critwin.jobs.keepOnly(panels.filter((panel) => panel.job).map(jobKey));
-      refresh();
-    },
-
-    receive(name, reply) {
-      const panel = panels.find((panel) => panel.name === name);
-      if (!panel || reply?.number !== panel.awaited) return;
-      clearTimeout(panel.watchdog);
-      Object.assign(panel, { awaited: null, answered: reply.link, error: reply.error });
-      if (reply.drawn && !reply.error) panel.shown = reply.link;
-      if (panel.job) noteProgress(panel, reply);
-      for (const [id, table] of Object.entries(reply.tables)) critwin.tables.draw(id, table);
-      for (const [id, about] of Object.entries(reply.exports)) this.exports.set(id, { ...about, table: reply.tables[id] });
-      for (const [id, file] of Object.entries(reply.files)) {
-        const button = document.getElementById(id);
-        if (button) button.onclick = () => critwin.save(file.name, new Blob([file.text]));
-      }
-      for (const [id, height] of Object.entries(reply.heights)) {
-        if (height) document.getElementById(id).parentElement.style.minHeight = `${height}px`;
-      }
-      for (const figure of reply.drawn ? document.querySelectorAll(`.figure[data-panel=${name}]`) : []) {
-        figure.toggleAttribute("data-synthetic", reply.synthetic);
-        figure.toggleAttribute("data-absent", reply.absent.includes(figure.firstChild.id));
-      }
-      showErrors();
       refresh();
     },
   };

@@ -28,7 +28,7 @@
     if (toolsOf(plot) && plot.layout.dragmode !== dragmode) Plotly.relayout(plot, { dragmode });
   }
 
-  function listen(plot) {
+  critwin.listenTo = (plot) => {
     plot.on("plotly_click", ({ points: [point] }) => {
       const { click_sets: names, reveals } = plot.layout.meta ?? {};
       if (toolOf(plot)) pick(plot, [point.x], [point.y]);
@@ -42,15 +42,7 @@
       if (outline.length && toolOf(plot)) pick(plot, outline[0][1], outline[1][1]);
     });
     plot.on("plotly_afterplot", () => applyTool(plot));
-  }
-
-  // Dash makes a figure's plot late, and may make it anew, so listeners are added as the pointer arrives.
-  function ensureListening(plot) {
-    if (!plot?.on || plot.listening === plot._ev) return;
-    plot.listening = plot._ev;
-    listen(plot);
-  }
-  document.addEventListener("pointerover", (event) => ensureListening(event.target.closest?.(".js-plotly-plot")));
+  };
 
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-tool]");
@@ -58,7 +50,7 @@
     const wasPressed = button.getAttribute("aria-pressed") === "true";
     for (const other of button.parentElement.children) other.setAttribute("aria-pressed", other === button && !wasPressed);
     const plot = document.querySelector(`#${button.parentElement.dataset.map} .js-plotly-plot`);
-    ensureListening(plot);
+    if (!plot) return;
     applyTool(plot);
     hint(plot);
     if (!wasPressed) plot.scrollIntoView({ block: "nearest" });

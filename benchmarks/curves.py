@@ -46,6 +46,7 @@ def main() -> None:
         number = next(fresh)
         critwin.criticality(data, DELTA + number, ALPHA + number / 1000, BETAS)
 
+    seconds(new_pair, 15)  # Fills the masks' share of memory, as a few moves of a slider do.
     ours = seconds(new_pair, 21)
     verdict("Peak memory, GB", peak_gigabytes(), most=1.5)
     one_pass = seconds(data.levels.max, 9)

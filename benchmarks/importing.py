@@ -1,17 +1,15 @@
 """Time and peak memory of `critwin import` of wind speeds, at two sizes: memory must not grow with the input.
 
-Usage: python benchmarks/importing.py [SITES]. The sizes are 2 and 6 hourly years of 10,000 sites.
+Usage: python benchmarks/importing.py [SITES]. The sizes are 2.5 and 10 hourly years of 20,000 sites.
 """
 
-import os
 import sys
-import time
 from pathlib import Path
 
 import h5netcdf
 import h5py
 import numpy as np
-from measuring import empty_home, verdict
+from measuring import command_cost, empty_home, verdict
 
 from critwin.dataset import row_blocks
 
@@ -30,26 +28,17 @@ def write_speeds(path: Path, n_sites: int, n_steps: int) -> None:
             speeds[rows] = block[: rows.stop - rows.start]
 
 
-def measure(folder: Path, n_sites: int, n_steps: int) -> float:
-    """The import's peak memory in GB, in a process of its own."""
+def measure(folder: Path, n_sites: int, n_steps: int) -> tuple[float, float]:
     write_speeds(folder / "speeds.nc", n_sites, n_steps)
-    command = [sys.executable, "-m", "critwin", "import", folder / "speeds.nc", "--out", folder / "stored.nc"]
-    quiet = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
-    start = time.perf_counter()
-    _, status, usage = os.wait4(os.posix_spawn(sys.executable, command, os.environ, file_actions=quiet), 0)
-    seconds = time.perf_counter() - start
-    assert status == 0
-    peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
-    print(
-        f"{n_sites:,} sites x {n_steps:,} steps ({4 * n_sites * n_steps / 1e9:.1f} GB in): {seconds:.1f} s, "
-        f"{usage.ru_utime + usage.ru_stime:.1f} s of processor time, peak {peak:.2f} GB",
-        flush=True,
-    )
-    return peak
+    seconds, peak = command_cost("import", folder / "speeds.nc", "--out", folder / "stored.nc")
+    size = f"{n_sites:,} sites x {n_steps:,} steps ({4 * n_sites * n_steps / 1e9:.1f} GB in)"
+    print(f"{size}: {seconds:.1f} s, peak {peak:.2f} GB", flush=True)
+    return seconds, peak
 
 
 if __name__ == "__main__":
-    sites = int(sys.argv[1]) if sys.argv[1:] else 10_000
+    sites = int(sys.argv[1]) if sys.argv[1:] else 20_000
     with empty_home() as home:
-        small, large = (measure(home, sites, years * 8760) for years in (2, 6))
-    verdict("Growth of peak memory with three times the input", large / small, most=1.1)
+        small, large = (measure(home, sites, steps) for steps in (21_918, 87_672))
+    verdict("Growth of time with four times the input", large[0] / small[0], most=4)
+    verdict("Growth of peak memory", large[1] / small[1], most=1.1)

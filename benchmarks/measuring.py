@@ -3,6 +3,7 @@
 import os
 import platform
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,6 +17,8 @@ import numpy as np
 import critwin
 from critwin.dataset import Dataset, row_blocks, site_table
 from critwin.threads import core_count
+
+_PEAK_UNITS_IN_GB = 1e9 if sys.platform == "darwin" else 1e9 / 1024
 
 
 @contextmanager
@@ -60,10 +63,24 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 def peak_gigabytes() -> float:
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _PEAK_UNITS_IN_GB
 
 
 def verdict(label: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
     met = (least is None or value >= least) and (most is None or value <= most)
     target = f"at least {least:g}" if least is not None else f"at most {most:g}"
     print(f"{label}: {value:.3g} (target: {target}) {'met' if met else 'MISSED'}", flush=True)
+
+
+def command_cost(*arguments: object) -> tuple[float, float]:
+    """The seconds and the peak gigabytes of a critwin command, in a process of its own."""
+    # A child's peak starts from its parent's, so a small process starts it.
+    starter = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    start = time.perf_counter()
+    peak = subprocess.check_output(
+        [sys.executable, "-c", starter, sys.executable, "-m", "critwin", *map(str, arguments)]
+    )
+    return time.perf_counter() - start, int(peak) / _PEAK_UNITS_IN_GB

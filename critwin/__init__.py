@@ -7,6 +7,7 @@ from critwin.errors import InputError
 
 if TYPE_CHECKING:
     from critwin.api import compare, criticality, events, front, holdout, select_sites, sensitivity, sizes, yearly
+    from critwin.compute.cluster import cluster
     from critwin.dataset import Dataset
     from critwin.io.loading import load
     from critwin.siting.result import SitingResult
@@ -15,6 +16,7 @@ __all__ = [
     "Dataset",
     "InputError",
     "SitingResult",
+    "cluster",
     "compare",
     "criticality",
     "events",
@@ -29,7 +31,12 @@ __all__ = [
 __version__ = "0.1.0"
 
 # Imported on first use, so that `critwin --help` loads neither numpy nor numba.
-_MODULE_OF = {"Dataset": "critwin.dataset", "SitingResult": "critwin.siting.result", "load": "critwin.io.loading"}
+_MODULE_OF = {
+    "cluster": "critwin.compute.cluster",
+    "Dataset": "critwin.dataset",
+    "SitingResult": "critwin.siting.result",
+    "load": "critwin.io.loading",
+}
 
 
 def __getattr__(name: str) -> Any:

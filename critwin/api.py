@@ -10,6 +10,7 @@ import xarray as xr
 
 from critwin import choices, paper
 from critwin.compute.criterion import as_alpha, as_beta
+from critwin.compute.masks import wait_for_writes
 from critwin.compute.windows import left_out_note
 from critwin.dataset import Dataset
 from critwin.errors import InputError
@@ -86,6 +87,7 @@ def criticality(
     betas = [as_beta(share) for share in as_list(beta)]
     curves = [study.curve(region) for region in study.all_regions]
     critical = np.array([[curve.critical_windows(share) for share in betas] for curve in curves], np.int64)
+    wait_for_writes()
     return xr.DataArray(
         critical / study.windows.count,
         dims=("region", "beta"),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from critwin.errors import InputError
@@ -25,7 +26,11 @@ _LARGEST_DENOMINATOR = 10**9
 
 def as_number(value: Any, name: str) -> Fraction:
     """The exact number that a float, a fraction or a text such as "0.35", "2/3" or "35%" stands for."""
-    text = str(value).strip()
+    return _parsed(str(value).strip(), name)
+
+
+@lru_cache(1024)
+def _parsed(text: str, name: str) -> Fraction:
     try:
         numerator, _, denominator = text.removesuffix("%").partition("/")
         number = Fraction(float(numerator) / float(denominator or 1)).limit_denominator(_LARGEST_DENOMINATOR)

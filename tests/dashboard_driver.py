@@ -34,14 +34,14 @@ POSITION = """([slot, x, y]) => {
 
 
 @contextmanager
-def running(*arguments, command=(sys.executable, "-m", "critwin", "serve"), **popen):
+def running(*arguments, **options):
     """The address of a server on a free loopback port."""
-    with serving(*arguments, command=command, **popen) as (address, _):
+    with serving(*arguments, **options) as (address, _):
         yield address
 
 
 @contextmanager
-def serving(*arguments, command=(sys.executable, "-m", "critwin", "serve"), **popen):
+def serving(*arguments, command=(sys.executable, "-m", "critwin", "serve"), quiet=False, **popen):
     """The address and the process."""
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(
@@ -62,7 +62,7 @@ def serving(*arguments, command=(sys.executable, "-m", "critwin", "serve"), **po
             process.wait(30)
             process.stdout.close()
             log.seek(0)
-            sys.stderr.write(log.read())
+            sys.stderr.write("" if quiet else log.read())
 
 
 @contextmanager
@@ -72,21 +72,6 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM)
         yield browser
         browser.close()
-
-
-def panel_request(name, link, texts=(), figures=(), **more):
-    """The body of the request with which the page asks for a panel."""
-    slots = {
-        part: {"id": f"{name}-{part}", "property": "children" if part in texts else "figure"}
-        for part in (*texts, *figures)
-    }
-    outputs = [{"id": f"{name}-reply", "property": "data"}, *slots.values()]
-    return {
-        "output": ".." + "...".join("{id}.{property}".format_map(output) for output in outputs) + "..",
-        "outputs": outputs,
-        "inputs": [{"id": f"{name}-request", "property": "data", "value": {"number": 1, "link": link} | more}],
-        "changedPropIds": [f"{name}-request.data"],
-    }
 
 
 class Dashboard:

@@ -29,9 +29,9 @@ def test_sliders_redraw_and_the_link_restores_the_view(visit, stations):
     for _ in range(2):
         page.get_by_role("slider", name="Low output").press("ArrowRight")
     thumb = page.get_by_role("slider", name="Share of sites").bounding_box()
-    page.mouse.move(thumb["x"] + 8, thumb["y"] + 8)
+    page.mouse.move(thumb["x"] + 0.8 * thumb["width"], thumb["y"] + 8)
     page.mouse.down()
-    page.mouse.move(thumb["x"] + 200, thumb["y"] + 8, steps=25)
+    page.mouse.move(thumb["x"] + thumb["width"] + 20, thumb["y"] + 8, steps=25)
     page.mouse.up()
     for _ in range(6):
         page.get_by_role("slider", name="Window length").press("ArrowRight")

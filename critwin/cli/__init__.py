@@ -3,8 +3,10 @@
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
+import critwin
 from critwin.cli.parser import parse_arguments
 from critwin.errors import InputError
 
@@ -19,7 +21,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     module, function = arguments.run.split(":")
     try:
-        getattr(import_module(f"critwin.cli.{module}"), function)(arguments)
+        address = getattr(arguments, "scheduler", None)
+        with critwin.cluster(address) if address else nullcontext():
+            getattr(import_module(f"critwin.cli.{module}"), function)(arguments)
         sys.stdout.flush()
     except InputError as mistake:
         print(f"critwin: {mistake}", file=sys.stderr)

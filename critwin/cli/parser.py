@@ -130,4 +130,5 @@ def _add_data(parser: argparse.ArgumentParser, required: bool) -> None:
         metavar="DATA",
         help="files to read, a stored data set, or `demo`",
     )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="read Zarr and compute masks on this Dask cluster")
     add_read_options(parser)

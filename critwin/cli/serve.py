@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from critwin.cli.arguments import load_data
 from critwin.cli.printing import print_notes
+from critwin.errors import InputError
 from critwin.hosting.application import application, settled
 from critwin.hosting.options import Hosting
 from critwin.hosting.servers import listen, run
@@ -14,6 +15,8 @@ __all__ = ["serve"]
 
 def serve(arguments: Namespace) -> None:
     hosting = settled(Hosting.of(vars(arguments)))
+    if arguments.scheduler and hosting.workers > 1:
+        raise InputError("Several workers cannot share a connection to a cluster. Leave out --workers or --scheduler.")
     if not arguments.data and (named := os.environ.get("CRITWIN_DATA")):
         arguments.data, arguments.sites = (
             named.split(os.pathsep),

@@ -1,6 +1,5 @@
 """The criticality index Γ of a set of sites, for every β at once."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from threading import Lock
@@ -18,8 +17,8 @@ __all__ = ["GammaCurve", "curve_of", "gamma_curve", "sites_needed"]
 
 
 def sites_needed(beta: Fraction, n_sites: int) -> int:
-    """At how many of `n_sites` a window must be critical to be critical for them all."""
-    return math.ceil(beta * n_sites)
+    """At how many of `n_sites` a window must be critical to be critical for them all: ⌈β n⌉, exactly."""
+    return -(-beta.numerator * n_sites // beta.denominator)
 
 
 @dataclass(frozen=True, eq=False)

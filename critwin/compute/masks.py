@@ -1,7 +1,8 @@
 """Each site's critical windows (Ω in Berger et al.), computed once per data set and criterion."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from threading import Condition
+from threading import Condition, Lock, Thread
 
 import numpy as np
 import xxhash
@@ -11,14 +12,16 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, counts, pack
 from critwin.compute.cache import byte_cache
 from critwin.compute.criterion import Criterion
+from critwin.compute.squeezing import squeezed, unsqueezed
 from critwin.compute.thresholds import bits_within, limits_of
 from critwin.compute.windows import Windows, judged_windows
 from critwin.dataset import Dataset
 
-__all__ = ["WindowMask", "window_mask"]
+__all__ = ["WindowMask", "wait_for_writes", "window_mask"]
 
-_MASK_VERSION = 1  # Part of the cache key: raise it when a mask's layout or meaning changes.
+_MASK_VERSION = 2  # Part of the cache key: raise it when a mask's layout or meaning changes.
 _BYTES_IN_MEMORY = 256 * 2**20
+_writing = Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +58,34 @@ def window_mask(data: Dataset, criterion: Criterion) -> WindowMask:
     disk = byte_cache("masks")
     key = f"{_MASK_VERSION} {data.fingerprint} {xxhash.xxh3_128_hexdigest(repr(criterion).encode())}"
     stored = disk.get(key)
-    if stored is not None:
-        return WindowMask(np.frombuffer(stored, np.uint64).reshape(data.n_sites, -1), windows)
-    bits = bits_within(data, windows, criterion.percentile, limits_of(data, criterion, windows, [criterion.alpha])[0])
+    if stored is None:
+        bits = bits_within(
+            data, windows, criterion.percentile, limits_of(data, criterion, windows, [criterion.alpha])[0]
+        )
+    else:
+        bits = unsqueezed(np.frombuffer(stored, np.uint64), data.n_sites * len(windows.judged_bits)).reshape(
+            data.n_sites, -1
+        )
     bits.flags.writeable = False
-    disk.put(key, bits.data.cast("B"))
+    if stored is None:
+        _write_behind(lambda: disk.put(key, squeezed(bits.reshape(-1)).data.cast("B")))
     return WindowMask(bits, windows)
+
+
+def wait_for_writes() -> None:
+    """Until every mask computed so far is on disk. A program that ends waits for that by itself."""
+    with _writing:
+        pass
+
+
+def _write_behind(write: Callable[[], None]) -> None:
+    """One at a time, while the caller goes on to count."""
+
+    def work() -> None:
+        try:
+            write()
+        finally:
+            _writing.release()
+
+    _writing.acquire()
+    Thread(target=work, daemon=False).start()

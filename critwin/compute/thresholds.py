@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from critwin.compute import cluster
 from critwin.compute.bits import Bits
 from critwin.compute.criterion import FIXED, SITE_MEAN, SITE_QUANTILE, Criterion
 from critwin.compute.running_sums import sum_quantiles, sums_at_most
@@ -22,11 +23,12 @@ Limits = NDArray[np.int64]
 
 def bits_within(data: Dataset, windows: Windows, percentile: Fraction | None, limits: Limits) -> Bits:
     """Site by window: whether the window is judged, and its measure within the site's limit."""
+    kernel = cluster.sums_at_most if cluster.is_connected() else sums_at_most
     if percentile is None:
-        return sums_at_most(data.levels, windows.length, limits, windows.judged_bits)
+        return kernel(data.levels, windows.length, limits, windows.judged_bits)
     # The order statistic of rank r is within a limit when at most length - r steps exceed it.
     most_above = np.full(data.n_sites, windows.length - _rank(percentile, windows.length))
-    return sums_at_most(data.levels, windows.length, most_above, windows.judged_bits, limits.astype(np.uint16))
+    return kernel(data.levels, windows.length, most_above, windows.judged_bits, limits.astype(np.uint16))
 
 
 def limits_of(data: Dataset, criterion: Criterion, windows: Windows, alphas: Sequence[Fraction]) -> Limits:

@@ -1,73 +1,64 @@
-"""Answering a panel's request: drawing its view, and sorting the parts into slots."""
+"""Answering a panel's request: drawing its view, and sorting the parts into slots.
+
+This is a plain route, since a Dash callback's bookkeeping takes longer than computing and drawing the curves.
+"""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from dash import Dash, Input, Output, html, no_update
+import orjson
+from flask import Blueprint, Response, request
 
 from critwin import remembered
 from critwin.dashboard.jobs import UNEXPECTED, Jobs, JobState, Publish
 from critwin.dashboard.panels import Panel, Siting
-from critwin.dashboard.widgets import set_button
 from critwin.errors import InputError
 from critwin.figures.standalone import standalone_layout
 from critwin.siting.checking import constraints_for
 from critwin.study import Study
 from critwin.table import Table
-from critwin.views.parts import Action, Download, Note, Stat
+from critwin.views.parts import Download
 from critwin.views.titles import label_of
 
-__all__ = ["register_panel"]
+__all__ = ["panel_routes"]
 
 _EXPORT_PIXELS = (760, 460)
 _log = logging.getLogger(__name__)
 
 
-def register_panel(app: Dash, panel: Panel, study_of: Callable[[str], Study], jobs: Jobs) -> None:
-    outputs = {name: Output(panel.slot(name), "children") for name in panel.texts}
-    outputs |= {name: Output(panel.slot(name), "figure") for name in panel.figures}
+def panel_routes(panels: Iterable[Panel], study_of: Callable[[str], Study], jobs: Jobs) -> Blueprint:
+    routes, by_name = Blueprint("panels", __name__), {panel.name: panel for panel in panels}
 
-    @app.callback(
-        output={"reply": Output(panel.slot("reply"), "data"), "slots": outputs},
-        inputs={"request": Input(panel.slot("request"), "data")},
-        prevent_initial_call=True,
-    )
-    def answer(request: dict[str, Any]) -> dict[str, Any]:
-        reply = {
-            "number": request["number"],
-            "link": request["link"],
-            "tables": {},
-            "heights": {},
-            "files": {},
-            "exports": {},
-        }
-        slots: dict[str, Any] = dict.fromkeys(outputs, no_update)
+    @routes.post(f"/panel/<any({','.join(by_name)}):name>")
+    def answer(name: str) -> Response:
+        asked = request.json
         try:
-            study = study_of(request["link"])
-            reply["synthetic"] = study.whole.provenance.synthetic
-            if panel.siting:
-                waits = panel.waits(study)
-                state = _follow(panel.siting, study, jobs, str(request["token"])) if waits else JobState("done")
-                reply["job"] = {name: getattr(state, name) for name in ("status", "message", "share", "version")}
-                is_news = state.value and (state.version != request.get("version") or not state.pending)
-                view = panel.draw(study, remembered.from_json(state.value or [])) if is_news or not waits else {}
-            else:
-                view = panel.draw(study)
-            reply["drawn"] = bool(view)
-            reply["absent"] = [panel.slot(name) for name in panel.figures if view and name not in view]
-            reply["exports"] = _exports(panel, study, view)
-            _fill(panel, view, reply, slots)
+            reply = _reply(by_name[name], study_of(asked["link"]), jobs, asked)
         except InputError as mistake:
-            reply["error"] = str(mistake)
+            reply = {"error": str(mistake)}
         except Exception:
-            _log.exception("Panel %s failed for %r", panel.name, request["link"])
-            reply["error"] = UNEXPECTED
-        return {"reply": reply, "slots": slots}
+            _log.exception("Panel %s failed for %r", name, asked)
+            reply = {"error": UNEXPECTED}
+        # orjson leaves arrays that are not contiguous to `default`.
+        return Response(
+            orjson.dumps(reply, lambda array: array.tolist(), orjson.OPT_SERIALIZE_NUMPY), mimetype="application/json"
+        )
 
-    receive = f"reply => critwin.panels.receive({panel.name!r}, reply)"
-    app.clientside_callback(receive, Input(panel.slot("reply"), "data"), prevent_initial_call=True)
+    return routes
+
+
+def _reply(panel: Panel, study: Study, jobs: Jobs, asked: Mapping[str, Any]) -> dict[str, Any]:
+    reply: dict[str, Any] = {"synthetic": study.whole.provenance.synthetic}
+    if not panel.siting:
+        return reply | {"parts": _parts(panel, study, panel.draw(study))}
+    waits = panel.waits(study)
+    state = _follow(panel.siting, study, jobs, str(asked["token"])) if waits else JobState("done")
+    reply["job"] = {name: getattr(state, name) for name in ("status", "message", "share", "version")}
+    if not waits or (state.value and (state.version != asked.get("version") or not state.pending)):
+        reply["parts"] = _parts(panel, study, panel.draw(study, remembered.from_json(state.value or [])))
+    return reply
 
 
 def _follow(siting: Siting, study: Study, jobs: Jobs, token: str) -> JobState:
@@ -88,42 +79,28 @@ def _follow(siting: Siting, study: Study, jobs: Jobs, token: str) -> JobState:
     return state
 
 
-def _exports(panel: Panel, study: Study, view: Mapping[str, Any]) -> dict[str, Any]:
-    """What each figure and table needs to stand alone as a file."""
-    exports: dict[str, Any] = {}
+def _parts(panel: Panel, study: Study, view: Mapping[str, Any]) -> dict[str, Any]:
+    """By slot, as `assets/slots.js` takes them. Figures and tables come with what they need to stand alone as files."""
+    parts: dict[str, Any] = {}
     for name, part in view.items():
-        if isinstance(part, Table) or name in panel.figures:
-            label = label_of(panel.slot(name), study, panel.all_reads, view.get("about", ""))
-            own: dict[str, Any] = {"stem": label.stem, "caption": label.caption}
-            if name in panel.figures:
-                own["layout"] = standalone_layout(part, label.title, [label.settings, label.source], *_EXPORT_PIXELS)
-            exports[panel.slot(name)] = own
-    return exports
-
-
-def _fill(panel: Panel, view: Mapping[str, Any], reply: dict[str, Any], slots: dict[str, Any]) -> None:
-    for name, part in view.items():
-        if isinstance(part, Table):
-            reply["tables"][panel.slot(name)] = _table_payload(part)
-        elif isinstance(part, Download):
-            reply["files"][panel.slot(name)] = asdict(part)
-        elif name in panel.figures:
-            reply["heights"][panel.slot(name)] = part["layout"].pop("height", None)
-            slots[name] = part
-        elif name in panel.texts:
-            slots[name] = list(map(_component, part)) if isinstance(part, list) else part
-
-
-def _component(item: Any) -> Any:
-    if isinstance(item, Stat):
-        lines = [html.Span(item.label), html.Strong(item.value), html.Small(item.detail)]
-        return html.Div(lines, className="stat", style={"borderLeftColor": item.colour} if item.colour else {})
-    if isinstance(item, Note):
-        return html.Li(item.text)
-    if isinstance(item, Action):
-        pressed: dict[str, Any] = {} if item.pressed is None else {"aria-pressed": str(item.pressed).lower()}
-        return set_button(item.label, item.changes, pressable=False, **pressed)
-    return item
+        slot = panel.slot(name)
+        if isinstance(part, Download):
+            parts[slot] = {"file": asdict(part)}
+        elif isinstance(part, str | list):
+            parts[slot] = {
+                "items": [{type(item).__name__: item} for item in ([part] if isinstance(part, str) else part)]
+            }
+        else:
+            label = label_of(slot, study, panel.all_reads, view.get("about", ""))
+            if isinstance(part, Table):
+                own = {"table": _table_payload(part), "caption": label.caption}
+            else:
+                own = {
+                    "figure": part,
+                    "alone": standalone_layout(part, label.title, [label.settings, label.source], *_EXPORT_PIXELS),
+                }
+            parts[slot] = own | {"stem": label.stem}
+    return parts
 
 
 def _table_payload(table: Table) -> dict[str, Any]:

@@ -20,10 +20,10 @@ _BY_ALPHA = Siting(choices.over_thresholds, (*(name for name in SITING_SETTINGS 
 _BY_FLOOR = Siting(choices.along_front, SITING_SETTINGS)
 _BY_SIZE = Siting(choices.over_sizes, SITING_SETTINGS)
 
-_PAIR = Panel("pair", _TAB, (), comparison_view, ("answer", "detail", "stats"), ("map",), siting=ONE_CHOICE)
-_THRESHOLDS = Panel("thresholds", _TAB, ("published",), thresholds_view, ("detail",), ("chart",), siting=_BY_ALPHA)
-_FRONT = Panel("front", _TAB, ("point",), front_view, ("detail", "names", "points"), ("chart", "map"), siting=_BY_FLOOR)
-_SIZES = Panel("sizes", _TAB, (), sizes_view, ("detail",), ("chart",), siting=_BY_SIZE)
+_PAIR = Panel("pair", _TAB, (), comparison_view, siting=ONE_CHOICE)
+_THRESHOLDS = Panel("thresholds", _TAB, ("published",), thresholds_view, siting=_BY_ALPHA)
+_FRONT = Panel("front", _TAB, ("point",), front_view, siting=_BY_FLOOR)
+_SIZES = Panel("sizes", _TAB, (), sizes_view, siting=_BY_SIZE)
 PANELS = (_PAIR, _THRESHOLDS, _FRONT, _SIZES)
 
 

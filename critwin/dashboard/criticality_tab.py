@@ -17,12 +17,10 @@ _CURVES = Panel(
     "criticality",
     (*CURVE_SETTINGS, "beta", "published"),
     curves_view,
-    ("answer", "detail"),
-    ("chart",),
     leads=True,
 )
-_SITES = Panel("sites", "criticality", (*WINDOW_SETTINGS, "map"), site_values_view, figures=("map",))
-_LENGTHS = Panel("lengths", "criticality", (*CURVE_SETTINGS, "published"), window_lengths_view, ("detail",), ("chart",))
+_SITES = Panel("sites", "criticality", (*WINDOW_SETTINGS, "map"), site_values_view)
+_LENGTHS = Panel("lengths", "criticality", (*CURVE_SETTINGS, "published"), window_lengths_view)
 PANELS = (_CURVES, _SITES, _LENGTHS)
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = ["PANELS", "form_description", "layout"]
 
-_OVERVIEW = Panel("overview", "data", (), overview_view, ("answer", "stats", "notes"), ("map", "curve"))
+_OVERVIEW = Panel("overview", "data", (), overview_view)
 PANELS = (_OVERVIEW,)
 _FORMATS = (
     "CSV, Excel, Parquet, NetCDF, GRIB or zip: capacity factors, power, wind speed or sunshine. "

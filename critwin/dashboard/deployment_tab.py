@@ -17,10 +17,8 @@ __all__ = ["ONE_CHOICE", "PANELS", "layout"]
 ONE_CHOICE = Siting(choices.one_choice, SITING_SETTINGS)
 _HELD_OUT = Siting(choices.held_out, (*SITING_SETTINGS, "train"))
 
-_CHOICE = Panel(
-    "choice", "deployment", ("published",), deployment_view, ("answer", "stats"), ("map",), siting=ONE_CHOICE
-)
-_HOLDOUT = Panel("holdout", "deployment", (), holdout_view, ("detail",), ("chart",), siting=_HELD_OUT)
+_CHOICE = Panel("choice", "deployment", ("published",), deployment_view, siting=ONE_CHOICE)
+_HOLDOUT = Panel("holdout", "deployment", (), holdout_view, siting=_HELD_OUT)
 PANELS = (_CHOICE, _HOLDOUT)
 
 

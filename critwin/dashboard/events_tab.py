@@ -18,8 +18,6 @@ _EVENTS = Panel(
     "events",
     ("of", "by"),
     events_view,
-    ("answer", "detail", "sets"),
-    ("calendar", "returns"),
     siting=ONE_CHOICE,
     waits=needs_choice,
 )
@@ -28,8 +26,6 @@ _EVENT = Panel(
     "events",
     ("of", "event"),
     one_event_view,
-    ("detail", "down", "yield-text", "min-text"),
-    ("chart", "yield-map", "min-map"),
     siting=ONE_CHOICE,
 )
 PANELS = (_EVENTS, _EVENT)

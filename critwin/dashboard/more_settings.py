@@ -50,7 +50,7 @@ def _draw_chips(study: Study) -> dict[str, Any]:
     }
 
 
-CHIPS = Panel("chips", "", (*_NAMES, "region"), _draw_chips, ("list", "delta", "alpha"))
+CHIPS = Panel("chips", "", (*_NAMES, "region"), _draw_chips)
 
 
 def more_settings(data: Dataset) -> Component:

@@ -18,6 +18,7 @@ from critwin.export.names import file_stem
 from critwin.settings import WINDOW_SETTINGS, link_texts
 from critwin.study import Study, default_settings, recover_settings
 from critwin.values import counted, listing, plain
+from critwin.views.parts import Action
 from critwin.wording import data_summary, origin
 
 __all__ = ["PANELS", "page"]
@@ -41,15 +42,13 @@ def _draw_coverage(study: Study) -> dict[str, Any]:
     line: list[Any] = [left_out_note(study.data, windows)]
     if windows.worst_sites and windows.worst_sites[-1][1]:
         worst = [study.data.sites.index[site] for site, _ in windows.worst_sites]
-        line.append(
-            set_button("Drop them" if len(worst) > 1 else "Drop it", {"drop": [*dropped, *worst]}, pressable=False)
-        )
+        line.append(Action("Drop them" if len(worst) > 1 else "Drop it", {"drop": [*dropped, *worst]}))
     if dropped:
-        line += [f"Dropped: {listing(dropped)}.", set_button("Bring back", {"drop": []}, pressable=False)]
+        line += [f"Dropped: {listing(dropped)}.", Action("Bring back", {"drop": []})]
     return {"line": line}
 
 
-_COVERAGE = Panel("coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage, ("line",))
+_COVERAGE = Panel("coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage)
 PANELS = (_COVERAGE, CHIPS, *(panel for tab in (*_TABS.values(), data_tab) for panel in tab.PANELS))
 
 
@@ -84,7 +83,6 @@ def page(catalog: Catalog, link: str, account: str | None) -> Component:
     )
     named: dict[str, Any] = {"data-stem": file_stem(Study(data, settings), "", ())}
     stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
-    stores += [store for panel in PANELS for store in panel.stores()]
     return html.Div([_header(data, account), sidebar(data), main, *stores], id="app", **named)
 
 

@@ -8,28 +8,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from critwin.choices import Series
-from critwin.figures.theme import Figure
 from critwin.study import Study
 
 __all__ = ["Panel", "Siting"]
-
-_GRAPH_CONFIG: Any = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "showTips": False,
-    "scrollZoom": False,
-    "displayModeBar": False,
-}
-_MAP_CONFIG: Any = _GRAPH_CONFIG | {
-    "displayModeBar": "hover",
-    "doubleClick": "reset",
-    "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d"]],
-}
-_BLANK: Figure = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 
 
 @dataclass(frozen=True)
@@ -52,9 +37,6 @@ class Panel:
     reads: tuple[str, ...]
     draw: Callable[..., Mapping[str, Any]]
     """Takes the study and, with `siting`, its results so far."""
-    texts: tuple[str, ...] = ()
-    figures: tuple[str, ...] = ()
-    """A slot that the data set has no use for, such as a map without coordinates, is still laid out, hidden."""
     leads: bool = False
     """Whether it follows a slider while it moves. The others wait until it rests."""
     siting: Siting | None = None
@@ -77,8 +59,7 @@ class Panel:
         return element(id=self.slot(name), **self._owns(), **attributes)
 
     def graph(self, name: str, hidden: bool = False) -> Component:
-        config = _MAP_CONFIG if name.endswith("map") else _GRAPH_CONFIG
-        graph = dcc.Graph(id=self.slot(name), figure=_BLANK, config=config, responsive=True, className="graph")
+        graph = html.Div(id=self.slot(name), className="graph")
         return html.Div([graph, self._saves(name, "png", "svg")], className="figure", hidden=hidden, **self._owns())
 
     def table(self, name: str, saves: bool = True) -> Component:
@@ -96,9 +77,6 @@ class Panel:
     def error(self, mild: bool = False) -> Component:
         """A `mild` one explains why a part does not apply, and is no fault of the user's."""
         return html.P(id=self.slot("error"), className="error mild" if mild else "error", role="alert")
-
-    def stores(self) -> list[dcc.Store]:
-        return [dcc.Store(self.slot("request")), dcc.Store(self.slot("reply"))]
 
     def _saves(self, name: str, *formats: str) -> Component:
         marks: list[dict[str, Any]] = [{"data-save": kind, "data-slot": self.slot(name)} for kind in formats]

@@ -12,8 +12,8 @@ from critwin.views.sensitivity import heat_view, years_view
 __all__ = ["PANELS", "layout"]
 
 _READS = (*CURVE_SETTINGS, "beta", "region")
-_YEARS = Panel("years", "sensitivity", _READS, years_view, ("answer", "sets", "detail"), ("chart",), leads=True)
-_HEAT = Panel("heat", "sensitivity", _READS, heat_view, ("detail",), ("chart",))
+_YEARS = Panel("years", "sensitivity", _READS, years_view, leads=True)
+_HEAT = Panel("heat", "sensitivity", _READS, heat_view)
 PANELS = (_YEARS, _HEAT)
 
 

@@ -63,25 +63,26 @@ def switch(setting: str, label: str) -> Component:
 def slider(
     setting: str, symbol: str, label: str, hint: Component, unit: str, top: int, marks: Mapping[int, str]
 ) -> Component:
-    """A slider with a box for a typed value. In hours it runs over uneven stops, and in percent from 0 to 100."""
+    """A slider with a box for a typed value. In hours it runs over uneven stops, and in percent from 0 to 100.
+
+    The browser's own slider fills the track, since Dash's takes longer to move than the curves take to redraw.
+    """
     box, kind = ("percent", "percent-slider") if unit == "%" else ("text", "stops-slider")
     heading = [
         html.Span([label, " ", html.I(symbol)], className="label"),
         text_box(setting, box),
         html.Span(unit, className="unit"),
     ]
-    track = dcc.Slider(
-        0,
-        top,
-        1,
-        value=0,
-        marks=dict(marks),
-        id=_control_id(kind, setting),
-        updatemode="drag",
-        allow_direct_input=False,
-    )
-    named: dict[str, Any] = {"data-slider": setting, "data-name": f"{label} {symbol}", "data-unit": unit}
-    return html.Div([html.Label(heading), hint, track], className="slider", **named)
+    ticks = [html.Span(text, style={"left": f"{100 * at / max(top, 1)}%"}) for at, text in marks.items()]
+    named: dict[str, Any] = {
+        "data-slider": setting,
+        "data-kind": kind,
+        "data-top": top,
+        "data-name": f"{label} {symbol}",
+        "data-unit": unit,
+    }
+    track = [html.Div(className="track", **named), html.Div(ticks, className="marks")]
+    return html.Div([html.Label(heading), hint, *track], className="slider")
 
 
 def set_button(

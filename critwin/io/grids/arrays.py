@@ -1,6 +1,7 @@
 """xarray objects with a time and a site dimension."""
 
 import re
+from collections.abc import Callable, Hashable
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ __all__ = ["array_source", "array_times", "id_variable", "listed_sites", "time_c
 
 _WANTED = re.compile(r"capacity.?factor|wind.?speed|^(cf|ws|wspd|sfcwind|si)_?\d*m?$", re.IGNORECASE)
 _NOT_A_SPEED = re.compile(r"eastward|northward|component|gust|^[uv]\d*m?$", re.IGNORECASE)
+_KEPT_VALUES = 32_000_000
 _ID_NAMES = ("site", "site_id", "station", "station_id", "station_name", "id", "name")
 
 
@@ -66,11 +68,35 @@ def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: s
         time=time,
         sites=listed_sites(dataset, array, str(site_dim), label),
         units=(str(array.attrs.get("units", "")).strip(),) * array.sizes[site_dim],
-        read=read,
+        read=_by_chunks(read, _chunk_depth(variable, time_dim), len(time), array.sizes[site_dim]),
         description=" ".join(_names(array)),
         notes=tuple(notes),
         synthetic=str(attributes.get("synthetic")).lower() in ("1", "true", "yes"),
     )
+
+
+def _chunk_depth(variable: xr.Variable, time_dim: Hashable) -> int:
+    sizes = variable.chunksizes.get(time_dim)
+    return sizes[0] if sizes else variable.encoding.get("preferred_chunks", {}).get(time_dim, 1)
+
+
+def _by_chunks(read: Callable[[Rows], Block], depth: int, n_steps: int, n_sites: int) -> Callable[[Rows], Block]:
+    """Reading on to the end of a chunk, as far as memory allows, so that it is not unpacked for every block."""
+    span = range(0)
+    kept: Block = np.empty((0, n_sites))
+
+    def read_ahead(rows: Rows) -> Block:
+        nonlocal span, kept
+        if depth == 1 or not isinstance(rows, slice):
+            return read(rows)
+        start, stop, _ = rows.indices(n_steps)
+        if start not in span:
+            end = min(-(-stop // depth) * depth, max(stop, start + _KEPT_VALUES // n_sites), n_steps)
+            span, kept = range(start, end), read(slice(start, end))
+        known, rest = kept[start - span.start : stop - span.start], slice(span.stop, stop)
+        return known if rest.start >= stop else np.concatenate([known, read_ahead(rest)])
+
+    return read_ahead
 
 
 def array_times(times: xr.Variable, options: ReadOptions, label: str) -> tuple[pd.DatetimeIndex, list[str]]:

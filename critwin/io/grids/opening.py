@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import h5py
 import xarray as xr
 
+from critwin.compute import cluster
 from critwin.errors import InputError
 from critwin.extras import optional
 from critwin.io.files import first_bytes
@@ -65,7 +67,11 @@ def open_arrays(path: Path, label: str) -> list[Arrays]:
 
 
 def _opened(path: Path, label: str, origin: str, engine: str) -> Arrays:
-    with _in_words(label), xr.open_dataset(path, engine=engine, cache=False, decode_cf=False) as raw:
+    chunks: Any = {} if engine == "zarr" and cluster.is_connected() else None
+    with (
+        _in_words(label),
+        xr.open_dataset(path.absolute(), engine=engine, cache=False, decode_cf=False, chunks=chunks) as raw,
+    ):
         if any(str(each.attrs.get("units")).lower().startswith("months since") for each in raw.coords.values()):
             raise InputError(f"{label} has monthly steps, too coarse for critical windows. Use steps of a day or less.")
         masked = xr.decode_cf(raw, decode_times=False, decode_timedelta=False)
