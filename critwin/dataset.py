@@ -12,6 +12,7 @@ import xxhash
 from numpy.typing import ArrayLike, NDArray
 
 from critwin.errors import InputError
+from critwin.paging import release
 from critwin.technologies import TECHNOLOGIES, technologies_of
 
 __all__ = ["ALL", "FULL_OUTPUT", "MISSING", "Dataset", "Provenance", "row_blocks", "runs", "site_table", "to_levels"]
@@ -123,7 +124,8 @@ class Dataset:
             return xxhash.xxh3_128_hexdigest(self.part_of[0].fingerprint.encode() + self.counted.tobytes())
         digest = xxhash.xxh3_128(f"{self.levels.shape} {self.step.total_seconds()}".encode())
         digest.update(self.time.as_unit("s").to_numpy().tobytes())
-        digest.update(self.levels.data)
+        for _, block in self.blocks():
+            digest.update(block.data)
         return digest.hexdigest()
 
     @cached_property
@@ -149,9 +151,9 @@ class Dataset:
             return self.part_of[0].gaps
         edges = [np.empty((0, 2), np.int64)]
         previous = np.zeros(self.n_sites, bool)
-        for rows in row_blocks(self.n_steps, self.n_sites):
-            if previous.any() or self.levels[rows].max() == MISSING:
-                missing = self.levels[rows] == MISSING
+        for rows, block in self.blocks():
+            if previous.any() or block.max() == MISSING:
+                missing = block == MISSING
                 edges.append(np.argwhere(missing != np.vstack([previous, missing[:-1]])) + np.array([rows.start, 0]))
                 previous = missing[-1]
         edges.append(np.column_stack([np.full(previous.sum(), self.n_steps), np.flatnonzero(previous)]))
@@ -170,9 +172,9 @@ class Dataset:
     def level_totals(self) -> NDArray[np.int64]:
         """For each site, the sum of its levels at those steps."""
         totals = MISSING * (self.steps_with_data - self.counted.sum())
-        for start, stop in runs(self.counted):
-            for first in range(start, stop, _ROWS_IN_32_BITS):
-                totals += self.levels[first : min(first + _ROWS_IN_32_BITS, stop)].sum(axis=0, dtype=np.uint32)
+        for rows, block in self.blocks():
+            for start, stop in runs(self.counted[rows]):
+                totals += block[start:stop].sum(axis=0, dtype=np.uint32 if len(block) <= _ROWS_IN_32_BITS else np.int64)
         return totals
 
     @cached_property
@@ -180,6 +182,12 @@ class Dataset:
         """Each site's mean over the steps that it has; NaN if it has none."""
         with np.errstate(invalid="ignore"):
             return self.level_totals / (self.steps_with_data * FULL_OUTPUT)
+
+    def blocks(self) -> Iterator[tuple[slice, NDArray[np.uint16]]]:
+        """One pass over the levels, which leaves none of a large file in memory."""
+        for rows in row_blocks(self.n_steps, self.n_sites):
+            yield rows, self.levels[rows]
+            release(self.levels[rows])
 
     def mean_capacity_factor(self, sites: NDArray[np.intp]) -> float:
         """The mean of all the values that these sites have."""

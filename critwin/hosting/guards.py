@@ -32,7 +32,7 @@ def guard(server: Flask, hosting: Hosting, script_hashes: Iterable[str], logs: b
     policy = (
         f"default-src 'self' data: blob:; script-src 'self' 'unsafe-eval' {' '.join(script_hashes)}; "
         "style-src 'self' 'unsafe-inline'; object-src 'none'; "
-        "base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
+        "base-uri 'self'; form-action 'self'; frame-ancestors 'self'"
     )
 
     @server.before_request

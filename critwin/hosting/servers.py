@@ -21,6 +21,7 @@ GUNICORN = {
     "threads": _THREADS,
     "preload_app": True,
     "timeout": 120,
+    "keepalive": 75,  # With the usual 2 s, a connection often closes just as the next slider move uses it.
     "graceful_timeout": 10,
     "limit_request_line": 0,  # A link may hold a region of thousands of sites.
 }

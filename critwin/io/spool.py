@@ -8,9 +8,9 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from critwin import paging
 from critwin.dataset import row_blocks
 from critwin.folders import cache_folder
-from critwin.io import paging
 from critwin.io.limits import check_room
 from critwin.io.scratch import writing_to_cache
 

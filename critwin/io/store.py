@@ -5,11 +5,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from critwin.dataset import Dataset, row_blocks
+from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io.atomic import replacing
 from critwin.io.limits import check_room
-from critwin.io.paging import release
 from critwin.io.self_contained import check_hdf5
 from critwin.io.store_decoding import decode
 from critwin.io.store_encoding import FORMAT_VERSION, LEVEL_TYPE, VERSION_ATTRIBUTE, encode_header
@@ -71,6 +70,5 @@ def write_stored(data: Dataset, path: Path) -> None:
     with replacing(path) as file:
         file.write(header)
         file.seek(offset)
-        for rows in row_blocks(data.n_steps, data.n_sites):
-            file.write(np.ascontiguousarray(data.levels[rows], LEVEL_TYPE).data)
-            release(data.levels[rows])
+        for _, block in data.blocks():
+            file.write(np.ascontiguousarray(block, LEVEL_TYPE).data)
