@@ -70,11 +70,11 @@ class Fleet:
         years = steps * data.step_hours / _YEAR_HOURS * study.windows.count / study.windows.wanted
         return find_events(data, study.windows, self.critical, self.sites, self.alpha, float(years))
 
-    def down_during(self, steps: slice) -> NDArray[np.bool_]:
-        """For every site of the data, whether it is critical in at least half of those steps’ critical windows."""
+    def down_during(self, steps: slice) -> NDArray[np.float64]:
+        """For every site of the data, the share of those steps’ critical windows that are critical there."""
         windows = np.zeros_like(self.critical)
         windows[steps] = self.critical[steps]
-        return 2 * self._mask.critical_among(windows) >= windows.sum()
+        return self._mask.critical_among(windows) / windows.sum()
 
     def by_year(self) -> Yearly:
         return yearly(self.study.data, self.study.windows, self.critical)

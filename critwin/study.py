@@ -80,7 +80,7 @@ def default_settings(data: Dataset) -> Settings:
     step = step_in_hours(data)
     steps = max(1, min(round(paper.GAMMA_DELTA / step), data.n_steps // 2))
     region = next((name for name, sites in data.regions.items() if len(sites) > 5), ALL)
-    if len(data.regions[region]) == data.n_sites:
+    if len(data.regions[region]) == data.n_sites or region in data.groups:
         region = ALL
     return Settings(delta=Fraction(steps * step), region=region, n=max(1, min(5, data.n_sites - 1)))
 

@@ -60,7 +60,7 @@ def test_events_of_a_region_and_of_selected_sites(cli, tmp_path):
     assert f"had {len(expected)} events" in cli(*asked)[1]
 
 
-def test_a_site_is_down_when_critical_in_half_of_an_events_windows():
+def test_the_share_of_an_event_that_each_site_spent_down():
     table = random_table(9, 200)
     study = Study(load_table(table), Settings().updated({"delta": ["4"], "alpha": ["0.5"], "beta": ["0.6"]}))
     fleet, critical = Fleet.of_region(study, "all"), omega(table, 4, 0.5)
@@ -68,7 +68,7 @@ def test_a_site_is_down_when_critical_in_half_of_an_events_windows():
     for first, stop in zip(fleet.events.first, fleet.events.stop, strict=True):
         own = set(xi(critical, range(first, stop), list(table), 0.6))
         assert fleet.down_during(slice(first, stop)).tolist() == [
-            2 * len(own & critical[site]) >= len(own) for site in table
+            len(own & critical[site]) / len(own) for site in table
         ]
 
 

@@ -14,7 +14,7 @@ __all__ = ["event_calendar", "event_course", "event_keys", "return_periods"]
 
 _CLICKS = {"click_sets": ["event"], "reveals": "event-detail"}
 _LEAP_YEAR = pd.date_range("2000-01-01", "2000-12-31")
-_LOG_TICKS = [factor * 10.0**power for power in range(-4, 3) for factor in (1, 3)]
+_MOST_POINTS = 1000
 
 
 def event_keys(events: Events) -> list[str]:
@@ -81,7 +81,10 @@ def return_periods(events: Events, colour: str) -> Figure:
         "hovertemplate": "%{y:,} h or longer: once in %{x:.2~r} years<extra></extra>",
     }
     low, high = np.log10(min(years.min(initial=record), record / 10)) - 0.05, np.log10(record)
-    ticks = [tick for tick in _LOG_TICKS if low <= np.log10(tick) <= high]
+    factors = (1, 2, 5) if high - low < 2.2 else (1, 3)
+    ticks = [
+        tick for power in range(-6, 3) for factor in factors if low <= np.log10(tick := factor * 10.0**power) <= high
+    ]
     scale = {"type": "log", "range": [low, high + 0.02], "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
     end = {
         "x0": record,
@@ -97,7 +100,14 @@ def return_periods(events: Events, colour: str) -> Figure:
         yaxis=axis("Duration, hours", rangemode="tozero"),
         shapes=[{"type": "line", "layer": "below"} | end],
         annotations=[
-            note(f"Judged record: {record:.3g} years", 1, 1, xanchor="right", yanchor="bottom", font={"color": MUTED})
+            note(
+                f"Judged record: {record:.3g} year{'s' * (f'{record:.3g}' != '1')}",
+                1,
+                1,
+                xanchor="right",
+                yanchor="bottom",
+                font={"color": MUTED},
+            )
         ],
         showlegend=False,
         meta=_CLICKS,
@@ -111,24 +121,27 @@ def event_course(
     alpha: float,
 ) -> Figure:
     """Each set's mean capacity factor, with its colour, around the event in `span`."""
-    stamps = np.datetime_as_string(time.to_numpy(), "s").tolist()
+    series = pd.DataFrame({name: values for name, (values, _) in outputs.items()}, time)
+    if is_long := len(time) > _MOST_POINTS and time[-1] - time[0] > pd.Timedelta(days=30):
+        series = series.resample("D").mean()
+    stamps = np.datetime_as_string(series.index.to_numpy(), "s").tolist()
     traces = [
         {
             "type": "scatter",
             "mode": "lines",
             "name": literal(name),
             "x": stamps,
-            "y": values.round(4),
+            "y": series[name].to_numpy().round(4),
             "line": {"color": colour, "width": 1.6},
         }
-        for name, (values, colour) in outputs.items()
+        for name, (_, colour) in outputs.items()
     ]
     shade = {"type": "rect", "x0": str(span[0]), "x1": str(span[1]), "y0": 0, "y1": 1, "yref": "paper"}
     level = {"type": "line", "x0": 0, "x1": 1, "xref": "paper", "y0": alpha, "y1": alpha}
     return figure(
         traces,
         xaxis=axis("Time, UTC (the event is shaded)", type="date", hoverformat="%-d %b %Y %H:%M"),
-        yaxis=share_axis("Mean capacity factor", range=[0, 1.02]),
+        yaxis=share_axis("Mean capacity factor" + ", by day" * is_long, range=[0, 1.02]),
         shapes=[
             shade | {"fillcolor": tint(MUTED, 0.12), "line": {"width": 0}, "layer": "below"},
             level | {"line": {"color": MUTED, "width": 1, "dash": "dash"}},

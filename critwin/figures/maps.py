@@ -11,12 +11,12 @@ from critwin.dataset import ALL, Dataset
 from critwin.figures.map_frame import MapPanel, map_figure, map_panels
 from critwin.figures.theme import MUTED, Figure, colour_bar, literal
 
-__all__ = ["COOL", "WARM", "Marks", "choice_map", "down_map", "value_map"]
+__all__ = ["COOL", "GREY", "WARM", "Marks", "choice_map", "value_map"]
 
 COOL = ("#f6f9d4", "#bfe5b9", "#6cc5be", "#2b9bc2", "#2166ab", "#1c2d7a")
 WARM = ("#fff5d9", "#fdd38c", "#f99d55", "#e55c36", "#b3212d", "#650d28")
 _PALE = ("#f3f2e4", "#dde8d3", "#bbd7c3", "#93c0b3", "#6da5a6")
-_STATES = {"Down": "#aab3bf", "Producing": "#8fd0a8"}
+GREY = ("#5fbf8a", "#a9dcb9", "#ecefe6", "#b5bdc8", "#7d8898")
 _KEY = {
     "orientation": "h",
     "x": 0,
@@ -52,29 +52,18 @@ def value_map(data: Dataset, values: NDArray[np.float64], label: str, colours: S
     return map_figure(data, panels, traces, showlegend=False, **_colour_bar(label, colours))
 
 
-def choice_map(data: Dataset, offered: NDArray[np.intp], marks: Sequence[Marks]) -> Figure:
-    """The marked sites, over the mean capacity factor of those `offered`."""
-    label = "Mean capacity factor"
-    panels = map_panels(data, offered)
-    traces = [_value_trace(data, panel, data.mean_capacity_factors, label) for panel in panels]
-    return map_figure(
-        data, panels, traces + _marked(data, panels, marks), legend=_KEY, **_colour_bar(label, _PALE, top=30)
-    )
-
-
-def down_map(data: Dataset, offered: NDArray[np.intp], down: NDArray[np.bool_], marks: Sequence[Marks]) -> Figure:
-    """The marked sites, over those `offered` in one colour if they are `down` and in another if not."""
-    panels = map_panels(data, offered)
-    traces = [
-        _value_trace(data, panel, down.astype(float), "") | {"hovertemplate": "%{text}<extra></extra>"}
-        for panel in panels
-    ]
-    for name, colour in _STATES.items():
-        key = {"x": [None], "y": [None], "marker": {"color": colour, "size": 11, "symbol": "square"}}
-        traces.append({"type": "scatter", "mode": "markers", "name": name} | key)
-    scale = {"colorscale": [[1 - at, colour] for at, colour in enumerate(_STATES.values())][::-1], "cmin": 0, "cmax": 1}
-    layout = {"legend": _KEY, "coloraxis": scale | {"showscale": False}, "margin": {"l": 4, "r": 4, "t": 30, "b": 10}}
-    return map_figure(data, panels, traces + _marked(data, panels, marks), **layout)
+def choice_map(
+    data: Dataset,
+    offered: NDArray[np.intp],
+    marks: Sequence[Marks],
+    ground: tuple[NDArray[np.float64], str, Sequence[str]] | None = None,
+) -> Figure:
+    """The marked sites, over those `offered`. `ground` is their shares, its label and colours, if not their yield."""
+    values, label, colours = ground or (data.mean_capacity_factors, "Mean capacity factor", _PALE)
+    panels, key = map_panels(data, offered), _colour_bar(label, colours, top=30)
+    key["coloraxis"] |= {"cmin": 0, "cmax": 1} if ground else {}
+    traces = [_value_trace(data, panel, values, label) for panel in panels]
+    return map_figure(data, panels, traces + _marked(data, panels, marks), legend=_KEY, **key)
 
 
 def _marked(data: Dataset, panels: list[MapPanel], marks: Sequence[Marks]) -> list[dict[str, Any]]:

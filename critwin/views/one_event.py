@@ -10,7 +10,7 @@ from critwin.compute.events import fleet_output
 from critwin.errors import InputError
 from critwin.figures.events import event_course
 from critwin.figures.map_frame import has_map
-from critwin.figures.maps import Marks, down_map
+from critwin.figures.maps import GREY, Marks, choice_map
 from critwin.figures.theme import MIN_GAMMA, YIELD
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
@@ -33,7 +33,8 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
     picked = np.flatnonzero((events.start <= time) & (time < events.end))
     at = int(picked[0] if len(picked) else events.hours.argmax())
     during = slice(events.first[at], events.stop[at])
-    down = fleet.down_during(during)
+    shares = fleet.down_during(during)
+    down = shares >= 0.5
     offered = data.region_sites(region)
     sets = {
         "yield": (YIELD_SET, data.positions(pairs[0].highest_yield.sites), YIELD, "square"),
@@ -61,7 +62,7 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
                 Marks("Chosen, down", list(ids[sites[down[sites]]]), "white", symbol, colour),
                 Marks("Chosen, producing", list(ids[sites[~down[sites]]]), colour, symbol),
             ]
-            view[f"{key}-map"] = down_map(data, offered, down, marks)
+            view[f"{key}-map"] = choice_map(data, offered, marks, (shares, "Share of the event spent down", GREY))
         else:
             view[f"{key}-list"] = site_rows(
                 data, sites, {}, (Column("State"), np.where(down[sites], "down", "producing").tolist())

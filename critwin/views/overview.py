@@ -18,7 +18,7 @@ __all__ = ["facts", "overview_view", "regions_table"]
 
 def overview_view(study: Study) -> View:
     data, provenance = study.data, study.data.provenance
-    subject = "These files hold" if study.settings.data.startswith("draft.") else f"{provenance.name} has"
+    subject = "These files hold" if study.settings.data.startswith("draft.") else "This data set has"
     kinds = data.sites["technology"].value_counts() if "technology" in data.sites else {}
     mix = [f"{count:,} {kind}" for kind, count in kinds.items() if kind]
     mean = percent(data.mean_capacity_factor(data.regions[ALL]))
