@@ -25,7 +25,7 @@ def lazy(n_steps, n_sites, chunks):
         da.arange(n_steps, chunks=chunks[0], dtype="f4")[:, None],
         da.arange(n_sites, chunks=chunks[1], dtype="f4"),
     )
-    values = abs((step * (1 + site % 7) + site) % 200 - 100) / np.float32(100)
+    values = abs((step * (1 + site % 3) + site % 40) % 200 - 100) / np.float32(100)
     coords = {"time": pd.date_range("2000-01-01", periods=n_steps, freq="h"), "site": np.arange(n_sites)}
     return xr.DataArray(values, coords, name="capacity_factor", attrs={"units": "1", "synthetic": "true"})
 
@@ -46,10 +46,10 @@ def test_a_cluster_with_less_memory_than_the_data_survives_a_killed_worker(cli, 
     array = lazy(87_672, 3000, (1000, 3000))
     assert array.nbytes > 2 * MEMORY_LIMIT
     array.to_zarr(tmp_path / "store", consolidated=False)
-    asked = ("--delta", "24,100", "--alpha", 0.45, "--beta", "0.3,0.43", "--json")
+    asked = ("--delta", "24,100", "--alpha", 0.45, "--beta", "0.3,0.6", "--json")
     settings = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": MEMORY_LIMIT, "host": "127.0.0.1"}
     with (
-        LocalCluster(**settings, dashboard_address=None, worker_dashboard_address=None) as cluster,
+        LocalCluster(**settings, dashboard_address="127.0.0.1:0") as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         on_cluster, scheduler = ("--scheduler", cluster.scheduler_address), cluster.scheduler

@@ -91,7 +91,20 @@ def test_two_exports_at_once_each_get_their_own_figures_and_tables(files):
 
 
 def test_the_command_in_a_report_repeats_it(cli, files, tmp_path):
-    options = ("--delta", 4, "--months", "Jan", "--measure", "median", "--quota", "=2+2=1", "-n", 3)
+    options = (
+        "--delta",
+        4,
+        "--months",
+        "Jan",
+        "--measure",
+        "median",
+        "--group",
+        "Mine=Île",
+        "--quota",
+        "=2+2=1",
+        "-n",
+        3,
+    )
     assert cli("report", *files, *options, "--out", tmp_path / "first.html")[0] == 0
     first = (tmp_path / "first.html").read_text("utf-8")
     flags = shlex.split(html.unescape(re.search("report.html (.*?)</dd>", first)[1]))

@@ -7,7 +7,7 @@ from critwin.cli.printing import left_out_fields, print_json, print_text
 from critwin.study import Study
 from critwin.values import counted
 from critwin.views.criticality import gamma_table
-from critwin.wording import low_output, options_in_use, windows_text
+from critwin.wording import low_output, settings_text, windows_text
 
 __all__ = ["gamma"]
 
@@ -36,8 +36,9 @@ def gamma(arguments: Namespace) -> None:
 
 
 def _title(study: Study) -> str:
+    filters = settings_text(study.settings, ("years", "months", "threshold", "drop"))
     return (
         f"Γ: share of {windows_text(study.settings)} in which a share β or more of the sites "
-        f"{low_output(study.settings)}{''.join(f'; {text}' for text in options_in_use(study.settings).values())}\n"
+        f"{low_output(study.settings)}{f' ({filters})' * bool(filters)}\n"
         f"({counted(study.windows.count, 'window')} judged, {study.windows.left_out:,} left out)"
     )

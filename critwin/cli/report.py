@@ -22,6 +22,8 @@ def report(arguments: Namespace) -> None:
     pasted = [text for text in arguments.data if text.startswith(("http://", "https://", "?"))]
     arguments.data = [text for text in arguments.data if text not in pasted]
     link = arguments.link or "".join(pasted[:1])
+    if link and "=" not in link and not link.startswith("http"):
+        raise InputError(f"{link[:40]!r} is not a dashboard link. Copy it from the address bar, and put it in quotes.")
     texts = link_texts(link) if "=" in link else {}
     named = texts.pop("data", [""])[-1]
     if not arguments.data and named:

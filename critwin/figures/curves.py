@@ -96,7 +96,7 @@ def window_length_panels(
         axes[f"xaxis{suffix(number)}"] = share_axis(
             _BETA_TITLE if lowest and (column == n_columns // 2 or n_rows > 1) else "",
             range=[0.495, 1.005],
-            dtick=0.25 if n_columns > 1 else 0.1,
+            dtick=0.2 if n_columns > 1 else 0.1,
             tickangle=0,
             tickfont={"size": 11, "color": MUTED},
             anchor=on_axes["yaxis"],

@@ -7,13 +7,14 @@ from importlib.resources import files
 import jinja2
 from plotly.io.json import to_json_plotly
 
+from critwin.figures.theme import Figure
 from critwin.folders import bundled
 from critwin.report.content import Report
 from critwin.wording import data_summary, origin
 
 __all__ = ["page", "plotly_script"]
 
-_WIDTH, _CHART_HEIGHT, _MAP_HEIGHT = 680, 265, 350
+_WIDTH, _HEIGHT, _TALL = 680, 265, 340
 _MOST_ROWS = {"events": 10, "": 60}
 
 
@@ -23,7 +24,7 @@ def page(report: Report) -> str:
         | {
             "layout": {
                 "width": _WIDTH,
-                "height": _MAP_HEIGHT if "coloraxis" in exhibit.content["layout"] else _CHART_HEIGHT,
+                "height": _height(exhibit.content),
             }
             | exhibit.content["layout"]
         }
@@ -51,6 +52,11 @@ def plotly_script() -> str:
 def _template() -> jinja2.Template:
     text = (bundled("data") / "report.html").read_text(encoding="utf-8")
     return jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(text)
+
+
+def _height(figure: Figure) -> int:
+    """Maps, and charts with labels in them, need more room."""
+    return _TALL if "coloraxis" in figure["layout"] or len(figure["layout"].get("annotations", ())) > 1 else _HEIGHT
 
 
 def _font(name: str) -> str:

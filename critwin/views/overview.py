@@ -45,10 +45,8 @@ def overview_view(study: Study) -> View:
 
 def regions_table(study: Study) -> Table:
     data, colours = study.data, colours_of(study)
-    rows = [
-        [region_label(region), len(data.regions[region]), data.mean_capacity_factor(data.regions[region])]
-        for region in study.regions
-    ]
+    sites = {region: data.region_sites(region) for region in study.regions}
+    rows = [[region_label(region), len(own), data.mean_capacity_factor(own)] for region, own in sites.items()]
     columns = [Column("Region"), count_column("Sites"), share_column("Mean capacity factor")]
     return Table(columns, rows, [colours[region] for region in study.regions])
 
