@@ -71,13 +71,12 @@ def page(catalog: Catalog, link: str, account: str | None) -> Component:
     layouts = {name: tab.layout(data) for name, tab in _TABS.items()} | {"data": data_tab.layout(data, catalog)}
     tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in layouts])
     sheets = [html.Div(layout, className="sheet", **only_on(name)) for name, layout in layouts.items()]
+    chips = CHIPS.text("list", html.Div, className="chips", **only_on(*_TABS))  # The Data tab describes the whole.
     main = html.Main(
         [
             _tab_bar(tabs),
             _announcements(),
-            html.Div(
-                [_notice(faults + unfit), CHIPS.text("list", html.Div, className="chips"), *sheets], className="scroll"
-            ),
+            html.Div([_notice(faults + unfit), chips, *sheets], className="scroll"),
             _COVERAGE.text("line", html.Footer),
         ]
     )
