@@ -169,9 +169,9 @@ def yearly(data: Dataset, delta: float, alpha: float, beta: float, **options: Un
     """Γ by year. `attrs` has the whole record's `gamma` and its 95% `interval`, which is None for under five years."""
     fleet = _fleet(data, delta=delta, alpha=alpha, beta=beta, **options)
     years = fleet.by_year()
-    columns = {"critical_windows": years.critical, "windows": years.windows, "gamma": years.critical / years.windows}
+    columns = {"critical_windows": years.critical, "windows": years.windows, "gamma": years.gammas}
     table = pd.DataFrame(columns, pd.Index(years.years, name="year"))
-    table.attrs = _about(fleet.study) | {"gamma": years.gamma, "interval": years.interval()}
+    table.attrs = _about(fleet.study) | {"gamma": years.gamma, "interval": years.interval}
     return table
 
 

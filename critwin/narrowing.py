@@ -66,10 +66,11 @@ def _viewed(
             )
         steps &= data.time.year.isin(years)
     if months:
-        if not (steps & data.time.month.isin(months)).any():
+        in_months = data.time.month.isin(months)
+        if not (steps & in_months).any():
             present = months_text(data.time.month[steps].unique())
             raise InputError(f"The data has nothing in {months_text(months)}. Choose from {present}.")
-        steps &= data.time.month.isin(months)
+        steps &= in_months
     own: dict[str, NDArray[np.intp]] = {}
     for group in groups:
         if group.name.casefold() in map(str.casefold, [*whole.regions, *whole.groups, *own, "all sites"]):

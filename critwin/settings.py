@@ -35,6 +35,7 @@ __all__ = [
     "TABS",
     "WINDOW_SETTINGS",
     "Settings",
+    "data_named",
     "link_texts",
 ]
 
@@ -177,6 +178,11 @@ FIELDS: dict[str, Field[Any]] = {spec.name: spec for spec in fields(Settings)}
 def link_texts(link: str) -> dict[str, list[str]]:
     """The texts in a link, or in its query alone."""
     return parse_qs(link.partition("#")[0].split("?", 1)[-1], keep_blank_values=True)
+
+
+def data_named(texts: Mapping[str, Sequence[str]]) -> str:
+    """The id of the data set that a link's texts name; empty if they name none."""
+    return texts.get("data", [""])[-1]
 
 
 def _parsed(name: str, texts: Sequence[str]) -> Any:

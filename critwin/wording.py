@@ -116,13 +116,9 @@ def settings_text(settings: Settings, names: Collection[str] = (*WINDOW_SETTINGS
 
 def sites_text(region: str) -> str:
     """A region's sites, within a sentence."""
-    return (
-        "the sites"
-        if region == ALL
-        else f"the {region} sites"
-        if region in (*TECHNOLOGIES, "selected")
-        else f"{region}’s sites"
-    )
+    if region == ALL:
+        return "the sites"
+    return f"the {region} sites" if region in (*TECHNOLOGIES, "selected") else f"{region}’s sites"
 
 
 def hours_text(hours: float) -> str:

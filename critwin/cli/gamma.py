@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from critwin.cli.arguments import studies_and_betas
-from critwin.cli.printing import left_out_fields, print_json, print_text
+from critwin.cli.printing import gamma_record, print_json, print_text
 from critwin.study import Study
 from critwin.values import counted
 from critwin.views.criticality import gamma_table
@@ -18,16 +18,7 @@ def gamma(arguments: Namespace) -> None:
         print_text(studies[0].data, *(f"{_title(study)}\n{gamma_table(study, betas)}" for study in studies))
         return
     results = [
-        {
-            "region": region,
-            "delta": float(study.settings.delta),
-            "alpha": float(study.settings.alpha),
-            "beta": float(beta),
-            "critical_windows": study.curve(region).critical_windows(beta),
-            "windows": study.windows.count,
-            "gamma": study.curve(region).gamma(beta),
-            **left_out_fields(study),
-        }
+        gamma_record(study, region, study.curve(region).critical_windows(beta), study.settings.alpha, beta)
         for study in studies
         for region in study.all_regions
         for beta in betas

@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from critwin.cli.arguments import load_data, setting_texts, split_list, studies_and_betas
-from critwin.cli.printing import left_out_fields, print_json, print_notes, print_text
+from critwin.cli.printing import gamma_record, print_json, print_notes, print_text
 from critwin.compute.criterion import as_alpha
 from critwin.insight import SWEEP_ALPHAS, Fleet, sweep_deltas
 from critwin.settings import Settings
@@ -47,7 +47,7 @@ def yearly(arguments: Namespace) -> None:
         return
     results = [
         _about(region, fleet)
-        | {"interval": years.interval(), "note": interval_sentence(years)}
+        | {"interval": years.interval, "note": interval_sentence(years)}
         | {
             "years": [
                 {"year": int(year), "critical_windows": critical, "windows": windows, "gamma": gamma}
@@ -77,9 +77,7 @@ def sensitivity(arguments: Namespace) -> None:
         print_text(study.data, *parts)
         return
     results = [
-        {"region": region, "delta": float(delta), "alpha": float(alpha), "beta": float(beta)}
-        | {"critical_windows": curve.critical_windows(beta), "windows": curve.windows, "gamma": curve.gamma(beta)}
-        | left_out_fields(study.at(delta=delta))
+        gamma_record(study.at(delta=delta), region, curve.critical_windows(beta), alpha, beta)
         for region, curves in sweeps.items()
         for delta, row in zip(deltas, curves, strict=True)
         for alpha, curve in zip(alphas, row, strict=True)
@@ -106,10 +104,8 @@ def _title(fleet: Fleet) -> str:
 
 
 def _about(region: str, fleet: Fleet) -> dict[str, Any]:
-    settings, critical, windows = fleet.study.settings, int(fleet.critical.sum()), fleet.study.windows.count
-    chosen = {name: float(getattr(settings, name)) for name in ("delta", "alpha", "beta")}
-    counts = {"critical_windows": critical, "windows": windows, "gamma": critical / windows}
-    return {"region": region} | chosen | counts | left_out_fields(fleet.study)
+    settings = fleet.study.settings
+    return gamma_record(fleet.study, region, int(fleet.critical.sum()), settings.alpha, settings.beta)
 
 
 def _events(fleet: Fleet) -> list[dict[str, Any]]:

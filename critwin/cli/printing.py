@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 from critwin.compute.windows import left_out_note
@@ -10,7 +11,7 @@ from critwin.dataset import Dataset
 from critwin.study import Study
 from critwin.wording import data_summary, origin
 
-__all__ = ["left_out_fields", "print_json", "print_notes", "print_text"]
+__all__ = ["gamma_record", "left_out_fields", "print_json", "print_notes", "print_text"]
 
 
 def print_json(data: Dataset, result: dict[str, Any]) -> None:
@@ -32,6 +33,20 @@ def print_notes(data: Dataset, studies: Iterable[Study] = ()) -> None:
     ]
     for note in dict.fromkeys([*data.provenance.notes, *left_out]):
         print(f"Note: {note}", file=sys.stderr)
+
+
+def gamma_record(study: Study, region: str, critical_windows: int, alpha: Fraction, beta: Fraction) -> dict[str, Any]:
+    """A result in JSON. `alpha` and `beta` are given apart, since one study's windows serve many of each."""
+    return {
+        "region": region,
+        "delta": float(study.settings.delta),
+        "alpha": float(alpha),
+        "beta": float(beta),
+        "critical_windows": critical_windows,
+        "windows": study.windows.count,
+        "gamma": critical_windows / study.windows.count,
+        **left_out_fields(study),
+    }
 
 
 def left_out_fields(study: Study) -> dict[str, Any]:

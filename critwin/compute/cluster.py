@@ -79,10 +79,10 @@ def sums_at_most(
     is_file = isinstance(mapped, np.memmap) and isinstance(mapped.filename, str | Path) and mapped.shape == levels.shape
     version = _version(str(mapped.filename)) if is_file else None
 
-    def submit(first: int, by_name: bool) -> Any:
+    def submit(first: int) -> Any:
         start, stop = 64 * first, min(64 * (first + width) + length - 1, n_steps)
         rows: Any = levels[start:stop]
-        if by_name and version:
+        if version:
             rows = _Stretch(str(mapped.filename), version, mapped.offset + 2 * n_sites * start, rows.shape)
         with warnings.catch_warnings(action="ignore"):  # Dask warns of large inputs.
             future = client.submit(_task, rows, length, limits, judged[first : first + width], ceilings, pure=False)
@@ -90,15 +90,15 @@ def sums_at_most(
         return future
 
     # Only a few tasks are under way, so that no process holds more than a few stretches.
-    running = as_completed([submit(first, True) for first in islice(todo, 2 * max(1, sum(client.nthreads().values())))])
+    running = as_completed([submit(first) for first in islice(todo, 2 * max(1, sum(client.nthreads().values())))])
     for future in running:
         first, part = words_of.pop(future.key), future.result()
         if part is None:
-            version = None
-            running.add(submit(first, False))
+            version = None  # The disk is not shared: from now on the rows are sent.
+            running.add(submit(first))
         else:
             bits[:, first : first + width] = part
-            running.update([submit(following, True) for following in islice(todo, 1)])
+            running.update([submit(following) for following in islice(todo, 1)])
     return bits
 
 

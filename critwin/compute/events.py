@@ -5,10 +5,10 @@ from threading import Lock
 
 import numpy as np
 import pandas as pd
-import xxhash
 from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
+from critwin.compute.cache import sites_key
 from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks
 from critwin.threads import map_on_cores
@@ -93,6 +93,6 @@ def fleet_output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray
     return np.where(levels.max(axis=1) == MISSING, np.nan, totals / (len(sites) * FULL_OUTPUT))
 
 
-@cached(LRUCache(16), key=lambda data, sites: (data.fingerprint, xxhash.xxh3_128_digest(sites.tobytes())), lock=Lock())
+@cached(LRUCache(16), key=lambda data, sites: (data.fingerprint, sites_key(sites)), lock=Lock())
 def _whole_output(data: Dataset, sites: NDArray[np.intp]) -> NDArray[np.float64]:
     return np.concatenate(map_on_cores(lambda rows: fleet_output(data, sites, rows), row_blocks(*data.levels.shape)))

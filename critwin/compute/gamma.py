@@ -5,10 +5,10 @@ from fractions import Fraction
 from threading import Lock
 
 import numpy as np
-import xxhash
 from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
+from critwin.compute.cache import sites_key
 from critwin.compute.criterion import Criterion
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.dataset import Dataset
@@ -27,6 +27,11 @@ class GammaCurve:
 
     at_least: NDArray[np.int64]
     """Element k counts the windows that are critical at k or more of the sites."""
+
+    @classmethod
+    def of_histogram(cls, exactly: NDArray[np.int64]) -> "GammaCurve":
+        """Element k of `exactly` counts the windows that are critical at exactly k sites."""
+        return cls(np.cumsum(exactly[::-1])[::-1])
 
     @property
     def n_sites(self) -> int:
@@ -47,13 +52,12 @@ class GammaCurve:
 def curve_of(mask: WindowMask, sites: NDArray[np.intp]) -> GammaCurve:
     """The curve of the sites at these positions."""
     critical_sites = mask.critical_sites_per_window(sites)[mask.windows.judged]
-    exactly = np.bincount(critical_sites, minlength=len(sites) + 1)
-    return GammaCurve(np.cumsum(exactly[::-1])[::-1])
+    return GammaCurve.of_histogram(np.bincount(critical_sites, minlength=len(sites) + 1))
 
 
 @cached(
     LRUCache(4_000_000, getsizeof=lambda curve: 1000 + curve.n_sites),
-    key=lambda data, criterion, sites: (data.fingerprint, criterion, xxhash.xxh3_128_digest(sites.tobytes())),
+    key=lambda data, criterion, sites: (data.fingerprint, criterion, sites_key(sites)),
     lock=Lock(),
 )
 def gamma_curve(data: Dataset, criterion: Criterion, sites: NDArray[np.intp]) -> GammaCurve:

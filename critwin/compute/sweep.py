@@ -6,11 +6,11 @@ from fractions import Fraction
 from threading import Condition
 
 import numpy as np
-import xxhash
 from cachetools import LRUCache, cached
 from numba import njit
 from numpy.typing import NDArray
 
+from critwin.compute.cache import sites_key
 from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import GammaCurve, curve_of
 from critwin.compute.masks import WindowMask
@@ -32,12 +32,7 @@ def curves_over(
 
 @cached(
     LRUCache(8_000_000, getsizeof=lambda row: min(len(row) * (1000 + row[0].n_sites), 8_000_000)),
-    key=lambda data, criterion, sites, alphas: (
-        data.fingerprint,
-        criterion,
-        xxhash.xxh3_128_digest(sites.tobytes()),
-        alphas,
-    ),
+    key=lambda data, criterion, sites, alphas: (data.fingerprint, criterion, sites_key(sites), alphas),
     condition=Condition(),
 )
 def _row(
@@ -56,7 +51,7 @@ def _row(
     exactly = sum(
         map_on_cores(lambda part: _histograms(levels, first, windows.length, own, windows.judged, *part), parts)
     )
-    return [GammaCurve(np.cumsum(row[: len(sites) + 1][::-1])[::-1]) for row in np.asarray(exactly)]
+    return [GammaCurve.of_histogram(row[: len(sites) + 1]) for row in np.asarray(exactly)]
 
 
 @njit(nogil=True, cache=True)

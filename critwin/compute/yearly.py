@@ -1,6 +1,7 @@
 """Γ year by year, and how far the whole record's Γ can be trusted."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,10 +28,15 @@ class Yearly:
         return float(self.critical.sum() / self.windows.sum())
 
     @property
+    def gammas(self) -> NDArray[np.float64]:
+        return self.critical / self.windows
+
+    @property
     def is_full(self) -> NDArray[np.bool_]:
         """Whether each year has at least half as many judged windows as the fullest."""
         return 2 * self.windows >= self.windows.max()
 
+    @cached_property
     def interval(self) -> tuple[float, float] | None:
         """The middle 95% of Γ over records of as many years, drawn with replacement. None for too few years."""
         if self.is_full.sum() < FEWEST_YEARS:

@@ -1,7 +1,7 @@
 """Wind speed to the capacity factor of a wind farm."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -124,5 +124,6 @@ def turbine_names() -> list[str]:
     return list(_library()["turbine"].unique())
 
 
+@cache
 def _library() -> pd.DataFrame:
     return pd.read_csv(bundled("data") / "turbines.csv")

@@ -8,7 +8,7 @@ from critwin.errors import InputError
 from critwin.io import library
 from critwin.io.demo import DEMO_NAME, load_demo
 from critwin.io.drafts import PREVIEW_ID, Draft
-from critwin.settings import link_texts
+from critwin.settings import data_named, link_texts
 from critwin.study import Study, default_settings
 from critwin.wording import data_summary, origin
 
@@ -41,7 +41,7 @@ class Catalog:
 
     def study(self, link: str) -> Study:
         texts = link_texts(link)
-        data = self.open(texts.get("data", [""])[-1])
+        data = self.open(data_named(texts))
         return Study(data, default_settings(data).updated(texts))
 
     def entries(self) -> list[Entry]:

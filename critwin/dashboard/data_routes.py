@@ -1,12 +1,12 @@
 """The requests that change the stored data sets. A read-only server has none of them."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, request
 
-from critwin.dashboard.jobs import Jobs, as_progress
+from critwin.dashboard.jobs import Jobs
 from critwin.io import library
 from critwin.io.drafts import Draft
 from critwin.io.roles import guess_roles
@@ -20,7 +20,7 @@ def data_routes(jobs: Jobs) -> Blueprint:
     routes = Blueprint("data", __name__)
 
     def follow(work: Callable[[Progress], Any]) -> dict[str, Any]:
-        return asdict(jobs.follow(str(request.json["token"]), lambda publish: work(as_progress(publish))))
+        return jobs.follow_progress(str(request.json["token"]), work)
 
     @routes.post("/upload")
     def upload() -> dict[str, Any]:

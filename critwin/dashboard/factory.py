@@ -14,8 +14,9 @@ from critwin.dashboard.catalog import Catalog
 from critwin.dashboard.data_routes import data_routes
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.page import PANELS, page
+from critwin.dashboard.report_routes import report_routes
 from critwin.dashboard.routes import page_routes
-from critwin.dashboard.team_routes import report_routes, scenario_routes
+from critwin.dashboard.scenario_routes import scenario_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.folders import bundled

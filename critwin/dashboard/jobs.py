@@ -21,7 +21,7 @@ from critwin.errors import InputError
 from critwin.folders import cache_folder
 from critwin.progress import Progress
 
-__all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish", "as_progress"]
+__all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish"]
 
 UNEXPECTED = "critwin could not finish this. The server’s log has the cause; other settings may work."
 
@@ -74,6 +74,10 @@ class Jobs:
         if state.pending and self._age("pulse", token) > _DEAD_SECONDS:
             return replace(state, status="stopped", message="The server was restarted while this ran.")
         return state
+
+    def follow_progress(self, token: str, work: Callable[[Progress], Any]) -> dict[str, Any]:
+        """As `follow`, in JSON, for work that reports progress and has its result only at the end."""
+        return asdict(self.follow(token, lambda publish: work(_as_progress(publish))))
 
     def stop(self, token: str) -> None:
         self._write("stop", token)
@@ -150,8 +154,8 @@ class Jobs:
         return time.time() - note[0] if note else 0
 
 
-def as_progress(publish: Publish) -> Progress:
-    """For work that has no result so far, and may report more often than is worth writing down."""
+def _as_progress(publish: Publish) -> Progress:
+    """Work may report more often than is worth writing down."""
     last = ("", 0.0)
 
     def progress(task: str, share: float) -> None:

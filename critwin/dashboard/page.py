@@ -15,7 +15,7 @@ from critwin.dashboard.widgets import only_on, set_button
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.names import file_stem
-from critwin.settings import WINDOW_SETTINGS, link_texts
+from critwin.settings import WINDOW_SETTINGS, data_named, link_texts
 from critwin.study import Study, default_settings, recover_settings
 from critwin.values import counted, listing, plain
 from critwin.views.parts import Action
@@ -56,7 +56,7 @@ def page(catalog: Catalog, link: str, account: str | None) -> Component:
     """The whole page, in the state that the link describes as far as that is possible."""
     texts, faults = link_texts(link), []
     try:
-        data = catalog.open(texts.get("data", [""])[-1])
+        data = catalog.open(data_named(texts))
     except InputError as fault:
         data, texts, faults = catalog.start, texts | {"data": []}, [str(fault)]
     settings, unfit = recover_settings(data, texts)

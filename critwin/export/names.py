@@ -21,7 +21,7 @@ def slug(text: str) -> str:
 
 
 def file_stem(study: Study, subject: str, reads: Collection[str] = ("delta", "alpha", "beta")) -> str:
-    """Such as "critwin_france_chosen-sites_delta168h_alpha35_beta100", with those of the three that it `reads`."""
+    """Such as "critwin_france_chosen-sites_delta168h_alpha35_beta100", with the settings that it `reads`."""
     settings, provenance = study.settings, study.whole.provenance
     values = {
         "delta": f"{float(settings.delta):g}h",

@@ -11,7 +11,7 @@ from critwin.dataset import ALL, Dataset
 from critwin.figures.map_frame import MapPanel, map_figure, map_panels
 from critwin.figures.theme import MUTED, Figure, colour_bar, literal
 
-__all__ = ["COOL", "GREY", "WARM", "Marks", "choice_map", "value_map"]
+__all__ = ["COOL", "GREY", "WARM", "Marks", "choice_map", "colour_scale", "value_map"]
 
 COOL = ("#f6f9d4", "#bfe5b9", "#6cc5be", "#2b9bc2", "#2166ab", "#1c2d7a")
 WARM = ("#fff5d9", "#fdd38c", "#f99d55", "#e55c36", "#b3212d", "#650d28")
@@ -75,10 +75,13 @@ def _marked(data: Dataset, panels: list[MapPanel], marks: Sequence[Marks]) -> li
     return traces
 
 
+def colour_scale(colours: Sequence[str]) -> list[list[float | str]]:
+    return [[number / (len(colours) - 1), colour] for number, colour in enumerate(colours)]
+
+
 def _colour_bar(label: str, colours: Sequence[str], top: int = 4) -> dict[str, Any]:
-    scale = [[number / (len(colours) - 1), colour] for number, colour in enumerate(colours)]
     return {
-        "coloraxis": {"colorscale": scale, "colorbar": colour_bar(label)},
+        "coloraxis": {"colorscale": colour_scale(colours), "colorbar": colour_bar(label)},
         "margin": {"l": 4, "r": 4, "t": top, "b": 16},
     }
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.compute.yearly import Yearly
-from critwin.figures.maps import WARM
+from critwin.figures.maps import WARM, colour_scale
 from critwin.figures.theme import INK, Figure, axis, figure, share_axis, tint
 from critwin.values import percent, plain
 from critwin.wording import GAMMA_TITLE, share_text
@@ -35,7 +35,7 @@ def gamma_heat_map(
         "textfont": {"size": 11},
         "zmin": 0,
         "zmax": 1,
-        "colorscale": [[at / (len(WARM) - 1), colour] for at, colour in enumerate(WARM)],
+        "colorscale": colour_scale(WARM),
         "showscale": False,
         "xgap": 2,
         "ygap": 2,
@@ -67,7 +67,7 @@ def gamma_heat_map(
 
 def gamma_by_year(years: Yearly, colour: str) -> Figure:
     """A bar per year, paler for a part of one, behind the whole record's Γ and its interval."""
-    gammas, ends = years.critical / years.windows, [int(years.years[0]) - 0.6, int(years.years[-1]) + 0.6]
+    gammas, ends = years.gammas, [int(years.years[0]) - 0.6, int(years.years[-1]) + 0.6]
     bars = {
         "type": "bar",
         "name": "One year",
@@ -83,7 +83,7 @@ def gamma_by_year(years: Yearly, colour: str) -> Figure:
         bars,
         flat | {"name": "Whole record", "x": ends, "y": [years.gamma] * 2, "line": {"color": INK, "width": 2}},
     ]
-    if interval := years.interval():
+    if interval := years.interval:
         band = {"x": [*ends, *ends[::-1]], "y": np.repeat(interval, 2).tolist(), "fill": "toself", "line": {"width": 0}}
         traces.append(flat | band | {"name": "Its 95% interval", "fillcolor": "rgba(23,33,46,0.16)"})
     return figure(

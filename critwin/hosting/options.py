@@ -11,12 +11,12 @@ from critwin.errors import InputError
 from critwin.io.options import flag
 from critwin.values import as_count
 
-__all__ = ["Hosting", "is_loopback", "variable"]
+__all__ = ["Hosting", "is_loopback"]
 
 _ON, _OFF = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 
 
-def variable(name: str) -> str:
+def _variable(name: str) -> str:
     return f"CRITWIN_{name.upper()}"
 
 
@@ -112,7 +112,7 @@ class Hosting:
         """From the flags' texts and, where they are absent, the environment."""
         values = {}
         for option in fields(cls):
-            source = flag(option.name) if given.get(option.name) else variable(option.name)
+            source = flag(option.name) if given.get(option.name) else _variable(option.name)
             if text := (given.get(option.name) or os.environ.get(source, "")).strip():
                 try:
                     values[option.name] = option.metadata["parse"](text)

@@ -1,6 +1,5 @@
 """A source into a data set, block by block, so that memory does not grow with its size."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.output import Converter
 from critwin.io.scaling import Scaling
 from critwin.io.screening import Screen
-from critwin.io.source import Block, Source
+from critwin.io.source import Block, Source, without_extension
 from critwin.io.spool import Spool
 from critwin.io.time_axis import time_step, with_short_holes_filled
 from critwin.progress import Progress
@@ -120,5 +119,5 @@ def _shared_height(sites: pd.DataFrame) -> float | None:
 
 
 def _name(source: Source) -> str:
-    stems = [re.sub(r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$", "", name, count=1) or name for name in source.files]
+    stems = [without_extension(name) or name for name in source.files]
     return listing(dict.fromkeys(stems), 2) or "data"

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import time
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,14 +16,16 @@ from critwin.io.library import open_file
 from critwin.io.limits import check_room, most_upload_bytes, size_text
 from critwin.io.loading import load
 from critwin.io.options import FILE_OPTIONS, in_form_words
+from critwin.io.scratch import remove_abandoned
 from critwin.io.store import write_stored
 from critwin.progress import Progress
 from critwin.values import listing
 
-__all__ = ["PREVIEW_ID", "ROLES", "Draft"]
+__all__ = ["PREVIEW_ID", "ROLES", "TOKEN", "Draft"]
 
 ROLES = {"data": "Time series", "sites": "Site table", "power_curve": "Power curve", "geojson": "Region outlines"}
-PREVIEW_ID = re.compile(r"draft\.([\d-]{16,60})\.(\d{1,9})")
+TOKEN = re.compile(r"[\d-]{16,60}")
+PREVIEW_ID = re.compile(rf"draft\.({TOKEN.pattern})\.(\d{{1,9}})")
 _GONE = "These files are no longer on the server. Discard them, and drop them again."
 _KEPT_SECONDS = 86_400
 _MOST_FILES = 5000
@@ -36,7 +37,7 @@ class Draft:
 
     @property
     def _folder(self) -> Path:
-        if not PREVIEW_ID.fullmatch(f"draft.{self.token}.0"):
+        if not TOKEN.fullmatch(self.token):
             raise InputError(_GONE)
         return cache_folder() / "drafts" / self.token
 
@@ -52,7 +53,7 @@ class Draft:
         path = self.path(name)
         try:
             if offset == 0:
-                _sweep(self._folder.parent)
+                remove_abandoned(self._folder.parent, _KEPT_SECONDS, "files")
                 path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 path.write_bytes(b"")
             sizes = [other.stat().st_size for other in path.parent.iterdir() if other != path]
@@ -113,11 +114,3 @@ class Draft:
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
-
-
-def _sweep(drafts: Path) -> None:
-    """Remove the drafts that their pages left behind."""
-    for folder in drafts.glob("*"):
-        with suppress(OSError):
-            if time.time() - max(path.stat().st_mtime for path in (folder, folder / "files")) > _KEPT_SECONDS:
-                shutil.rmtree(folder)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from critwin.dataset import ALL
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
-from critwin.io.source import Source
+from critwin.io.source import Source, without_extension
 from critwin.technologies import technologies_of
 from critwin.values import counted, listing
 
@@ -150,7 +150,7 @@ def _stems(sources: list[Source]) -> list[str]:
 
 
 def _common(names: Iterable[str]) -> str:
-    stems = list({re.sub(r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$", "", name, count=1) for name in names})
+    stems = list({without_extension(name) for name in names})
     if len(stems) == 1:
         return stems[0]
     return re.sub(r"[\W\d_]+$", "", os.path.commonprefix(stems))  # noqa: RUF071 (these are not paths)

@@ -10,7 +10,7 @@ from pathlib import Path
 from critwin.errors import InputError
 from critwin.folders import cache_folder
 
-__all__ = ["scratch_folder", "writing_to_cache"]
+__all__ = ["remove_abandoned", "scratch_folder", "writing_to_cache"]
 
 _ABANDONED_SECONDS = 3 * 86_400
 
@@ -20,11 +20,16 @@ def scratch_folder(stack: ExitStack) -> Path:
     parent = cache_folder() / "scratch"
     with writing_to_cache():
         parent.mkdir(parents=True, exist_ok=True)
-        for folder in parent.iterdir():  # A killed process leaves its folders behind.
-            with suppress(OSError):
-                if time.time() - folder.stat().st_mtime > _ABANDONED_SECONDS:
-                    shutil.rmtree(folder)
+        remove_abandoned(parent, _ABANDONED_SECONDS)  # A killed process leaves its folders behind.
         return Path(stack.enter_context(tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True)))
+
+
+def remove_abandoned(parent: Path, seconds: float, subfolder: str = ".") -> None:
+    """Remove each entry of `parent` that has not changed for `seconds`, unless its `subfolder` has."""
+    for path in parent.glob("*"):
+        with suppress(OSError):
+            if time.time() - max(path.stat().st_mtime, (path / subfolder).stat().st_mtime) > seconds:
+                (shutil.rmtree if path.is_dir() else Path.unlink)(path)
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """What every reader returns: a description of the data, and a way to read some of its rows."""
 
+import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -14,7 +15,19 @@ from numpy.typing import NDArray
 from critwin.errors import InputError
 from critwin.values import listing
 
-__all__ = ["Block", "Rows", "Source", "moment", "place_id", "site_ids"]
+__all__ = [
+    "EXTENSION",
+    "Block",
+    "Rows",
+    "Source",
+    "is_marked_synthetic",
+    "moment",
+    "place_id",
+    "site_ids",
+    "without_extension",
+]
+
+EXTENSION = r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$"
 
 Rows = slice | NDArray[np.intp]
 Block = NDArray[np.floating[Any]]
@@ -74,6 +87,14 @@ class Source:
 
     def noting(self, *notes: str) -> "Source":
         return replace(self, notes=(*self.notes, *notes))
+
+
+def without_extension(file_name: str) -> str:
+    return re.sub(EXTENSION, "", file_name, count=1)
+
+
+def is_marked_synthetic(attributes: Mapping[Any, Any]) -> bool:
+    return str(attributes.get("synthetic")).lower() in ("1", "true", "yes")
 
 
 def moment(time: pd.Timestamp) -> str:

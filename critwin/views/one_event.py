@@ -73,7 +73,7 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
 def _around(
     study: Study, during: slice, lines: dict[str, tuple[NDArray[np.intp], str]]
 ) -> tuple[pd.DatetimeIndex, dict[str, tuple[NDArray[np.float64], str]]]:
-    """The times of the event and of a margin that crosses no break, and each line's output and colour."""
+    """The times of the event and of a margin around it, and each line's output and colour."""
     data = study.data
     margin = max(round(24 / data.step_hours), (during.stop - during.start) // 4) * data.step
     start, end = data.time[during.start] - margin, data.time[during.stop - 1] + margin

@@ -57,7 +57,7 @@ def years_view(study: Study) -> View:
 
 def years_sentence(years: Yearly, sites: str) -> str:
     whole = f"{percent(years.gamma)} of windows are critical for {sites}"
-    full, gammas = years.years[years.is_full], (years.critical / years.windows)[years.is_full]
+    full, gammas = years.years[years.is_full], years.gammas[years.is_full]
     if len(full) < 2:
         return f"{whole}. One year cannot tell how much that varies."
     if gammas.min() == gammas.max():
@@ -70,7 +70,7 @@ def years_sentence(years: Yearly, sites: str) -> str:
 
 def interval_sentence(years: Yearly) -> str:
     partial = "" if years.is_full.all() else " Years with under half the usual windows are pale."
-    if interval := years.interval():
+    if interval := years.interval:
         low, high = map(percent, interval)
         return (
             f"The 95% interval of Γ is {low} to {high}, from a block bootstrap over {len(years.years)} years.{partial}"

@@ -10,7 +10,7 @@ import xarray as xr
 from critwin.dataset import site_table
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
-from critwin.io.source import Block, Rows, Source, site_ids
+from critwin.io.source import Block, Rows, Source, is_marked_synthetic, site_ids
 from critwin.io.tables.frames import index_times
 from critwin.io.tables.site_columns import standard_name
 from critwin.io.tables.site_tables import checked_sites
@@ -71,7 +71,7 @@ def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: s
         read=_by_chunks(read, _chunk_depth(variable, time_dim), len(time), array.sizes[site_dim]),
         description=" ".join(_names(array)),
         notes=tuple(notes),
-        synthetic=str(attributes.get("synthetic")).lower() in ("1", "true", "yes"),
+        synthetic=is_marked_synthetic(attributes),
     )
 
 

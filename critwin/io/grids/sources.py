@@ -19,7 +19,7 @@ from critwin.io.joining import along_time, merged, side_by_side
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
 from critwin.io.regions import Places
-from critwin.io.source import Block, Rows, Source, moment
+from critwin.io.source import Block, Rows, Source, is_marked_synthetic, moment
 from critwin.io.technology import with_suffix
 from critwin.io.units import find_unit
 from critwin.values import listing
@@ -141,7 +141,7 @@ def _series(fields: list[Field], positions: NDArray[np.intp], sites: pd.DataFram
             read=partial(reader.read, field),
             description="wind speed" if is_wind else f"{field.name} {attributes.get('long_name', '')}",
             notes=field.notes,
-            synthetic=str(attributes.get("synthetic")).lower() in ("1", "true", "yes"),
+            synthetic=is_marked_synthetic(attributes),
             tolerance=tolerance * (3600 if unit.startswith("J") else 1),
         )
         sources.append(_from(field.file, source))

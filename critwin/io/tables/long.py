@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from critwin.errors import InputError
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
-from critwin.io.source import Source, moment, place_id, site_ids
+from critwin.io.source import EXTENSION, Source, moment, place_id, site_ids
 from critwin.io.tables.batches import Batch, batches
 from critwin.io.tables.layout import Layout
 from critwin.io.tables.numbers import NumberReader
@@ -23,7 +23,7 @@ from critwin.io.tables.times import parse_times
 
 __all__ = ["long_source"]
 
-_DATES_AND_EXTENSION = re.compile(r"[\W_]*(?<!\d)(19|20)\d\d([-_]?\d\d){0,2}(?!\d)|(\.[a-zA-Z]\w{0,6})?(\.gz)?$")
+_DATES_AND_EXTENSION = re.compile(r"[\W_]*(?<!\d)(19|20)\d\d([-_]?\d\d){0,2}(?!\d)|" + EXTENSION)
 
 
 @dataclass
