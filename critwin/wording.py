@@ -57,7 +57,8 @@ def critical_when(settings: Settings, n_sites: int, sites: str) -> str:
     """Such as "at least 80% of France's sites average 35% of capacity or less"."""
     one = n_sites == 1 and settings.beta > 0
     how_many = "all" if settings.beta == 1 else f"at least {share_text(settings.beta)}"
-    subject = sites.replace("these", "this").removesuffix("s") if one else f"{how_many} of {sites}"
+    single = "this site" if sites == "these sites" else sites.removesuffix("s")
+    subject = single if one else f"{how_many} of {sites}"
     return f"{subject} {low_output(settings, one)}"
 
 
