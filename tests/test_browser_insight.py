@@ -73,3 +73,9 @@ def test_further_settings_show_as_chips_and_govern_the_tabs(visit, stations, dat
     assert f"{chosen.critical_windows:,} of {chosen.windows:,}" in dashboard.click("Deployment").text("choice-stats")
     starts = pd.to_datetime([row[0] for row in dashboard.click("Events").rows("events-table")])
     assert set(starts.month) == {12, 1, 2}
+
+
+def test_a_badge_below_the_fold_does_not_lengthen_the_page(visit, stations):
+    page = visit(stations).click("Events").page
+    page.evaluate("document.querySelectorAll('[data-panel]').forEach((part) => (part.dataset.state = 'stale'))")
+    assert page.evaluate("document.documentElement.scrollHeight") == page.viewport_size["height"]
