@@ -64,9 +64,10 @@ def visit(browser):
     """Opens a dashboard, and fails the test on a console error or a request to another host."""
     opened = []
 
-    def open_link(address, link="", **size):
+    def open_link(address, link="", account=None, **size):
         opened.append(Dashboard(browser, address, **size))
-        return opened[-1].open(link)
+        opened[-1].page.goto(address + link)
+        return opened[-1].sign_in(*account) if account else opened[-1].settle()
 
     yield open_link
     faults = [fault for dashboard in opened for fault in dashboard.faults]

@@ -1,11 +1,13 @@
 """Starting the real server and driving it in Chromium, for tests, benchmarks and screenshots."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import sync_playwright
@@ -63,6 +65,16 @@ def serving(*arguments, command=(sys.executable, "-m", "critwin", "serve"), quie
             process.stdout.close()
             log.seek(0)
             sys.stderr.write("" if quiet else log.read())
+
+
+def gunicorn(variables):
+    """As `serving`, for `gunicorn app:server` with two workers and these environment variables."""
+    starter = (
+        "import os, socket, sys; own = socket.create_server(('127.0.0.1', 0)); own.set_inheritable(True); "
+        "print(f'http://127.0.0.1:{own.getsockname()[1]}/', flush=True); "
+        "os.execv(sys.executable, [sys.executable, '-m', 'gunicorn', 'app:server', '-w2', f'-bfd://{own.fileno()}'])"
+    )
+    return serving(command=(sys.executable, "-c", starter), env=os.environ | variables, cwd=Path(__file__).parents[1])
 
 
 @contextmanager

@@ -2,17 +2,15 @@
 
 import io
 import json
-import os
 import re
 import sys
 import threading
 import time
-from pathlib import Path
 
 import psutil
 import pytest
 import requests
-from dashboard_driver import serving
+from dashboard_driver import gunicorn, serving
 from definitions import load_table, random_table
 
 import critwin
@@ -229,18 +227,9 @@ def test_a_worker_killed_while_it_writes_loses_nothing(tmp_path):
         assert master.wait(30) == 0
 
 
-def test_gunicorn_serves_the_app_from_the_environment(tmp_path):
+def test_gunicorns_workers_share_the_data_and_take_long_links(tmp_path):
     random_table(0).to_csv(tmp_path / "data.csv")
-    starter = (
-        "import os, socket, sys; own = socket.create_server(('127.0.0.1', 0)); own.set_inheritable(True); "
-        "print(f'http://127.0.0.1:{own.getsockname()[1]}/', flush=True); "
-        "os.execv(sys.executable, [sys.executable, '-m', 'gunicorn', 'app:server', '-w2', f'-bfd://{own.fileno()}'])"
-    )
-    settings = os.environ | {"CRITWIN_DATA": str(tmp_path / "data.csv"), "CRITWIN_PREFIX": "cw"}
-    with serving(command=(sys.executable, "-c", starter), env=settings, cwd=Path(__file__).parents[1]) as (
-        address,
-        master,
-    ):
+    with gunicorn({"CRITWIN_DATA": str(tmp_path / "data.csv"), "CRITWIN_PREFIX": "cw"}) as (address, master):
         assert "parts" in requests.post(f"{address}cw/api/panel/curves", json=CURVES, timeout=60).json()
         assert requests.get(f"{address}cw/?group=a={'s0,' * 5000}", timeout=60).ok
         worker = psutil.Process(master.pid).children()[0]
