@@ -16,7 +16,7 @@ import numpy as np
 
 import critwin
 from critwin.dataset import Dataset, row_blocks, site_table
-from critwin.threads import core_count
+from critwin.support.threads import core_count
 
 _PEAK_UNITS_IN_GB = 1e9 if sys.platform == "darwin" else 1e9 / 1024
 

@@ -23,7 +23,7 @@ from critwin.siting.result import SitingResult
 from critwin.siting.solve import solve
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
-from critwin.values import as_hours, as_list
+from critwin.support.values import as_hours, as_list
 from critwin.wording import origin
 
 __all__ = ["compare", "criticality", "events", "front", "holdout", "select_sites", "sensitivity", "sizes", "yearly"]

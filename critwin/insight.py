@@ -16,8 +16,8 @@ from critwin.compute.sweep import curves_over
 from critwin.compute.thresholds import site_alphas
 from critwin.compute.windows import can_judge, step_in_hours
 from critwin.compute.yearly import Yearly, yearly
+from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
-from critwin.site_runs import sites_in
 from critwin.study import Study
 
 __all__ = ["SWEEP_ALPHAS", "Fleet", "sweep_deltas"]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from critwin.values import plain
+from critwin.support.values import plain
 
 __all__ = [
     "ALPHA",

@@ -25,7 +25,7 @@ from critwin.siting.request import (
     as_spacing,
     as_time_limit,
 )
-from critwin.values import as_count, as_hours, plain
+from critwin.support.values import as_count, as_hours, plain
 
 __all__ = [
     "CURVE_SETTINGS",

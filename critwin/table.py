@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from critwin.values import percent, plain
+from critwin.support.values import percent, plain
 
 __all__ = ["Column", "Table", "count_column", "number_column", "setting_column", "share_column"]
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE
 from critwin.dataset import ALL, Dataset
+from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.periods import months_text, years_text
 from critwin.settings import WINDOW_SETTINGS, Settings
-from critwin.technologies import TECHNOLOGIES
-from critwin.values import counted, listing, plain
+from critwin.support.values import counted, listing, plain
 
 __all__ = [
     "GAMMA_TITLE",

@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from critwin.areas import areas_from, on_land
 from critwin.errors import InputError
+from critwin.geo.areas import areas_from, on_land
 
 
 def country(name):

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import critwin
-from critwin.values import percent
+from critwin.support.values import percent
 
 
 @pytest.fixture

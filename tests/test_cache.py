@@ -6,8 +6,8 @@ from definitions import load_table, random_table
 
 import critwin
 from critwin.compute import masks
-from critwin.compute.cache import ByteCache
 from critwin.compute.gamma import gamma_curve
+from critwin.support.byte_cache import ByteCache
 
 
 def forget():

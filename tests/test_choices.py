@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import critwin
-from critwin.site_runs import runs_of, sites_in
+from critwin.dataset.site_runs import runs_of, sites_in
 
 SETTINGS = {"delta": 2, "alpha": 0.5, "beta": 1}
 

@@ -9,7 +9,7 @@ from scipy.stats import kstest, norm, weibull_min
 import critwin
 from critwin import paper
 from critwin.dataset import FULL_OUTPUT
-from critwin.geography import distance_km
+from critwin.geo.outlines import distance_km
 from critwin.io.demo import GENERATOR_VERSION, generator
 from critwin.io.demo.climate import france
 from critwin.io.demo.weather import Weather

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from critwin.geography import countries, distance_km
+from critwin.geo.outlines import countries, distance_km
 
 
 @pytest.mark.parametrize(

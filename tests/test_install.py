@@ -25,7 +25,7 @@ def test_an_installed_copy_has_its_styles_maps_and_demo(visit, tmp_path, source)
         (package,) = tmp_path.glob("*.whl")
     run("pip", "install", "--no-deps", "--python", sys.executable, "--target", tmp_path / "site", package)
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    where = [sys.executable, "-c", "from critwin.folders import bundled; print(bundled('assets'))"]
+    where = [sys.executable, "-c", "from critwin.support.folders import bundled; print(bundled('assets'))"]
     assert subprocess.check_output(where, cwd=tmp_path, env=environment, text=True).startswith(str(tmp_path))
     with running(command=[tmp_path / "site" / "bin" / "critwin"], cwd=tmp_path, env=environment) as address:
         dashboard = visit(address)

@@ -23,7 +23,7 @@ def table():
 def on_disk(monkeypatch, tmp_path):
     """Makes any data set count as large."""
     monkeypatch.setenv("CRITWIN_HOME", str(tmp_path))
-    monkeypatch.setattr("critwin.paging.MOST_IN_MEMORY", 0)
+    monkeypatch.setattr("critwin.support.memory_maps.MOST_IN_MEMORY", 0)
     return tmp_path / "cache"
 
 

@@ -168,7 +168,7 @@ def test_zarr_with_pickles_is_refused(tmp_path):
 
 def test_memory_does_not_grow_with_the_input(tmp_path, monkeypatch):
     monkeypatch.setattr("critwin.dataset._BLOCK_VALUES", 50_000)
-    monkeypatch.setattr("critwin.paging.MOST_IN_MEMORY", 0)
+    monkeypatch.setattr("critwin.support.memory_maps.MOST_IN_MEMORY", 0)
 
     def peak(steps):
         path = save(era5(steps=steps, lat=np.arange(40.0), lon=np.arange(50.0)), tmp_path / f"{steps}.nc")

@@ -17,10 +17,10 @@ from dashboard_driver import Dashboard
 from definitions import random_table
 
 import critwin
-from critwin.progress import silent
 from critwin.report import write_report
 from critwin.study import Study, default_settings
-from critwin.values import percent
+from critwin.support.progress import silent
+from critwin.support.values import percent
 
 NAMES = ["<img src=x onerror=alert(1)>", "=1+1", "</script><b>&", r"\input{x}_50%", "Île"]
 REGION = "<b>North</b> $x$"

@@ -12,8 +12,8 @@ import xarray as xr
 
 from critwin.dataset import MISSING, Dataset, Provenance, site_table, to_levels
 from critwin.errors import InputError
-from critwin.io.atomic import replacing
 from critwin.io.store import is_stored, read_stored, write_stored
+from critwin.support.safe_writing import replacing
 
 EXTRA_COLUMNS = {
     "owner / opérateur": pd.array(["Énergie", None, "風"], dtype="str"),
@@ -171,7 +171,7 @@ def test_a_place_that_cannot_be_written_is_named(data, path):
 
 def test_a_killed_writers_draft_is_swept_and_a_live_one_is_spared(data, path):
     dies_writing = (
-        "import os, pathlib, sys; from critwin.io.atomic import replacing\n"
+        "import os, pathlib, sys; from critwin.support.safe_writing import replacing\n"
         "with replacing(pathlib.Path(sys.argv[1])) as file: file.write(bytes(99_999)); os._exit(9)"
     )
     other = path.with_name("other")

@@ -4,14 +4,14 @@ import json
 import sys
 from argparse import Namespace
 
-from critwin.areas import areas_from
 from critwin.cli.read_options import read_options
 from critwin.cli.storing import check_target, store
 from critwin.errors import InputError
+from critwin.geo.areas import areas_from
 from critwin.io import download
 from critwin.io.options import flag
-from critwin.progress import TerminalProgress
-from critwin.values import as_count, listing
+from critwin.support.progress import TerminalProgress
+from critwin.support.values import as_count, listing
 
 __all__ = ["fetch"]
 

@@ -9,7 +9,7 @@ from critwin.compute.criterion import as_alpha
 from critwin.insight import SWEEP_ALPHAS, Fleet, sweep_deltas
 from critwin.settings import Settings
 from critwin.study import Study
-from critwin.values import as_hours
+from critwin.support.values import as_hours
 from critwin.views.events import EVENTS_EXPLAINED, events_sentence, events_table
 from critwin.views.sensitivity import interval_sentence, sweep_table, years_sentence, years_table
 from critwin.wording import iso_time, settings_text, sites_text

@@ -11,7 +11,7 @@ from critwin.cli.read_options import add_read_options, add_storing_options
 from critwin.hosting.options import Hosting
 from critwin.io.options import flag
 from critwin.settings import CURVE_SETTINGS, FIELDS, REPORT_SETTINGS, SITING_SETTINGS, Settings
-from critwin.values import plain
+from critwin.support.values import plain
 
 __all__ = ["parse_arguments"]
 

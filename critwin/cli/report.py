@@ -7,11 +7,11 @@ from pathlib import Path
 from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import print_notes
 from critwin.errors import InputError
-from critwin.io.atomic import write_bytes
-from critwin.progress import TerminalProgress
 from critwin.report import check_format, write_report
 from critwin.settings import link_texts
 from critwin.study import Study, default_settings
+from critwin.support.progress import TerminalProgress
+from critwin.support.safe_writing import write_bytes
 
 __all__ = ["report"]
 

@@ -10,13 +10,13 @@ from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import left_out_fields, print_json, print_notes, print_text
 from critwin.errors import InputError
 from critwin.export.site_files import SITE_FORMATS
-from critwin.io.atomic import write_bytes
-from critwin.progress import TerminalProgress
 from critwin.settings import Settings
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
-from critwin.values import listing
+from critwin.support.progress import TerminalProgress
+from critwin.support.safe_writing import write_bytes
+from critwin.support.values import listing
 from critwin.views.comparison import sizes_table, thresholds_explained, thresholds_table
 from critwin.views.deployment import chosen_sites_table, deployment_sentence, deployment_stats
 from critwin.views.front import front_table

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from critwin.compute import running_sums
 from critwin.compute.bits import Bits
 from critwin.errors import InputError
-from critwin.extras import optional
+from critwin.support.extras import optional
 
 __all__ = ["cluster", "is_connected", "sums_at_most"]
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.values import as_hours, as_number, as_share, plain
+from critwin.support.values import as_hours, as_number, as_share, plain
 
 __all__ = [
     "COLUMN",

@@ -8,10 +8,10 @@ import pandas as pd
 from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
-from critwin.compute.cache import sites_key
 from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks
-from critwin.threads import map_on_cores
+from critwin.support.byte_cache import sites_key
+from critwin.support.threads import map_on_cores
 
 __all__ = ["Events", "find_events", "fleet_output"]
 

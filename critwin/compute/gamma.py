@@ -8,10 +8,10 @@ import numpy as np
 from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
-from critwin.compute.cache import sites_key
 from critwin.compute.criterion import Criterion
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.dataset import Dataset
+from critwin.support.byte_cache import sites_key
 
 __all__ = ["GammaCurve", "curve_of", "gamma_curve", "sites_needed"]
 

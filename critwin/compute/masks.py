@@ -10,12 +10,12 @@ from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, counts, pack
-from critwin.compute.cache import byte_cache
 from critwin.compute.criterion import Criterion
 from critwin.compute.squeezing import squeezed, unsqueezed
 from critwin.compute.thresholds import bits_within, limits_of
 from critwin.compute.windows import Windows, judged_windows
 from critwin.dataset import Dataset
+from critwin.support.byte_cache import byte_cache
 
 __all__ = ["WindowMask", "wait_for_writes", "window_mask"]
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits
 from critwin.dataset import MISSING
-from critwin.threads import map_on_cores, split_evenly
+from critwin.support.threads import map_on_cores, split_evenly
 
 __all__ = ["read_only", "sum_quantiles", "sum_type", "sums_at_most"]
 

@@ -10,7 +10,6 @@ from cachetools import LRUCache, cached
 from numba import njit
 from numpy.typing import NDArray
 
-from critwin.compute.cache import sites_key
 from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import GammaCurve, curve_of
 from critwin.compute.masks import WindowMask
@@ -18,7 +17,8 @@ from critwin.compute.running_sums import read_only, sum_type
 from critwin.compute.thresholds import bits_within, limits_of
 from critwin.compute.windows import judged_windows
 from critwin.dataset import Dataset
-from critwin.threads import map_on_cores, split_evenly
+from critwin.support.byte_cache import sites_key
+from critwin.support.threads import map_on_cores, split_evenly
 
 __all__ = ["curves_over"]
 

@@ -13,7 +13,7 @@ from critwin.compute.criterion import FIXED, SITE_MEAN, SITE_QUANTILE, Criterion
 from critwin.compute.running_sums import sum_quantiles, sums_at_most
 from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
-from critwin.values import as_number
+from critwin.support.values import as_number
 
 __all__ = ["bits_within", "limits_of", "site_alphas"]
 

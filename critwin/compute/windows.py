@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, pack
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.values import counted, listing, plain
+from critwin.support.values import counted, listing, plain
 
 __all__ = ["Windows", "can_judge", "judged_windows", "left_out_note", "step_in_hours", "window_steps"]
 

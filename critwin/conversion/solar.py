@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from critwin.extras import optional
+from critwin.support.extras import optional
 
 __all__ = ["default_azimuth", "default_tilt", "irradiance_above_air", "solar_capacity_factor"]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from critwin.errors import InputError
-from critwin.folders import bundled
+from critwin.support.folders import bundled
 
 __all__ = [
     "DEFAULT_HUB_HEIGHT_M",

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from critwin.conversion.wind import TABLE_STEP, PowerCurve
 from critwin.dataset import FULL_OUTPUT, MISSING
-from critwin.threads import map_on_cores, split_evenly
+from critwin.support.threads import map_on_cores, split_evenly
 
 __all__ = ["farm_levels"]
 

@@ -10,8 +10,8 @@ from critwin.dashboard.jobs import Jobs
 from critwin.io import library
 from critwin.io.drafts import Draft
 from critwin.io.roles import guess_roles
-from critwin.progress import Progress
-from critwin.values import as_count
+from critwin.support.progress import Progress
+from critwin.support.values import as_count
 
 __all__ = ["data_routes"]
 

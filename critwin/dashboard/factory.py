@@ -19,10 +19,10 @@ from critwin.dashboard.routes import page_routes
 from critwin.dashboard.scenario_routes import scenario_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.folders import bundled
 from critwin.hosting.options import Hosting
 from critwin.study import Study
-from critwin.threads import core_count
+from critwin.support.folders import bundled
+from critwin.support.threads import core_count
 
 __all__ = ["create_app"]
 

@@ -16,10 +16,10 @@ import filelock
 import orjson
 from cachetools import TTLCache
 
-from critwin.compute.cache import byte_cache
 from critwin.errors import InputError
-from critwin.folders import cache_folder
-from critwin.progress import Progress
+from critwin.support.byte_cache import byte_cache
+from critwin.support.folders import cache_folder
+from critwin.support.progress import Progress
 
 __all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish"]
 

@@ -17,7 +17,7 @@ from critwin.errors import InputError
 from critwin.export.names import file_stem
 from critwin.settings import WINDOW_SETTINGS, data_named, link_texts
 from critwin.study import Study, default_settings, recover_settings
-from critwin.values import counted, listing, plain
+from critwin.support.values import counted, listing, plain
 from critwin.views.parts import Action
 from critwin.wording import data_summary, origin
 

@@ -9,11 +9,11 @@ from critwin.dashboard.catalog import Catalog
 from critwin.dashboard.jobs import Jobs
 from critwin.errors import InputError
 from critwin.export.names import file_stem
-from critwin.folders import cache_folder
-from critwin.io.atomic import write_bytes
 from critwin.io.drafts import TOKEN
-from critwin.io.scratch import remove_abandoned
-from critwin.progress import Progress
+from critwin.support.folders import cache_folder
+from critwin.support.progress import Progress
+from critwin.support.safe_writing import write_bytes
+from critwin.support.scratch import remove_abandoned
 
 __all__ = ["report_routes"]
 

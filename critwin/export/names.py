@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from critwin.dataset import ALL
 from critwin.study import Study
-from critwin.values import plain
+from critwin.support.values import plain
 from critwin.wording import options_in_use
 
 __all__ = ["file_stem", "slug"]

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
 from critwin.figures.theme import Figure, figure, literal, note, suffix
-from critwin.geography import countries
-from critwin.values import counted, listing
+from critwin.geo.outlines import countries
+from critwin.support.values import counted, listing
 
 __all__ = ["MapPanel", "has_map", "map_figure", "map_panels"]
 

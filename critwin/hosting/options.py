@@ -9,7 +9,7 @@ from typing import Any
 
 from critwin.errors import InputError
 from critwin.io.options import flag
-from critwin.values import as_count
+from critwin.support.values import as_count
 
 __all__ = ["Hosting", "is_loopback"]
 

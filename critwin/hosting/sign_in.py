@@ -7,10 +7,10 @@ from typing import Any
 from flask import Flask, g, redirect, render_template_string, request, session
 from flask.sessions import SecureCookieSessionInterface
 
-from critwin.folders import bundled
 from critwin.hosting import accounts, throttle
 from critwin.hosting.guards import HEALTH, client_address, from_proxy, refusal
 from critwin.hosting.options import Hosting
+from critwin.support.folders import bundled
 
 __all__ = ["require_account", "require_proxy"]
 

@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from critwin.folders import cache_folder
-from critwin.io.records import changing
+from critwin.support.folders import cache_folder
+from critwin.support.records import changing
 
 __all__ = ["forgive", "seconds_to_wait"]
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import IO
 
 from critwin.errors import InputError
-from critwin.folders import cache_folder
 from critwin.io.files import check_unpacked, opened
 from critwin.io.limits import check_room
-from critwin.io.scratch import scratch_folder
-from critwin.progress import Progress
+from critwin.support.folders import cache_folder
+from critwin.support.progress import Progress
+from critwin.support.scratch import scratch_folder
 
 __all__ = ["Unpacker", "is_archive"]
 

@@ -20,8 +20,8 @@ from critwin.io.screening import Screen
 from critwin.io.source import Block, Source, without_extension
 from critwin.io.spool import Spool
 from critwin.io.time_axis import time_step, with_short_holes_filled
-from critwin.progress import Progress
-from critwin.values import counted, listing
+from critwin.support.progress import Progress
+from critwin.support.values import counted, listing
 
 __all__ = ["build"]
 

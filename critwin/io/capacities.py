@@ -11,7 +11,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.site_values import site_numbers, some_sites
 from critwin.io.source import Source
 from critwin.io.units import UNITS, Unit, find_unit
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["capacities_kw", "split_capacity"]
 

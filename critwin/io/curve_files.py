@@ -16,7 +16,7 @@ from critwin.io.tables.opening import open_rows
 from critwin.io.tables.rows import Row, clean, column_key
 from critwin.io.tables.shapes import holds_text
 from critwin.io.units import find_unit, split_unit
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["read_curves"]
 

@@ -11,15 +11,15 @@ from typing import Any
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.folders import cache_folder
 from critwin.io.library import open_file
 from critwin.io.limits import check_room, most_upload_bytes, size_text
 from critwin.io.loading import load
 from critwin.io.options import FILE_OPTIONS, in_form_words
-from critwin.io.scratch import remove_abandoned
 from critwin.io.store import write_stored
-from critwin.progress import Progress
-from critwin.values import listing
+from critwin.support.folders import cache_folder
+from critwin.support.progress import Progress
+from critwin.support.scratch import remove_abandoned
+from critwin.support.values import listing
 
 __all__ = ["PREVIEW_ID", "ROLES", "TOKEN", "Draft"]
 

@@ -13,7 +13,7 @@ from critwin.io.grids.signatures import holds_arrays, is_zarr
 from critwin.io.source import Source
 from critwin.io.tables.opening import is_table
 from critwin.io.tables.pypsa import without_companions
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["Finder"]
 

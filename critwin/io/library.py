@@ -11,7 +11,7 @@ from cachetools import LRUCache, cached
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.folders import datasets_folder
+from critwin.support.folders import datasets_folder
 
 __all__ = ["delete", "find", "keep", "open_file", "open_stored", "stored_ids"]
 

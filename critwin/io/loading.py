@@ -25,8 +25,8 @@ from critwin.io.source import Source
 from critwin.io.tables.pypsa import without_companions
 from critwin.io.tables.site_tables import matching_rows, read_site_table, relabelled
 from critwin.io.technology import told_apart, with_suffixed_rows
-from critwin.progress import Progress, silent
-from critwin.values import listing
+from critwin.support.progress import Progress, silent
+from critwin.support.values import listing
 
 __all__ = ["load"]
 

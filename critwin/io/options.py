@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from critwin.errors import InputError
 from critwin.io.units import UNITS, find_unit
-from critwin.values import as_count, as_number, listing
+from critwin.support.values import as_count, as_number, listing
 
 __all__ = ["FILE_OPTIONS", "ReadOptions", "find_zone", "flag", "in_form_words"]
 

@@ -18,8 +18,8 @@ from critwin.io.solar_farms import SUN_OFFSET, SolarFarms
 from critwin.io.source import Block, Source
 from critwin.io.units import UNITS_BY_NAME
 from critwin.io.wind_farms import WindFarms
-from critwin.threads import map_on_cores
-from critwin.values import listing
+from critwin.support.threads import map_on_cores
+from critwin.support.values import listing
 
 __all__ = ["Converter"]
 

@@ -17,7 +17,7 @@ from critwin.io.source import Block, Rows, Source
 from critwin.io.tables.formats import frame_source, table_source
 from critwin.io.tables.opening import is_table
 from critwin.io.units import CAPACITY_FACTOR
-from critwin.progress import Progress
+from critwin.support.progress import Progress
 
 __all__ = ["DATA_SET", "open_sources"]
 

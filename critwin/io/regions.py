@@ -12,14 +12,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.dataset import ALL
+from critwin.dataset.technologies import technologies_of
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source, without_extension
-from critwin.technologies import technologies_of
-from critwin.values import counted, listing
+from critwin.support.values import counted, listing
 
 if TYPE_CHECKING:
-    from critwin.areas import Area
+    from critwin.geo.areas import Area
 
 __all__ = ["ON_GRID", "Places", "named_by_files"]
 
@@ -37,7 +37,7 @@ class Places:
     def of(cls, options: ReadOptions) -> "Places":
         if not (options.country or options.box or options.geojson):
             return cls([], options.land_only, options.thin)
-        from critwin.areas import areas_from
+        from critwin.geo.areas import areas_from
 
         return cls(areas_from(options.country, options.box, options.geojson), options.land_only, options.thin)
 
@@ -51,7 +51,7 @@ class Places:
             if outside := int((~kept).sum()):
                 notes.append(f"Dropped {counted(outside, 'site')} of {label} outside {self._names()}.")
         if self.land_only:
-            from critwin.areas import on_land
+            from critwin.geo.areas import on_land
 
             at_sea = np.flatnonzero(kept)[~on_land(lat[kept], lon[kept])]
             kept[at_sea] = False

@@ -13,7 +13,7 @@ from critwin.io.gaps import Bridges
 from critwin.io.site_values import assignments
 from critwin.io.source import Block
 from critwin.io.wind_farms import WindFarms
-from critwin.values import as_share, counted, listing, percent
+from critwin.support.values import as_share, counted, listing, percent
 
 __all__ = ["Scaling"]
 

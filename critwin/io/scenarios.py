@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from critwin.errors import InputError
-from critwin.folders import team_folder
-from critwin.io.records import changing, read_record
+from critwin.support.folders import team_folder
+from critwin.support.records import changing, read_record
 
 __all__ = ["Scenario", "delete", "save", "saved"]
 

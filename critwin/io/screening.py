@@ -11,7 +11,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.site_values import some_sites
 from critwin.io.source import Block, Source, moment
 from critwin.io.units import CAPACITY_FACTOR, UNITS_BY_NAME
-from critwin.values import counted, listing
+from critwin.support.values import counted, listing
 
 __all__ = ["HIGHEST_CAPACITY_FACTOR", "Screen", "is_fill_value"]
 

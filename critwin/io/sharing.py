@@ -7,8 +7,8 @@ import filelock
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.folders import cache_folder
 from critwin.io.store import read_stored, write_stored
+from critwin.support.folders import cache_folder
 
 __all__ = ["shared_copy"]
 

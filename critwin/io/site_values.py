@@ -11,7 +11,7 @@ from critwin.dataset import ALL
 from critwin.errors import InputError
 from critwin.io.tables.numbers import NumberReader
 from critwin.io.tables.rows import column_key
-from critwin.values import counted, listing
+from critwin.support.values import counted, listing
 
 __all__ = ["Assignment", "assignments", "column_named", "site_numbers", "some_sites"]
 

@@ -13,7 +13,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.site_values import site_numbers, some_sites
 from critwin.io.source import Block, Source
 from critwin.io.time_axis import duration
-from critwin.values import percent
+from critwin.support.values import percent
 
 __all__ = ["SUN_OFFSET", "SolarFarms"]
 

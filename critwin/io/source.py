@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = [
     "EXTENSION",

@@ -8,11 +8,11 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from critwin import paging
 from critwin.dataset import row_blocks
-from critwin.folders import cache_folder
 from critwin.io.limits import check_room
-from critwin.io.scratch import writing_to_cache
+from critwin.support import memory_maps
+from critwin.support.folders import cache_folder
+from critwin.support.scratch import writing_to_cache
 
 __all__ = ["Spool"]
 
@@ -27,7 +27,7 @@ class Spool:
     def __init__(self, n_steps: int, n_sites: int, label: str) -> None:
         self._n_steps, self._n_sites = n_steps, n_sites
         self._file: IO[bytes] = io.BytesIO()
-        if (size := n_steps * n_sites * _LEVEL_BYTES) > paging.MOST_IN_MEMORY:
+        if (size := n_steps * n_sites * _LEVEL_BYTES) > memory_maps.MOST_IN_MEMORY:
             check_room(cache_folder(), size, label)
             with writing_to_cache():
                 cache_folder().mkdir(parents=True, exist_ok=True)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from critwin.dataset.technologies import TECHNOLOGIES, technologies_of, technology_named
 from critwin.io.source import Source
 from critwin.io.tables.site_tables import matching_rows
 from critwin.io.units import find_unit
-from critwin.technologies import TECHNOLOGIES, technologies_of, technology_named
 
 __all__ = ["told_apart", "with_suffix", "with_suffixed_rows"]
 

@@ -6,7 +6,7 @@ import pandas as pd
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
 from critwin.io.source import Source, moment
-from critwin.values import counted
+from critwin.support.values import counted
 
 __all__ = ["duration", "in_order", "time_step", "with_short_holes_filled"]
 

@@ -12,7 +12,7 @@ from critwin.errors import InputError
 from critwin.io.curve_files import read_curves
 from critwin.io.options import ReadOptions
 from critwin.io.site_values import assignments, column_named, some_sites
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["choose_turbines"]
 

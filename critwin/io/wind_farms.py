@@ -11,7 +11,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.site_values import site_numbers, some_sites
 from critwin.io.source import Block
 from critwin.io.turbines import choose_turbines
-from critwin.values import counted
+from critwin.support.values import counted
 
 __all__ = ["WindFarms"]
 

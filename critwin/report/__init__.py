@@ -1,12 +1,12 @@
 """A study as an HTML page, a PDF, or a zip of figures and tables."""
 
 from critwin.errors import InputError
-from critwin.progress import Progress
 from critwin.report.browser import check_browser, printing
 from critwin.report.bundle import bundle
 from critwin.report.content import gather
 from critwin.report.page import page
 from critwin.study import Study
+from critwin.support.progress import Progress
 
 __all__ = ["check_format", "write_report"]
 

@@ -13,9 +13,9 @@ from typing import Any
 from plotly.io.json import to_json_plotly
 
 from critwin.errors import InputError
-from critwin.extras import optional
 from critwin.figures.theme import Figure
 from critwin.report.page import plotly_script
+from critwin.support.extras import optional
 
 __all__ = ["Printer", "check_browser", "printing"]
 

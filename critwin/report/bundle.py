@@ -5,10 +5,10 @@ import zipfile
 
 from critwin.export.tables import table_csv, table_latex, tables_workbook
 from critwin.figures.standalone import standalone_layout
-from critwin.progress import Progress
 from critwin.report.browser import printing
 from critwin.report.content import Exhibit, Report
 from critwin.report.page import page
+from critwin.support.progress import Progress
 
 __all__ = ["bundle"]
 

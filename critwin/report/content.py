@@ -12,10 +12,10 @@ from critwin.errors import InputError
 from critwin.figures.theme import Figure
 from critwin.figures.tradeoff import front_chart
 from critwin.io.options import flag
-from critwin.progress import Progress
 from critwin.settings import CURVE_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
+from critwin.support.progress import Progress
 from critwin.table import Table
 from critwin.views.comparison import comparison_view, thresholds_view
 from critwin.views.criticality import curves_view, site_values_view, window_lengths_view

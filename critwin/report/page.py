@@ -8,8 +8,8 @@ import jinja2
 from plotly.io.json import to_json_plotly
 
 from critwin.figures.theme import Figure
-from critwin.folders import bundled
 from critwin.report.content import Report
+from critwin.support.folders import bundled
 from critwin.wording import data_summary, origin
 
 __all__ = ["page", "plotly_script"]

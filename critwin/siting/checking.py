@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
+from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
-from critwin.geography import EARTH_RADIUS_KM, distance_km
-from critwin.site_runs import sites_in
+from critwin.geo.outlines import EARTH_RADIUS_KM, distance_km
 from critwin.siting.constraints import Constraints
 from critwin.siting.request import Request
-from critwin.values import counted, listing, plain
+from critwin.support.values import counted, listing, plain
 
 __all__ = ["constraints_for"]
 

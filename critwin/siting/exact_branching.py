@@ -10,7 +10,7 @@ from critwin.siting.exact_bound import Relaxation
 from critwin.siting.exact_remainder import Remainder
 from critwin.siting.exact_tree import Path, Tree, walk
 from critwin.siting.run import Run
-from critwin.threads import core_count
+from critwin.support.threads import core_count
 
 __all__ = ["Branching", "compile_kernels", "fits_in_memory"]
 

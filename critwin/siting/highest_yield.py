@@ -7,7 +7,7 @@ from critwin.errors import InputError
 from critwin.siting.constraints import Choice, Constraints
 from critwin.siting.problem import Problem
 from critwin.siting.spaced_yield import spaced_yield
-from critwin.values import listing, plain
+from critwin.support.values import listing, plain
 
 __all__ = ["first_within_quotas", "highest_yield"]
 

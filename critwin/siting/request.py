@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.values import as_count, as_number, as_share, plain
+from critwin.support.values import as_count, as_number, as_share, plain
 
 __all__ = [
     "DEFAULT_SECONDS",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, popcount
 from critwin.siting.constraints import Choice
-from critwin.threads import map_on_cores, split_evenly
+from critwin.support.threads import map_on_cores, split_evenly
 
 __all__ = ["by_window", "swap_changes"]
 

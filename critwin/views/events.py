@@ -10,8 +10,8 @@ from critwin.figures.theme import MIN_GAMMA, YIELD
 from critwin.insight import Fleet
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
+from critwin.support.values import counted
 from critwin.table import Column, Table, number_column, share_column
-from critwin.values import counted
 from critwin.views.parts import Action, View, colours_of, region_choices
 from critwin.wording import MIN_GAMMA_SET, YIELD_SET, critical_when, day_text, hours_text, sites_text, windows_text
 

@@ -7,8 +7,8 @@ from critwin.figures.tradeoff import gamma_by_period
 from critwin.periods import years_text
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
+from critwin.support.values import percent
 from critwin.table import Column, Table
-from critwin.values import percent
 from critwin.views.comparison import pairs_table
 from critwin.views.parts import View
 

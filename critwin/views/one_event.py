@@ -14,8 +14,8 @@ from critwin.figures.maps import GREY, Marks, choice_map
 from critwin.figures.theme import MIN_GAMMA, YIELD
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import Study
+from critwin.support.values import percent
 from critwin.table import Column
-from critwin.values import percent
 from critwin.views.events import shown_fleet
 from critwin.views.parts import View, colours_of, site_rows
 from critwin.wording import MIN_GAMMA_SET, YIELD_SET, day_text, hours_text, region_label

@@ -8,8 +8,8 @@ from critwin.figures.maps import COOL, value_map
 from critwin.figures.power_curves import power_curves
 from critwin.io.options import in_form_words
 from critwin.study import Study
+from critwin.support.values import counted, listing, percent
 from critwin.table import Column, Table, count_column, share_column
-from critwin.values import counted, listing, percent
 from critwin.views.parts import Note, Stat, View, colours_of
 from critwin.wording import region_label, step_text
 

@@ -12,8 +12,8 @@ from critwin.figures.maps import Marks, choice_map
 from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.study import Study
+from critwin.support.values import counted, percent
 from critwin.table import Column, Table, number_column, share_column
-from critwin.values import counted, percent
 from critwin.wording import region_label
 
 __all__ = [

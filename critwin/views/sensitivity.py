@@ -11,8 +11,8 @@ from critwin.errors import InputError
 from critwin.figures.sensitivity import gamma_by_year, gamma_heat_map
 from critwin.insight import SWEEP_ALPHAS, Fleet, sweep_deltas
 from critwin.study import Study
+from critwin.support.values import percent
 from critwin.table import Column, Table, count_column, setting_column, share_column
-from critwin.values import percent
 from critwin.views.parts import View, colours_of, region_choices
 from critwin.wording import share_text, sites_text
 

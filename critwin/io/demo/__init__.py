@@ -6,9 +6,9 @@ from pathlib import Path
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.folders import cache_folder
 from critwin.io.store import read_stored, write_stored
-from critwin.progress import Progress, silent
+from critwin.support.folders import cache_folder
+from critwin.support.progress import Progress, silent
 
 __all__ = ["DEMO_NAME", "load_demo"]
 

@@ -12,7 +12,7 @@ from critwin.dataset import Dataset, Provenance, to_levels
 from critwin.io.demo import DEMO_NAME
 from critwin.io.demo.climate import Climate, france, greenland
 from critwin.io.demo.weather import Weather
-from critwin.progress import Progress, silent
+from critwin.support.progress import Progress, silent
 
 __all__ = ["generate_demo"]
 

@@ -6,7 +6,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from critwin.dataset import site_table
-from critwin.geography import EARTH_RADIUS_KM, countries
+from critwin.geo.outlines import EARTH_RADIUS_KM, countries
 
 __all__ = ["Terrain"]
 

@@ -11,8 +11,6 @@ import numpy as np
 import requests
 
 from critwin.errors import InputError
-from critwin.extras import optional
-from critwin.io.atomic import replacing, write_bytes
 from critwin.io.download.cds_file import speeds_in
 from critwin.io.download.cds_key import PROFILE, find_key
 from critwin.io.download.cds_requests import box_size, boxes, halves, request_for
@@ -22,7 +20,9 @@ from critwin.io.download.pieces import Piece
 from critwin.io.download.places import Cells
 from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
 from critwin.io.source import Block
-from critwin.values import counted
+from critwin.support.extras import optional
+from critwin.support.safe_writing import replacing, write_bytes
+from critwin.support.values import counted
 
 __all__ = ["Cds"]
 

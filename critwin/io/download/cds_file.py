@@ -18,7 +18,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.readers import open_sources
 from critwin.io.regions import Places
 from critwin.io.source import Block
-from critwin.progress import silent
+from critwin.support.progress import silent
 
 __all__ = ["speeds_in"]
 

@@ -13,7 +13,7 @@ from critwin.io.download.speeds import kept_speeds, labelled
 from critwin.io.limits import check_room
 from critwin.io.loading import load
 from critwin.io.options import ReadOptions
-from critwin.progress import Progress, silent
+from critwin.support.progress import Progress, silent
 
 __all__ = ["check_options", "fetch"]
 

@@ -21,7 +21,7 @@ from critwin.io.download.places import GRID_DEGREES, Cells
 from critwin.io.download.quota import CALLS, DAY, DAYS_PER_CALL, HOUR, MINUTE, Quota, weight, window_end
 from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
 from critwin.io.source import Block
-from critwin.values import counted
+from critwin.support.values import counted
 
 __all__ = ["OpenMeteo"]
 

@@ -8,10 +8,10 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from critwin.io.atomic import replacing
 from critwin.io.download.period import Period
 from critwin.io.download.places import Cells
 from critwin.io.source import Block
+from critwin.support.safe_writing import replacing
 
 __all__ = ["Piece"]
 

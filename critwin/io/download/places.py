@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from critwin.areas import Area, on_land
 from critwin.dataset import site_table
 from critwin.errors import InputError
-from critwin.geography import distance_km, wrapped
+from critwin.geo.areas import Area, on_land
+from critwin.geo.outlines import distance_km, wrapped
 from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
 from critwin.io.tables.site_tables import checked_sites, read_site_table
-from critwin.values import counted, listing
+from critwin.support.values import counted, listing
 
 __all__ = ["GRID_DEGREES", "Cells", "Places", "cells_of", "distinct_cells"]
 

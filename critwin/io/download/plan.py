@@ -15,7 +15,7 @@ from critwin.io.download.pieces import Piece
 from critwin.io.download.places import GRID_DEGREES, Places, distinct_cells
 from critwin.io.download.service import Service
 from critwin.io.limits import check_size, size_text
-from critwin.values import counted, listing
+from critwin.support.values import counted, listing
 
 __all__ = ["HEIGHT_M", "Plan", "make_plan"]
 

@@ -5,8 +5,8 @@ from datetime import date
 
 import shapely
 
-from critwin.areas import Area
-from critwin.geography import countries
+from critwin.geo.areas import Area
+from critwin.geo.outlines import countries
 from critwin.io.download.period import Period
 from critwin.io.download.places import Places
 from critwin.io.download.plan import Plan, make_plan

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from critwin.io.atomic import write_bytes
+from critwin.support.safe_writing import write_bytes
 
 __all__ = ["CALLS", "DAY", "DAYS_PER_CALL", "HOUR", "MINUTE", "Quota", "weight", "window_end"]
 

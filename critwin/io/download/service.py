@@ -11,12 +11,12 @@ import requests
 import xxhash
 
 from critwin.errors import InputError
-from critwin.folders import cache_folder
 from critwin.io.download.clock import Report, pause, watched
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
 from critwin.io.download.places import Cells
 from critwin.io.source import Block
+from critwin.support.folders import cache_folder
 
 __all__ = ["RESUME", "TIMEOUT", "Service", "TransientError"]
 

@@ -15,7 +15,7 @@ from critwin.io.tables.frames import index_times
 from critwin.io.tables.site_columns import standard_name
 from critwin.io.tables.site_tables import checked_sites
 from critwin.io.tables.times import names_time
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["array_source", "array_times", "id_variable", "listed_sites", "time_coordinate"]
 

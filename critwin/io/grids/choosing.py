@@ -10,7 +10,7 @@ from critwin.errors import InputError
 from critwin.io.grids.fields import Field
 from critwin.io.grids.names import SOLAR_ROLES, WIND_ROLES
 from critwin.io.options import ReadOptions
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["Choice", "choose", "files_of", "named"]
 

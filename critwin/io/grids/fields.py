@@ -15,7 +15,7 @@ from critwin.io.grids.cells import Cells, find_cells
 from critwin.io.grids.names import SOLAR_ROLES, Meaning, meaning, stated_height
 from critwin.io.grids.opening import Arrays
 from critwin.io.options import ReadOptions
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["Field", "fields_of", "is_grid"]
 

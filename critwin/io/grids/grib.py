@@ -10,7 +10,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from critwin.extras import optional
+from critwin.support.extras import optional
 
 __all__ = ["grib_datasets"]
 

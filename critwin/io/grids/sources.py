@@ -22,7 +22,7 @@ from critwin.io.regions import Places
 from critwin.io.source import Block, Rows, Source, is_marked_synthetic, moment
 from critwin.io.technology import with_suffix
 from critwin.io.units import find_unit
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["array_sources", "listed_fields_source"]
 

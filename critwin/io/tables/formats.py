@@ -17,7 +17,7 @@ from critwin.io.tables.pypsa import with_generators, with_snapshots
 from critwin.io.tables.services import is_json, json_table, without_service_header
 from critwin.io.tables.typed import typed_table
 from critwin.io.tables.wide import wide_source
-from critwin.progress import Progress
+from critwin.support.progress import Progress
 
 __all__ = ["frame_source", "table_source"]
 

@@ -11,7 +11,7 @@ from critwin.io.tables.rows import Row, Table, column_key
 from critwin.io.tables.shapes import holds_text, site_columns
 from critwin.io.tables.times import is_time, names_time
 from critwin.io.units import PERCENT, find_unit, split_unit
-from critwin.values import counted, listing
+from critwin.support.values import counted, listing
 
 __all__ = ["Layout", "find_layout", "has_times"]
 

@@ -11,7 +11,7 @@ from critwin.io.tables.rows import Table
 from critwin.io.tables.text import open_text
 from critwin.io.tables.typed import is_parquet, open_parquet
 from critwin.io.tables.workbooks import is_workbook, open_workbook
-from critwin.progress import Progress, silent
+from critwin.support.progress import Progress, silent
 
 __all__ = ["is_table", "open_rows"]
 

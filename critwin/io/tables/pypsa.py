@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from critwin.dataset.technologies import technologies_of
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.rows import Row, Table, clean, column_key, fitted
 from critwin.io.tables.site_tables import checked_sites
-from critwin.technologies import technologies_of
 
 __all__ = ["with_generators", "with_snapshots", "without_companions"]
 

@@ -14,7 +14,7 @@ from critwin.io.source import Source
 from critwin.io.tables.layout import Layout
 from critwin.io.tables.rows import Table, column_key
 from critwin.io.tables.shapes import GENERIC_VALUE
-from critwin.values import listing
+from critwin.support.values import listing
 
 __all__ = ["quantity_source", "wanted_columns"]
 

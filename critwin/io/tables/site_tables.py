@@ -18,7 +18,7 @@ from critwin.io.tables.opening import open_rows
 from critwin.io.tables.rows import Table, clean, fitted
 from critwin.io.tables.site_columns import STANDARD_NAMES, standard_name
 from critwin.io.tables.times import names_time
-from critwin.values import counted, listing
+from critwin.support.values import counted, listing
 
 __all__ = ["checked_sites", "matching_rows", "read_site_table", "relabelled"]
 

@@ -13,7 +13,7 @@ from critwin.io.files import opened
 from critwin.io.options import ReadOptions
 from critwin.io.tables.encoding import find_encoding
 from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
-from critwin.progress import Progress
+from critwin.support.progress import Progress
 
 __all__ = ["open_text"]
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from critwin.errors import InputError
-from critwin.extras import optional
 from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
-from critwin.progress import Progress
+from critwin.support.extras import optional
+from critwin.support.progress import Progress
 
 __all__ = ["is_parquet", "open_parquet", "typed_table"]
 

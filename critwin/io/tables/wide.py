@@ -7,13 +7,13 @@ import numpy as np
 from critwin.dataset import site_table
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
-from critwin.io.scratch import scratch_folder, writing_to_cache
 from critwin.io.source import Source, site_ids
 from critwin.io.tables.batches import batches
 from critwin.io.tables.layout import Layout
 from critwin.io.tables.numbers import NumberReader
 from critwin.io.tables.rows import Table
 from critwin.io.tables.times import read_times
+from critwin.support.scratch import scratch_folder, writing_to_cache
 
 __all__ = ["wide_source"]
 

@@ -15,8 +15,8 @@ from critwin.errors import InputError
 from critwin.io.files import check_unpacked
 from critwin.io.options import ReadOptions
 from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
-from critwin.progress import Progress
-from critwin.values import listing
+from critwin.support.progress import Progress
+from critwin.support.values import listing
 
 __all__ = ["is_workbook", "open_workbook"]
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from critwin.errors import InputError
-from critwin.folders import cache_folder
+from critwin.support.folders import cache_folder
 
 __all__ = ["remove_abandoned", "scratch_folder", "writing_to_cache"]
 

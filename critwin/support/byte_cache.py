@@ -16,8 +16,8 @@ import xxhash
 from diskcache.core import MODE_BINARY, MODE_RAW
 from numpy.typing import NDArray
 
-from critwin.folders import cache_folder
-from critwin.values import as_count
+from critwin.support.folders import cache_folder
+from critwin.support.values import as_count
 
 __all__ = ["ByteCache", "byte_cache", "sites_key"]
 

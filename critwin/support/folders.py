@@ -7,7 +7,7 @@ import platformdirs
 
 __all__ = ["bundled", "cache_folder", "datasets_folder", "team_folder"]
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 
 
 def bundled(folder: str) -> Path:

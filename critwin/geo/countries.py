@@ -9,7 +9,7 @@ import pycountry
 import shapely
 
 from critwin.errors import InputError
-from critwin.geography import countries
+from critwin.geo.outlines import countries
 
 __all__ = ["named_countries"]
 

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from critwin.area_countries import named_countries
-from critwin.area_geojson import read_geojson
 from critwin.errors import InputError
-from critwin.geography import countries, within_one_turn, wrapped
-from critwin.values import as_number
+from critwin.geo.countries import named_countries
+from critwin.geo.geojson import read_geojson
+from critwin.geo.outlines import countries, within_one_turn, wrapped
+from critwin.support.values import as_number
 
 __all__ = ["Area", "areas_from", "on_land"]
 

@@ -10,7 +10,7 @@ import shapely
 import shapely.geometry
 
 from critwin.errors import InputError
-from critwin.geography import within_one_turn
+from critwin.geo.outlines import within_one_turn
 from critwin.io.files import opened
 
 __all__ = ["read_geojson"]

@@ -9,7 +9,7 @@ import shapely
 import shapely.affinity
 from numpy.typing import ArrayLike, NDArray
 
-from critwin.folders import bundled
+from critwin.support.folders import bundled
 
 __all__ = ["EARTH_RADIUS_KM", "countries", "distance_km", "within_one_turn", "wrapped"]
 

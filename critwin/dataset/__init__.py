@@ -11,9 +11,9 @@ import pandas as pd
 import xxhash
 from numpy.typing import ArrayLike, NDArray
 
+from critwin.dataset.technologies import TECHNOLOGIES, technologies_of
 from critwin.errors import InputError
-from critwin.paging import release
-from critwin.technologies import TECHNOLOGIES, technologies_of
+from critwin.support.memory_maps import release
 
 __all__ = ["ALL", "FULL_OUTPUT", "MISSING", "Dataset", "Provenance", "row_blocks", "runs", "site_table", "to_levels"]
 

@@ -9,7 +9,7 @@ from typing import Any
 import filelock
 
 from critwin.errors import InputError
-from critwin.io.atomic import write_bytes
+from critwin.support.safe_writing import write_bytes
 
 __all__ = ["changing", "read_record"]
 

@@ -1,0 +1,1 @@
+"""Outlines, countries, boxes and GeoJSON."""
