@@ -8,23 +8,24 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from critwin import choices, paper
+from critwin import paper
 from critwin.compute.criterion import as_alpha, as_beta
 from critwin.compute.masks import wait_for_writes
 from critwin.compute.windows import left_out_note
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.groups import Group
-from critwin.insight import SWEEP_ALPHAS, Fleet, sweep_deltas
-from critwin.periods import spans
-from critwin.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.siting.request import as_quotas
 from critwin.siting.result import SitingResult
 from critwin.siting.solve import solve
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study import choice_series
+from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.study.groups import Group
+from critwin.study.periods import spans
+from critwin.study.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
+from critwin.study.study import Study
+from critwin.study.wording import origin
 from critwin.support.values import as_hours, as_list
-from critwin.wording import origin
 
 __all__ = ["compare", "criticality", "events", "front", "holdout", "select_sites", "sensitivity", "sizes", "yearly"]
 
@@ -123,7 +124,7 @@ def compare(
     `gamma_gain` is ΔΓ, NaN where the yield set's Γ is 0; `capacity_factor_loss` is Δu.
     """
     study = _study(data, (*SITING_SETTINGS, "alphas"), n=n, delta=delta, alphas=alpha, beta=beta, **options)
-    return _frame(data, choices.over_thresholds(study), alpha=list(map(float, study.settings.alphas)))
+    return _frame(data, choice_series.over_thresholds(study), alpha=list(map(float, study.settings.alphas)))
 
 
 def front(
@@ -131,14 +132,14 @@ def front(
 ) -> pd.DataFrame:
     """Sets from the highest yield to the lowest Γ, none beaten on both by another; columns as for `compare`."""
     study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
-    return _frame(data, choices.along_front(study))
+    return _frame(data, choice_series.along_front(study))
 
 
 def sizes(
     data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
 ) -> pd.DataFrame:
     """Γ against the number of sites, around `n` and without quotas; columns as for `compare`."""
-    pairs = choices.over_sizes(_study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options))
+    pairs = choice_series.over_sizes(_study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options))
     return _frame(data, pairs, n=[len(pair.min_gamma.sites) for pair in pairs])
 
 
@@ -154,7 +155,9 @@ def holdout(
 ) -> pd.DataFrame:
     """Both sets, chosen on the years `train` (the first half by default): a row for those, and one for the others."""
     study = _study(data, (*SITING_SETTINGS, "train"), n=n, delta=delta, alpha=alpha, beta=beta, train=train, **options)
-    return _frame(data, choices.held_out(study), years=[spans(years) for years in choices.split_years(study)])
+    return _frame(
+        data, choice_series.held_out(study), years=[spans(years) for years in choice_series.split_years(study)]
+    )
 
 
 def events(data: Dataset, delta: float, alpha: float, beta: float, **options: Unpack[FleetOptions]) -> pd.DataFrame:

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import critwin
-from critwin.groups import Group
-from critwin.periods import as_months, months_text
-from critwin.settings import Settings, link_texts
+from critwin.study.groups import Group
+from critwin.study.periods import as_months, months_text
+from critwin.study.settings import Settings, link_texts
 
 BETAS = [0.2, 0.6, 1]
 SHARES = st.integers(0, 100).map(lambda percent: percent / 100)

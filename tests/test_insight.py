@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import critwin
-from critwin.insight import Fleet
-from critwin.settings import Settings
-from critwin.study import Study
+from critwin.study.fleet import Fleet
+from critwin.study.settings import Settings
+from critwin.study.study import Study
 
 HOUR = pd.Timedelta(hours=1)
 

@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 
 import critwin
 from critwin.compute.bits import pack
-from critwin.settings import Settings
 from critwin.siting import exact, search
 from critwin.siting.exact_bound import Relaxation
 from critwin.siting.exact_remainder import Remainder
@@ -22,7 +21,8 @@ from critwin.siting.highest_yield import highest_yield
 from critwin.siting.highs import Highs
 from critwin.siting.run import Run
 from critwin.siting.search_swaps import by_window, swap_changes
-from critwin.study import Study
+from critwin.study.settings import Settings
+from critwin.study.study import Study
 
 SITES, KM_APART = 11, 111.195  # Sites lie on the equator, at whole degrees.
 RELATIONS = {"=": operator.eq, ">=": operator.ge, "<=": operator.le}

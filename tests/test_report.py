@@ -18,7 +18,7 @@ from definitions import random_table
 
 import critwin
 from critwin.report import write_report
-from critwin.study import Study, default_settings
+from critwin.study.study import Study, default_settings
 from critwin.support.progress import silent
 from critwin.support.values import percent
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from critwin.settings import Settings
-from critwin.wording import critical_when, sites_text
+from critwin.study.settings import Settings
+from critwin.study.wording import critical_when, sites_text
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ from critwin.cli.read_options import read_options
 from critwin.compute.criterion import as_beta
 from critwin.dataset import Dataset
 from critwin.io.loading import load
-from critwin.settings import FIELDS, Settings
-from critwin.study import Study
+from critwin.study.settings import FIELDS, Settings
+from critwin.study.study import Study
 from critwin.support.progress import TerminalProgress
 
 __all__ = ["load_data", "setting_texts", "split_list", "studies_and_betas"]

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from critwin.cli.arguments import studies_and_betas
 from critwin.cli.printing import gamma_record, print_json, print_text
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import low_output, settings_text, windows_text
 from critwin.support.values import counted
 from critwin.views.criticality import gamma_table
-from critwin.wording import low_output, settings_text, windows_text
 
 __all__ = ["gamma"]
 

@@ -5,10 +5,10 @@ from argparse import Namespace
 from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import print_json, print_text
 from critwin.dataset import ALL
-from critwin.settings import Settings
-from critwin.study import Study
+from critwin.study.settings import Settings
+from critwin.study.study import Study
+from critwin.study.wording import iso_time
 from critwin.views.overview import facts, regions_table
-from critwin.wording import iso_time
 
 __all__ = ["info"]
 

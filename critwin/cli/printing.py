@@ -8,8 +8,8 @@ from typing import Any
 
 from critwin.compute.windows import left_out_note
 from critwin.dataset import Dataset
-from critwin.study import Study
-from critwin.wording import data_summary, origin
+from critwin.study.study import Study
+from critwin.study.wording import data_summary, origin
 
 __all__ = ["gamma_record", "left_out_fields", "print_json", "print_notes", "print_text"]
 

@@ -8,8 +8,8 @@ from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import print_notes
 from critwin.errors import InputError
 from critwin.report import check_format, write_report
-from critwin.settings import link_texts
-from critwin.study import Study, default_settings
+from critwin.study.settings import link_texts
+from critwin.study.study import Study, default_settings
 from critwin.support.progress import TerminalProgress
 from critwin.support.safe_writing import write_bytes
 

@@ -5,15 +5,16 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from critwin import choices
 from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import left_out_fields, print_json, print_notes, print_text
 from critwin.errors import InputError
 from critwin.export.site_files import SITE_FORMATS
-from critwin.settings import Settings
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study import choice_series
+from critwin.study.settings import Settings
+from critwin.study.study import Study
+from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, share_text
 from critwin.support.progress import TerminalProgress
 from critwin.support.safe_writing import write_bytes
 from critwin.support.values import listing
@@ -21,7 +22,6 @@ from critwin.views.comparison import sizes_table, thresholds_explained, threshol
 from critwin.views.deployment import chosen_sites_table, deployment_sentence, deployment_stats
 from critwin.views.front import front_table
 from critwin.views.holdout import holdout_sentence, holdout_table
-from critwin.wording import MIN_GAMMA_SET, YIELD_SET, share_text
 
 __all__ = ["compare", "front", "holdout", "site", "sizes"]
 
@@ -33,7 +33,7 @@ def site(arguments: Namespace) -> None:
     if arguments.out and not write:
         raise InputError(f"--out must end in {' or '.join(f'.{kind}' for kind in SITE_FORMATS)}.")
     study = _study(arguments, setting_texts(arguments))
-    (pair,) = _run(choices.one_choice, study)
+    (pair,) = _run(choice_series.one_choice, study)
     result = pair.min_gamma
     if arguments.json:
         by_paper = pair.elimination and _fields(study, pair.elimination)
@@ -49,7 +49,7 @@ def compare(arguments: Namespace) -> None:
     texts = setting_texts(arguments)
     texts["alphas"] = [",".join(texts.pop("alpha"))]
     study = _study(arguments, texts)
-    pairs = _run(choices.over_thresholds, study)
+    pairs = _run(choice_series.over_thresholds, study)
     by_alpha = dict(zip(study.settings.alphas, pairs, strict=False))
     if arguments.json:
         results = [{"alpha": float(alpha)} | _pair_fields(study, pair) for alpha, pair in by_alpha.items()]
@@ -64,7 +64,7 @@ def compare(arguments: Namespace) -> None:
 
 def front(arguments: Namespace) -> None:
     study = _study(arguments, setting_texts(arguments))
-    pairs = _run(choices.along_front, study)
+    pairs = _run(choice_series.along_front, study)
     if arguments.json:
         print_json(study.data, {"results": [_pair_fields(study, pair) for pair in pairs]})
     else:
@@ -73,7 +73,7 @@ def front(arguments: Namespace) -> None:
 
 def sizes(arguments: Namespace) -> None:
     study = _study(arguments, setting_texts(arguments))
-    pairs = _run(choices.over_sizes, study)
+    pairs = _run(choice_series.over_sizes, study)
     if arguments.json:
         results = [{"n": len(pair.min_gamma.sites)} | _pair_fields(study, pair) for pair in pairs]
         print_json(study.data, {"results": results})
@@ -83,9 +83,9 @@ def sizes(arguments: Namespace) -> None:
 
 def holdout(arguments: Namespace) -> None:
     study = _study(arguments, setting_texts(arguments))
-    pairs = _run(choices.held_out, study)
+    pairs = _run(choice_series.held_out, study)
     if arguments.json:
-        periods = zip(("train", "test"), choices.split_years(study), pairs, strict=True)
+        periods = zip(("train", "test"), choice_series.split_years(study), pairs, strict=True)
         by_role = {
             role: {"years": sorted(years)} | _pair_fields(study.at(years=years), pair) for role, years, pair in periods
         }
@@ -101,7 +101,7 @@ def _study(arguments: Namespace, texts: dict[str, list[str]]) -> Study:
     return study
 
 
-def _run(series: choices.Series, study: Study) -> list[Tradeoff]:
+def _run(series: choice_series.Series, study: Study) -> list[Tradeoff]:
     """With progress, and so that Ctrl+C gives the results so far."""
     progress, so_far = TerminalProgress(patience=2.5), list[Tradeoff]()
 

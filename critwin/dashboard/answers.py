@@ -11,14 +11,14 @@ from typing import Any
 import orjson
 from flask import Blueprint, Response, request
 
-from critwin import remembered
 from critwin.dashboard.jobs import UNEXPECTED, Jobs, JobState, Publish
 from critwin.dashboard.panels import Panel, Siting
 from critwin.errors import InputError
+from critwin.export.table import Table
 from critwin.figures.standalone import standalone_layout
 from critwin.siting.checking import constraints_for
-from critwin.study import Study
-from critwin.table import Table
+from critwin.study import choice_cache
+from critwin.study.study import Study
 from critwin.views.parts import Download
 from critwin.views.titles import label_of
 
@@ -57,21 +57,23 @@ def _reply(panel: Panel, study: Study, jobs: Jobs, asked: Mapping[str, Any]) -> 
     state = _follow(panel.siting, study, jobs, str(asked["token"])) if waits else JobState("done")
     reply["job"] = {name: getattr(state, name) for name in ("status", "message", "share", "version")}
     if not waits or (state.value and (state.version != asked.get("version") or not state.pending)):
-        reply["parts"] = _parts(panel, study, panel.draw(study, remembered.from_json(state.value or [])))
+        reply["parts"] = _parts(panel, study, panel.draw(study, choice_cache.from_json(state.value or [])))
     return reply
 
 
 def _follow(siting: Siting, study: Study, jobs: Jobs, token: str) -> JobState:
-    key = remembered.key_of(siting.name, study, siting.reads)
-    if known := remembered.recall(key):
-        return JobState("done", value=remembered.to_json(known))
+    key = choice_cache.key_of(siting.name, study, siting.reads)
+    if known := choice_cache.recall(key):
+        return JobState("done", value=choice_cache.to_json(known))
     constraints_for(study.data, study.settings.request)  # A plain mistake need not queue for a slot.
 
     def work(publish: Publish) -> Any:
         pairs = siting.series(
-            study, lambda share, so_far: publish("Searching", share, remembered.to_json(so_far)), remembered.choose_once
+            study,
+            lambda share, so_far: publish("Searching", share, choice_cache.to_json(so_far)),
+            choice_cache.choose_once,
         )
-        return remembered.to_json(remembered.keep(key, pairs))
+        return choice_cache.to_json(choice_cache.keep(key, pairs))
 
     state = jobs.follow(token, work)
     if state.status == "failed":

@@ -8,9 +8,9 @@ from critwin.errors import InputError
 from critwin.io import library
 from critwin.io.demo import DEMO_NAME, load_demo
 from critwin.io.drafts import PREVIEW_ID, Draft
-from critwin.settings import data_named, link_texts
-from critwin.study import Study, default_settings
-from critwin.wording import data_summary, origin
+from critwin.study.settings import data_named, link_texts
+from critwin.study.study import Study, default_settings
+from critwin.study.wording import data_summary, origin
 
 __all__ = ["Catalog", "Entry", "is_demo"]
 

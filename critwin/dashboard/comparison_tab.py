@@ -3,22 +3,22 @@
 from dash import html
 from dash.development.base_component import Component
 
-from critwin import choices
 from critwin.dashboard.deployment_tab import ONE_CHOICE
 from critwin.dashboard.panels import Panel, Siting
 from critwin.dashboard.widgets import card, field, text_box
 from critwin.dataset import Dataset
 from critwin.figures.map_frame import has_map
-from critwin.settings import SITING_SETTINGS
+from critwin.study import choice_series
+from critwin.study.settings import SITING_SETTINGS
 from critwin.views.comparison import comparison_view, sizes_view, thresholds_view
 from critwin.views.front import front_view
 
 __all__ = ["PANELS", "layout"]
 
 _TAB = "comparison"
-_BY_ALPHA = Siting(choices.over_thresholds, (*(name for name in SITING_SETTINGS if name != "alpha"), "alphas"))
-_BY_FLOOR = Siting(choices.along_front, SITING_SETTINGS)
-_BY_SIZE = Siting(choices.over_sizes, SITING_SETTINGS)
+_BY_ALPHA = Siting(choice_series.over_thresholds, (*(name for name in SITING_SETTINGS if name != "alpha"), "alphas"))
+_BY_FLOOR = Siting(choice_series.along_front, SITING_SETTINGS)
+_BY_SIZE = Siting(choice_series.over_sizes, SITING_SETTINGS)
 
 _PAIR = Panel("pair", _TAB, (), comparison_view, siting=ONE_CHOICE)
 _THRESHOLDS = Panel("thresholds", _TAB, ("published",), thresholds_view, siting=_BY_ALPHA)

@@ -7,7 +7,7 @@ from critwin.dashboard.panels import Panel
 from critwin.dashboard.widgets import card, segments
 from critwin.dataset import Dataset
 from critwin.figures.map_frame import has_map
-from critwin.settings import CURVE_SETTINGS, WINDOW_SETTINGS
+from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS
 from critwin.views.criticality import curves_view, site_values_view, window_lengths_view
 
 __all__ = ["PANELS", "layout"]

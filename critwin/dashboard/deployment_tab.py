@@ -3,19 +3,20 @@
 from dash import html
 from dash.development.base_component import Component
 
-from critwin import choices, paper
+from critwin import paper
 from critwin.dashboard.panels import Panel, Siting
 from critwin.dashboard.widgets import card, chooser, field, map_tools, set_button, text_box
 from critwin.dataset import Dataset
 from critwin.figures.map_frame import has_map
-from critwin.settings import SITING_SETTINGS
+from critwin.study import choice_series
+from critwin.study.settings import SITING_SETTINGS
 from critwin.views.deployment import deployment_view
 from critwin.views.holdout import holdout_view
 
 __all__ = ["ONE_CHOICE", "PANELS", "layout"]
 
-ONE_CHOICE = Siting(choices.one_choice, SITING_SETTINGS)
-_HELD_OUT = Siting(choices.held_out, (*SITING_SETTINGS, "train"))
+ONE_CHOICE = Siting(choice_series.one_choice, SITING_SETTINGS)
+_HELD_OUT = Siting(choice_series.held_out, (*SITING_SETTINGS, "train"))
 
 _CHOICE = Panel("choice", "deployment", ("published",), deployment_view, siting=ONE_CHOICE)
 _HOLDOUT = Panel("holdout", "deployment", (), holdout_view, siting=_HELD_OUT)

@@ -20,7 +20,7 @@ from critwin.dashboard.scenario_routes import scenario_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.hosting.options import Hosting
-from critwin.study import Study
+from critwin.study.study import Study
 from critwin.support.folders import bundled
 from critwin.support.threads import core_count
 

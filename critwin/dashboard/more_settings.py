@@ -10,11 +10,11 @@ from critwin.dashboard.panels import Panel
 from critwin.dashboard.widgets import dropdown, field, folded, map_tools, only_on, text_box
 from critwin.dataset import Dataset
 from critwin.figures.map_frame import has_map
-from critwin.narrowing import threshold_columns
-from critwin.settings import Settings
-from critwin.study import Study
+from critwin.study.selection import threshold_columns
+from critwin.study.settings import Settings
+from critwin.study.study import Study
+from critwin.study.wording import measure_text, options_in_use
 from critwin.views.parts import Action
-from critwin.wording import measure_text, options_in_use
 
 __all__ = ["CHIPS", "more_settings"]
 

@@ -15,11 +15,11 @@ from critwin.dashboard.widgets import only_on, set_button
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.names import file_stem
-from critwin.settings import WINDOW_SETTINGS, data_named, link_texts
-from critwin.study import Study, default_settings, recover_settings
+from critwin.study.settings import WINDOW_SETTINGS, data_named, link_texts
+from critwin.study.study import Study, default_settings, recover_settings
+from critwin.study.wording import data_summary, origin
 from critwin.support.values import counted, listing, plain
 from critwin.views.parts import Action
-from critwin.wording import data_summary, origin
 
 __all__ = ["PANELS", "page"]
 

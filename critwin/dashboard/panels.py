@@ -11,8 +11,8 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from critwin.choices import Series
-from critwin.study import Study
+from critwin.study.choice_series import Series
+from critwin.study.study import Study
 
 __all__ = ["Panel", "Siting"]
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from critwin.dataset import Dataset
 from critwin.dataset.site_runs import runs_of, sites_in
 from critwin.errors import InputError
-from critwin.groups import Group
-from critwin.study import Study
+from critwin.study.groups import Group
+from critwin.study.study import Study
 
 __all__ = ["drawn_region", "picked_changes"]
 

@@ -7,9 +7,9 @@ from flask import Blueprint, request
 
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.picking import drawn_region, picked_changes
+from critwin.export.table import Column, Table
 from critwin.export.tables import table_csv
-from critwin.study import Study
-from critwin.table import Column, Table
+from critwin.study.study import Study
 
 __all__ = ["page_routes"]
 

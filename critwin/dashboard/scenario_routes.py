@@ -9,8 +9,8 @@ from flask import Blueprint, g, request
 from critwin.dashboard.catalog import Catalog
 from critwin.errors import InputError
 from critwin.io import scenarios
-from critwin.settings import FIELDS, data_named, link_texts
-from critwin.wording import iso_time
+from critwin.study.settings import FIELDS, data_named, link_texts
+from critwin.study.wording import iso_time
 
 __all__ = ["scenario_routes"]
 

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from critwin.dashboard.panels import Panel
 from critwin.dashboard.widgets import card, chooser
 from critwin.dataset import Dataset
-from critwin.settings import CURVE_SETTINGS
+from critwin.study.settings import CURVE_SETTINGS
 from critwin.views.sensitivity import heat_view, years_view
 
 __all__ = ["PANELS", "layout"]

@@ -12,7 +12,7 @@ from critwin.dashboard.widgets import dropdown, field, folded, only_on, slider, 
 from critwin.dataset import ALL, Dataset
 from critwin.figures.map_frame import has_map
 from critwin.siting.request import METHODS
-from critwin.wording import region_label
+from critwin.study.wording import region_label
 
 __all__ = ["delta_stops", "region_options", "sidebar"]
 

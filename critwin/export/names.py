@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Collection
 
 from critwin.dataset import ALL
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import options_in_use
 from critwin.support.values import plain
-from critwin.wording import options_in_use
 
 __all__ = ["file_stem", "slug"]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from critwin.export.csv_text import csv_text
 from critwin.siting.result import SitingResult
-from critwin.study import Study
-from critwin.wording import options_in_use, origin
+from critwin.study.study import Study
+from critwin.study.wording import options_in_use, origin
 
 __all__ = ["SITE_FORMATS"]
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from critwin.export.csv_text import csv_text
-from critwin.table import Table
+from critwin.export.table import Table
 
 __all__ = ["table_csv", "table_latex", "tables_workbook"]
 

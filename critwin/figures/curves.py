@@ -10,8 +10,8 @@ import numpy as np
 from critwin import paper
 from critwin.compute.gamma import GammaCurve
 from critwin.figures.theme import INK, MUTED, Figure, figure, literal, note, share_axis, suffix, tint
+from critwin.study.wording import GAMMA_TITLE, region_label, share_text
 from critwin.support.values import percent
-from critwin.wording import GAMMA_TITLE, region_label, share_text
 
 __all__ = ["gamma_curves", "window_length_panels"]
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from critwin.compute.yearly import Yearly
 from critwin.figures.maps import WARM, colour_scale
 from critwin.figures.theme import INK, Figure, axis, figure, share_axis, tint
+from critwin.study.wording import GAMMA_TITLE, share_text
 from critwin.support.values import percent, plain
-from critwin.wording import GAMMA_TITLE, share_text
 
 __all__ = ["gamma_by_year", "gamma_heat_map"]
 

@@ -7,8 +7,8 @@ from typing import Any
 from critwin import paper
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure, axis, figure, share_axis
 from critwin.siting.tradeoff import Tradeoff
+from critwin.study.wording import GAMMA_TITLE, MIN_GAMMA_SET, YIELD_SET
 from critwin.support.values import percent
-from critwin.wording import GAMMA_TITLE, MIN_GAMMA_SET, YIELD_SET
 
 __all__ = ["front_chart", "gain_and_loss", "gamma_by_period", "gamma_by_size"]
 

@@ -5,7 +5,7 @@ from critwin.report.browser import check_browser, printing
 from critwin.report.bundle import bundle
 from critwin.report.content import gather
 from critwin.report.page import page
-from critwin.study import Study
+from critwin.study.study import Study
 from critwin.support.progress import Progress
 
 __all__ = ["check_format", "write_report"]

@@ -6,17 +6,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from critwin import __version__, choices, paper, remembered
+from critwin import __version__, paper
 from critwin.compute.windows import left_out_note
 from critwin.errors import InputError
+from critwin.export.table import Table
 from critwin.figures.theme import Figure
 from critwin.figures.tradeoff import front_chart
 from critwin.io.options import flag
-from critwin.settings import CURVE_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study import choice_cache, choice_series
+from critwin.study.settings import CURVE_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
+from critwin.study.study import Study
+from critwin.study.wording import data_summary, origin, settings_text
 from critwin.support.progress import Progress
-from critwin.table import Table
 from critwin.views.comparison import comparison_view, thresholds_view
 from critwin.views.criticality import curves_view, site_values_view, window_lengths_view
 from critwin.views.deployment import deployment_view
@@ -26,7 +28,6 @@ from critwin.views.overview import overview_view
 from critwin.views.parts import View
 from critwin.views.sensitivity import heat_view, years_view
 from critwin.views.titles import Label, label_of
-from critwin.wording import data_summary, origin, settings_text
 
 __all__ = ["Exhibit", "Report", "gather"]
 
@@ -102,12 +103,14 @@ class Report:
 
 
 def gather(study: Study, progress: Progress) -> Report:
-    def run(series: choices.Series, step: int, of: Study = study) -> list[Tradeoff]:
-        return series(of, lambda share, _: progress("Choosing sites", (step + share) / _STEPS), remembered.choose_once)
+    def run(series: choice_series.Series, step: int, of: Study = study) -> list[Tradeoff]:
+        return series(
+            of, lambda share, _: progress("Choosing sites", (step + share) / _STEPS), choice_cache.choose_once
+        )
 
     report = Report(study)
     _criticality(report)
-    chosen = run(choices.one_choice, 0)
+    chosen = run(choice_series.one_choice, 0)
     _siting(report, chosen, run)
     _events_and_years(report, chosen)
     return report
@@ -132,12 +135,12 @@ def _siting(report: Report, chosen: list[Tradeoff], run: Callable[..., list[Trad
     report.add("Where to build", "choice", deployment, reads, "answer", "map", "table")
     section = "Yield against complementarity"
     report.add(section, "pair", comparison, reads, "answer", "map" if "map" in comparison else "table")
-    by_alpha = thresholds_view(study, run(choices.over_thresholds, 1))
+    by_alpha = thresholds_view(study, run(choice_series.over_thresholds, 1))
     report.add(section, "thresholds", by_alpha, set(reads) - {"alpha"}, "detail", "chart", "table")
-    front = run(choices.along_front, 2)
+    front = run(choice_series.along_front, 2)
     report.add(section, "front", {"chart": front_chart(front, None)}, reads, *["chart"] * (len(front) > 1))
     try:
-        holdout = holdout_view(study, run(choices.held_out, 3))
+        holdout = holdout_view(study, run(choice_series.held_out, 3))
         report.findings.append(str(holdout["detail"]))
         report.add(section, "holdout", holdout, reads, "detail", "table")
     except InputError as reason:
@@ -145,7 +148,7 @@ def _siting(report: Report, chosen: list[Tradeoff], run: Callable[..., list[Trad
     for case in paper.CASES if paper.applies_to(study.data.regions) else ():
         own = replace(study, settings=study.settings.updated(case.texts()))
         with suppress(InputError):  # This data may have too few sites or hours for it.
-            view = deployment_view(own, run(choices.one_choice, 4, own))
+            view = deployment_view(own, run(choice_series.one_choice, 4, own))
             view["answer"] = f"{case.label}. {view['answer']}"
             report.add("The paper’s four cases, on this data", "choice", view, reads, "answer", "map", study=own)
 

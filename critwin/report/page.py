@@ -9,8 +9,8 @@ from plotly.io.json import to_json_plotly
 
 from critwin.figures.theme import Figure
 from critwin.report.content import Report
+from critwin.study.wording import data_summary, origin
 from critwin.support.folders import bundled
-from critwin.wording import data_summary, origin
 
 __all__ = ["page", "plotly_script"]
 

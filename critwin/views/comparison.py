@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from critwin import paper
+from critwin.export.table import Column, Table, count_column, setting_column, share_column
 from critwin.figures.maps import Marks
 from critwin.figures.theme import MIN_GAMMA, YIELD
 from critwin.figures.tradeoff import gain_and_loss, gamma_by_size
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, windows_text
 from critwin.support.values import percent
-from critwin.table import Column, Table, count_column, setting_column, share_column
 from critwin.views.parts import Stat, View, critical_count, proof_sentence, site_rows, sites_map
-from critwin.wording import MIN_GAMMA_SET, YIELD_SET, windows_text
 
 __all__ = [
     "comparison_view",

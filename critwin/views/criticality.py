@@ -8,14 +8,14 @@ from critwin.compute.masks import window_mask
 from critwin.compute.windows import can_judge, judged_windows
 from critwin.dataset import ALL
 from critwin.dataset.technologies import TECHNOLOGIES
+from critwin.export.table import Column, Table, count_column, share_column
 from critwin.figures.curves import gamma_curves, window_length_panels
 from critwin.figures.map_frame import has_map
 from critwin.figures.maps import COOL, WARM, value_map
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import critical_when, region_label, settings_text, share_text, sites_text, windows_text
 from critwin.support.values import listing, percent
-from critwin.table import Column, Table, count_column, share_column
 from critwin.views.parts import View, colours_of, site_rows
-from critwin.wording import critical_when, region_label, settings_text, share_text, sites_text, windows_text
 
 __all__ = ["curves_view", "gamma_table", "site_values_view", "window_lengths_view"]
 

@@ -7,15 +7,15 @@ from critwin.compute.masks import window_mask
 from critwin.dataset.site_runs import sites_in
 from critwin.export.names import file_stem
 from critwin.export.site_files import SITE_FORMATS
+from critwin.export.table import Table, count_column
 from critwin.figures.maps import Marks
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import critical_when, windows_text
 from critwin.support.values import counted, percent
-from critwin.table import Table, count_column
 from critwin.views.parts import Download, Stat, View, critical_count, site_rows, sites_map
-from critwin.wording import critical_when, windows_text
 
 __all__ = ["chosen_sites_table", "deployment_sentence", "deployment_stats", "deployment_view"]
 

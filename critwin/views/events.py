@@ -5,15 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from critwin.compute.events import Events
+from critwin.export.table import Column, Table, number_column, share_column
 from critwin.figures.events import event_calendar, event_keys, return_periods
 from critwin.figures.theme import MIN_GAMMA, YIELD
-from critwin.insight import Fleet
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study.fleet import Fleet
+from critwin.study.study import Study
+from critwin.study.wording import (
+    MIN_GAMMA_SET,
+    YIELD_SET,
+    critical_when,
+    day_text,
+    hours_text,
+    sites_text,
+    windows_text,
+)
 from critwin.support.values import counted
-from critwin.table import Column, Table, number_column, share_column
 from critwin.views.parts import Action, View, colours_of, region_choices
-from critwin.wording import MIN_GAMMA_SET, YIELD_SET, critical_when, day_text, hours_text, sites_text, windows_text
 
 __all__ = ["EVENTS_EXPLAINED", "events_sentence", "events_table", "events_view", "needs_choice", "shown_fleet"]
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from critwin.export.table import Column, Table, count_column, share_column
 from critwin.figures.maps import Marks
 from critwin.figures.theme import MIN_GAMMA, YIELD
 from critwin.figures.tradeoff import front_chart
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study.study import Study
 from critwin.support.values import listing
-from critwin.table import Column, Table, count_column, share_column
 from critwin.views.comparison import gain_sentence
 from critwin.views.parts import Action, View, site_rows, sites_map
 

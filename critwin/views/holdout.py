@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from critwin.choices import split_years
+from critwin.export.table import Column, Table
 from critwin.figures.tradeoff import gamma_by_period
-from critwin.periods import years_text
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study.choice_series import split_years
+from critwin.study.periods import years_text
+from critwin.study.study import Study
 from critwin.support.values import percent
-from critwin.table import Column, Table
 from critwin.views.comparison import pairs_table
 from critwin.views.parts import View
 

@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from critwin.compute.events import fleet_output
 from critwin.errors import InputError
+from critwin.export.table import Column
 from critwin.figures.events import event_course
 from critwin.figures.map_frame import has_map
 from critwin.figures.maps import GREY, Marks, choice_map
 from critwin.figures.theme import MIN_GAMMA, YIELD
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, day_text, hours_text, region_label
 from critwin.support.values import percent
-from critwin.table import Column
 from critwin.views.events import shown_fleet
 from critwin.views.parts import View, colours_of, site_rows
-from critwin.wording import MIN_GAMMA_SET, YIELD_SET, day_text, hours_text, region_label
 
 __all__ = ["one_event_view"]
 

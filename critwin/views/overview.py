@@ -3,15 +3,15 @@
 import numpy as np
 
 from critwin.dataset import ALL, Dataset
+from critwin.export.table import Column, Table, count_column, share_column
 from critwin.figures.map_frame import has_map
 from critwin.figures.maps import COOL, value_map
 from critwin.figures.power_curves import power_curves
 from critwin.io.options import in_form_words
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import region_label, step_text
 from critwin.support.values import counted, listing, percent
-from critwin.table import Column, Table, count_column, share_column
 from critwin.views.parts import Note, Stat, View, colours_of
-from critwin.wording import region_label, step_text
 
 __all__ = ["facts", "overview_view", "regions_table"]
 

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
+from critwin.export.table import Column, Table, number_column, share_column
 from critwin.figures.map_frame import has_map
 from critwin.figures.maps import Marks, choice_map
 from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
-from critwin.study import Study
+from critwin.study.study import Study
+from critwin.study.wording import region_label
 from critwin.support.values import counted, percent
-from critwin.table import Column, Table, number_column, share_column
-from critwin.wording import region_label
 
 __all__ = [
     "Action",

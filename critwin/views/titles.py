@@ -4,8 +4,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from critwin.export.names import file_stem
-from critwin.study import Study
-from critwin.wording import day_text, origin, settings_text
+from critwin.study.study import Study
+from critwin.study.wording import day_text, origin, settings_text
 
 __all__ = ["Label", "label_of"]
 

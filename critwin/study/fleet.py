@@ -18,7 +18,7 @@ from critwin.compute.windows import can_judge, step_in_hours
 from critwin.compute.yearly import Yearly, yearly
 from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
-from critwin.study import Study
+from critwin.study.study import Study
 
 __all__ = ["SWEEP_ALPHAS", "Fleet", "sweep_deltas"]
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from critwin.dataset import Dataset
 from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
-from critwin.groups import Group
-from critwin.periods import months_text, years_text
-from critwin.settings import Settings
+from critwin.study.groups import Group
+from critwin.study.periods import months_text, years_text
+from critwin.study.settings import Settings
 from critwin.support.values import listing
 
 __all__ = ["listed_alphas", "narrowed", "threshold_columns"]

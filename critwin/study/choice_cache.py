@@ -7,11 +7,11 @@ from typing import Any
 import orjson
 
 from critwin import __version__
-from critwin.choices import Report, choose
-from critwin.settings import SITING_SETTINGS
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study import Study
+from critwin.study.choice_series import Report, choose
+from critwin.study.settings import SITING_SETTINGS
+from critwin.study.study import Study
 from critwin.support.byte_cache import byte_cache
 
 __all__ = ["choose_once", "from_json", "keep", "key_of", "recall", "to_json"]

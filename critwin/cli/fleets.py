@@ -6,13 +6,13 @@ from typing import Any
 from critwin.cli.arguments import load_data, setting_texts, split_list, studies_and_betas
 from critwin.cli.printing import gamma_record, print_json, print_notes, print_text
 from critwin.compute.criterion import as_alpha
-from critwin.insight import SWEEP_ALPHAS, Fleet, sweep_deltas
-from critwin.settings import Settings
-from critwin.study import Study
+from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.study.settings import Settings
+from critwin.study.study import Study
+from critwin.study.wording import iso_time, settings_text, sites_text
 from critwin.support.values import as_hours
 from critwin.views.events import EVENTS_EXPLAINED, events_sentence, events_table
 from critwin.views.sensitivity import interval_sentence, sweep_table, years_sentence, years_table
-from critwin.wording import iso_time, settings_text, sites_text
 
 __all__ = ["events", "sensitivity", "yearly"]
 

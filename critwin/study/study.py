@@ -10,11 +10,11 @@ from critwin.compute.gamma import GammaCurve, gamma_curve
 from critwin.compute.windows import Windows, judged_windows, step_in_hours
 from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
-from critwin.narrowing import listed_alphas, narrowed
-from critwin.settings import Settings
 from critwin.siting.checking import constraints_for
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
+from critwin.study.selection import listed_alphas, narrowed
+from critwin.study.settings import Settings
 
 __all__ = ["Study", "default_settings", "recover_settings"]
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE
 from critwin.dataset import ALL, Dataset
 from critwin.dataset.technologies import TECHNOLOGIES
-from critwin.periods import months_text, years_text
-from critwin.settings import WINDOW_SETTINGS, Settings
+from critwin.study.periods import months_text, years_text
+from critwin.study.settings import WINDOW_SETTINGS, Settings
 from critwin.support.values import counted, listing, plain
 
 __all__ = [

@@ -10,8 +10,6 @@ from urllib.parse import parse_qs, urlencode
 from critwin import paper
 from critwin.compute.criterion import FIXED, as_alpha, as_beta, as_measure, as_threshold
 from critwin.errors import InputError
-from critwin.groups import Group
-from critwin.periods import as_months, as_years, months_text, spans
 from critwin.siting.request import (
     DEFAULT_SECONDS,
     METHODS,
@@ -25,6 +23,8 @@ from critwin.siting.request import (
     as_spacing,
     as_time_limit,
 )
+from critwin.study.groups import Group
+from critwin.study.periods import as_months, as_years, months_text, spans
 from critwin.support.values import as_count, as_hours, plain
 
 __all__ = [
