@@ -14,13 +14,14 @@ from hypothesis import strategies as st
 
 import critwin
 from critwin.compute.bits import pack
-from critwin.siting import exact, search
-from critwin.siting.exact_bound import Relaxation
-from critwin.siting.exact_remainder import Remainder
+from critwin.siting.exact import proving
+from critwin.siting.exact.bound import Relaxation
+from critwin.siting.exact.highs import Highs
+from critwin.siting.exact.remainder import Remainder
 from critwin.siting.highest_yield import highest_yield
-from critwin.siting.highs import Highs
 from critwin.siting.run import Run
-from critwin.siting.search_swaps import by_window, swap_changes
+from critwin.siting.search import walkers
+from critwin.siting.search.swaps import by_window, swap_changes
 from critwin.study.settings import Settings
 from critwin.study.study import Study
 
@@ -112,7 +113,7 @@ def test_every_method_is_feasible_and_bounded(seed, rules):
 def test_the_proof_finds_the_optimum_without_the_search(seed, rules):
     case = Case(seed, rules)
     if case.counts:
-        exact.exact(run := case.run_from_yield())
+        proving.exact(run := case.run_from_yield())
         assert run.critical_windows == run.lower_bound == min(case.counts.values())
 
 
@@ -147,7 +148,7 @@ def test_swap_changes_are_the_recounted_differences(seed, n_sites, needed):
 
 
 def test_a_seed_repeats_its_search(monkeypatch):
-    monkeypatch.setattr(search, "_WORK_PER_SECOND", 1e6)  # The work ends long before the clock, on any machine.
+    monkeypatch.setattr(walkers, "_WORK_PER_SECOND", 1e6)  # The work ends long before the clock, on any machine.
     data = load_table(random_table(1, 2000, 300))
     options = {"n": 40, "delta": 1, "alpha": 0.5, "beta": 0.5, "method": "search", "time_limit": 100}
     first, again, other = (critwin.select_sites(data, seed=seed, **options).sites for seed in (1, 1, 2))
@@ -162,10 +163,10 @@ def test_a_solver_that_hangs_is_killed_at_the_limit(monkeypatch):
             super().__init__(*arguments)
             started.append(self._process)
 
-    monkeypatch.setattr("critwin.siting.highs._COMMAND", ["sleep", "600"])
-    monkeypatch.setattr(exact, "Highs", Hanging)
+    monkeypatch.setattr("critwin.siting.exact.highs._COMMAND", ["sleep", "600"])
+    monkeypatch.setattr(proving, "Highs", Hanging)
     for name in ("_HIGHS_WAITS_SECONDS", "_HIGHS_NEEDS_SECONDS"):
-        monkeypatch.setattr(exact, name, 0)
+        monkeypatch.setattr(proving, name, 0)
     data = load_table(random_table(1, 2000, 300))
     result = critwin.select_sites(data, n=40, delta=1, alpha=0.5, beta=0.5, method="exact", time_limit=3)
     assert (result.status, [process.returncode for process in started]) == ("heuristic", [-9])

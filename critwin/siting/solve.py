@@ -5,14 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from critwin.siting import exact, search
 from critwin.siting.constraints import Choice
 from critwin.siting.elimination import can_eliminate, elimination
+from critwin.siting.exact import proving
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
 from critwin.siting.request import DEFAULT_SECONDS, Effort
 from critwin.siting.result import SitingResult, result_of
 from critwin.siting.run import Run, Watch, unwatched
+from critwin.siting.search import walkers
 
 __all__ = ["solve"]
 
@@ -36,12 +37,12 @@ def solve(
         run.offer(_baseline(problem, "elimination"))
     for start in starts:
         run.offer(np.flatnonzero(np.isin(problem.constraints.candidates, problem.data.positions(start.sites))))
-    search.search(run, _SEARCH_SHARE[effort.method] * effort.seconds)
+    walkers.search(run, _SEARCH_SHARE[effort.method] * effort.seconds)
     if effort.method != "search" and not run.proven:
         searched = run.best
-        exact.exact(run)
+        proving.exact(run)
         if run.best is not searched:  # The proof takes no notice of yield, so the search settles ties.
-            search.search(run, _TIE_SECONDS)
+            walkers.search(run, _TIE_SECONDS)
     return run.result()
 
 
@@ -54,6 +55,6 @@ def _baseline(problem: Problem, method: str) -> Choice:
 @cache
 def _compile(with_exact: bool) -> None:
     """Before the clock starts: the first run after installing would otherwise spend its time limit compiling."""
-    search.compile_kernels()
+    walkers.compile_kernels()
     if with_exact:
-        exact.compile_kernels()
+        proving.compile_kernels()

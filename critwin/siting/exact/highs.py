@@ -13,13 +13,13 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from critwin.siting.exact_bound import Relaxation
+from critwin.siting.exact.bound import Relaxation
 from critwin.siting.run import Run
 
 __all__ = ["Highs"]
 
 # -P keeps the working directory, which may hold anything, off the module path.
-_COMMAND = [sys.executable, "-P", "-m", "critwin.siting.highs_solver"]
+_COMMAND = [sys.executable, "-P", "-m", "critwin.siting.exact.highs_solver"]
 _ABSOLUTE_ERROR, _RELATIVE_ERROR = 0.05, 1e-6  # Taken off a floating-point bound before it is rounded up.
 
 
@@ -81,7 +81,7 @@ class Highs:
 
 def _environment() -> dict[str, str]:
     """The subprocess must find this very package, installed or not."""
-    folders = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH", "")]
+    folders = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH", "")]
     return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
 
 

@@ -9,11 +9,11 @@ from contextlib import ExitStack, closing, suppress
 
 import numpy as np
 
-from critwin.siting import exact_bound, exact_branching, exact_remainder
-from critwin.siting.exact_bound import Relaxation, relax
-from critwin.siting.exact_branching import Branching, fits_in_memory
-from critwin.siting.exact_remainder import OutOfTime, Remainder, check_clock
-from critwin.siting.highs import Highs
+from critwin.siting.exact import bound, branching, remainder
+from critwin.siting.exact.bound import Relaxation, relax
+from critwin.siting.exact.branching import Branching, fits_in_memory
+from critwin.siting.exact.highs import Highs
+from critwin.siting.exact.remainder import OutOfTime, Remainder, check_clock
 from critwin.siting.run import Run
 
 __all__ = ["compile_kernels", "exact"]
@@ -30,7 +30,7 @@ _SETS_IN_REACH, _SETS_IN_REACH_WITH_WEAK_BOUNDS = 1e14, 1e9
 
 def compile_kernels() -> None:
     """Compile or load the kernels."""
-    for module in (exact_remainder, exact_bound, exact_branching):
+    for module in (remainder, bound, branching):
         module.compile_kernels()
 
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, popcount
 from critwin.siting.constraints import Choice
-from critwin.siting.exact_remainder import Remainder, in_blocks
+from critwin.siting.exact.remainder import Remainder, in_blocks
 from critwin.siting.highest_yield import first_within_quotas
 from critwin.siting.run import Run
 

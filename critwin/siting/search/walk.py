@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, add_row, equal_to, popcount, remove_row
 from critwin.siting.constraints import Choice
-from critwin.siting.search_swaps import swap_changes
+from critwin.siting.search.swaps import swap_changes
 
 __all__ = ["BEST_WINDOWS", "STALLED", "TOTAL", "WINDOWS", "Terrain", "Walker", "walk"]
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.compute.bits import pack
-from critwin.siting.exact_bound import Relaxation
-from critwin.siting.exact_remainder import Remainder
-from critwin.siting.exact_tree import Path, Tree, walk
+from critwin.siting.exact.bound import Relaxation
+from critwin.siting.exact.remainder import Remainder
+from critwin.siting.exact.tree import Path, Tree, walk
 from critwin.siting.run import Run
 from critwin.support.threads import core_count
 

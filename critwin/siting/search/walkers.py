@@ -12,8 +12,8 @@ from critwin.compute.bits import count_planes
 from critwin.siting.constraints import Choice
 from critwin.siting.problem import Problem
 from critwin.siting.run import Run
-from critwin.siting.search_swaps import by_window
-from critwin.siting.search_walk import BEST_WINDOWS, STALLED, Terrain, Walker, walk
+from critwin.siting.search.swaps import by_window
+from critwin.siting.search.walk import BEST_WINDOWS, STALLED, Terrain, Walker, walk
 from critwin.siting.spaced_packing import Packer
 
 __all__ = ["compile_kernels", "search"]

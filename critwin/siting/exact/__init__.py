@@ -1,0 +1,1 @@
+"""The method that proves: a bound, branch and bound, and HiGHS."""

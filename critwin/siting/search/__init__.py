@@ -1,0 +1,1 @@
+"""The method that searches, by swapping sites."""
