@@ -7,6 +7,6 @@ if __name__ == "__main__":
 
     sys.exit(main(["serve", *sys.argv[1:]]))
 else:
-    from critwin.hosting.application import from_environment
+    from critwin.dashboard.application import from_environment
 
     server = from_environment()

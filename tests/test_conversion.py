@@ -217,5 +217,5 @@ def test_options_without_effect_get_a_note(unit, options):
 @pytest.mark.parametrize("turbine", [(), "b=V90"])
 def test_the_compiled_conversion_gives_the_same_levels(windy, monkeypatch, turbine):
     plain = critwin.load(windy, unit="m/s", height=10, turbine=turbine)
-    monkeypatch.setattr("critwin.io.output._WORTH_COMPILING", 0)
+    monkeypatch.setattr("critwin.io.convert.capacity_factors._WORTH_COMPILING", 0)
     np.testing.assert_array_equal(critwin.load(windy, unit="m/s", height=10, turbine=turbine).levels, plain.levels)

@@ -14,9 +14,9 @@ from dashboard_driver import gunicorn, serving
 from definitions import load_table, random_table
 
 import critwin
+from critwin.dashboard.application import application, settled
 from critwin.dashboard.page import PANELS
 from critwin.hosting import accounts
-from critwin.hosting.application import application, settled
 from critwin.hosting.options import Hosting
 
 PASSWORD = "correct horse"

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import critwin
-from critwin.io import library
+from critwin.io.store import datasets
 
 SPEEDS = "time,007 (m/s),Île (%)\n2020-01-01 00:00,8,10\n2020-01-01 01:00,,20\n2020-01-01 02:00,16,30\n"
 SITES = "site,region,lat,lon,height_m,owner,cost\n007,North,48,2,100,Énergie,1.5\nÎle,South,43,5,,,2\n"
@@ -87,28 +87,28 @@ def test_a_kill_or_a_full_disk_leaves_the_old_data_set_whole(stored, cli, fault,
 
 def test_without_out_it_joins_the_library_and_opens_by_its_id(cli):
     _, output, _ = cli("import", "speeds.csv", "--name", "Côte d'Azur", "--json")
-    assert library.stored_ids() == [json.loads(output)["data"]] == ["cote-d-azur"]
+    assert datasets.stored_ids() == [json.loads(output)["data"]] == ["cote-d-azur"]
     assert critwin.load("Cote-d-Azur").provenance.name == "Côte d'Azur"
 
 
 def test_ids_are_new_and_never_paths_or_reserved_words():
-    ids = [library.keep(named(name)) for name in ("Wind", "wind", "../../up", "demo", "風", "x" * 300)]
+    ids = [datasets.keep(named(name)) for name in ("Wind", "wind", "../../up", "demo", "風", "x" * 300)]
     assert ids == ["wind", "wind-2", "up", "demo-2", "data", "x" * 56]
-    assert library.stored_ids() == sorted(ids)
+    assert datasets.stored_ids() == sorted(ids)
 
 
 def test_an_open_data_set_is_kept_until_its_file_goes():
-    stored_id = library.keep(named("Wind"))
-    assert library.open_stored(stored_id) is library.open_stored(stored_id)
-    library.delete(stored_id)
-    assert library.find(stored_id) is None
+    stored_id = datasets.keep(named("Wind"))
+    assert datasets.open_stored(stored_id) is datasets.open_stored(stored_id)
+    datasets.delete(stored_id)
+    assert datasets.find(stored_id) is None
     with pytest.raises(critwin.InputError, match="no stored data set 'wind'"):
-        library.open_stored(stored_id)
-    assert library.open_stored(library.keep(named("WIND"))).provenance.name == "WIND"
+        datasets.open_stored(stored_id)
+    assert datasets.open_stored(datasets.keep(named("WIND"))).provenance.name == "WIND"
 
 
 def test_a_path_is_no_id(stored):
-    for action in (library.open_stored, library.delete):
+    for action in (datasets.open_stored, datasets.delete):
         with pytest.raises(critwin.InputError, match="no stored data set"):
             action("../../study")
     assert stored.exists()

@@ -27,9 +27,9 @@ def report(arguments: Namespace) -> None:
     texts = link_texts(link) if "=" in link else {}
     named = texts.pop("data", [""])[-1]
     if not arguments.data and named:
-        from critwin.io import library
+        from critwin.io.store import datasets
 
-        if named != "demo" and not library.find(named):
+        if named != "demo" and not datasets.find(named):
             raise InputError(
                 f"The link names the data set {named[:40]!r}, which is not stored here. Give its files as DATA."
             )

@@ -5,8 +5,8 @@ from argparse import Namespace
 
 from critwin.cli.arguments import load_data
 from critwin.cli.printing import print_notes
+from critwin.dashboard.application import application, settled
 from critwin.errors import InputError
-from critwin.hosting.application import application, settled
 from critwin.hosting.options import Hosting
 from critwin.hosting.servers import listen, run
 

@@ -9,8 +9,7 @@ from critwin.cli.arguments import load_data
 from critwin.cli.printing import print_json, print_notes, print_text
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.io import library
-from critwin.io.store import is_stored, write_stored
+from critwin.io.store import datasets, is_stored, write_stored
 
 __all__ = ["check_target", "import_data", "store"]
 
@@ -38,7 +37,7 @@ def store(data: Dataset, arguments: Namespace) -> None:
         data = replace(data, provenance=replace(data.provenance, name=arguments.name))
     if arguments.out:
         write_stored(data, Path(arguments.out))
-    place = arguments.out or library.keep(data)
+    place = arguments.out or datasets.keep(data)
     print_notes(data)
     if arguments.json:
         print_json(data, {"data": place, "sites": data.n_sites, "steps": data.n_steps, "fingerprint": data.fingerprint})

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from critwin.dashboard.drafts import PREVIEW_ID, Draft
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.io import library
 from critwin.io.demo import DEMO_NAME, load_demo
-from critwin.io.drafts import PREVIEW_ID, Draft
+from critwin.io.store import datasets
 from critwin.study.settings import data_named, link_texts
 from critwin.study.study import Study, default_settings
 from critwin.study.wording import data_summary, origin
@@ -37,7 +37,7 @@ class Catalog:
             return self._demo
         if preview := PREVIEW_ID.fullmatch(data_id):
             return Draft(preview[1]).preview(int(preview[2]))
-        return library.open_stored(data_id)
+        return datasets.open_stored(data_id)
 
     def study(self, link: str) -> Study:
         texts = link_texts(link)
@@ -45,7 +45,7 @@ class Catalog:
         return Study(data, default_settings(data).updated(texts))
 
     def entries(self) -> list[Entry]:
-        stored = list(map(self._stored_entry, library.stored_ids()))
+        stored = list(map(self._stored_entry, datasets.stored_ids()))
         start_is_stored = any(entry.readable and self.open(entry.id) is self.start for entry in stored)
         start = [] if start_is_stored else [_entry("", self.start)]
         demo = [] if is_demo(self.start) else [Entry("demo", DEMO_NAME, "Synthetic weather, for trying critwin out")]

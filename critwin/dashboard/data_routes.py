@@ -6,10 +6,10 @@ from typing import Any
 
 from flask import Blueprint, request
 
+from critwin.dashboard.drafts import Draft
 from critwin.dashboard.jobs import Jobs
-from critwin.io import library
-from critwin.io.drafts import Draft
-from critwin.io.roles import guess_roles
+from critwin.io.files.roles import guess_roles
+from critwin.io.store import datasets
 from critwin.support.progress import Progress
 from critwin.support.values import as_count
 
@@ -51,7 +51,7 @@ def data_routes(jobs: Jobs) -> Blueprint:
             progress("Storing", 0.5)
             data = draft.preview(as_count(asked["number"], "number"))
             name = " ".join(str(asked["name"]).split())[:100] or data.provenance.name
-            stored_id = library.keep(replace(data, provenance=replace(data.provenance, name=name)))
+            stored_id = datasets.keep(replace(data, provenance=replace(data.provenance, name=name)))
             draft.discard()
             return stored_id
 
@@ -69,11 +69,11 @@ def data_routes(jobs: Jobs) -> Blueprint:
     def sample() -> dict[str, Any]:
         from critwin.io.download import fetch, sample_plan
 
-        return follow(lambda progress: library.keep(fetch(sample_plan(), progress)))
+        return follow(lambda progress: datasets.keep(fetch(sample_plan(), progress)))
 
     @routes.post("/delete")
     def delete() -> dict[str, Any]:
-        library.delete(str(request.json["id"]))
+        datasets.delete(str(request.json["id"]))
         return {}
 
     return routes

@@ -9,10 +9,10 @@ from dash.development.base_component import Component
 
 from critwin.conversion.wind import turbine_names
 from critwin.dashboard.catalog import Catalog, Entry, is_demo
+from critwin.dashboard.drafts import ROLES
 from critwin.dashboard.panels import Panel
 from critwin.dashboard.widgets import card
 from critwin.dataset import Dataset
-from critwin.io.drafts import ROLES
 from critwin.io.limits import limits_text
 from critwin.io.options import FILE_OPTIONS, ReadOptions
 from critwin.views.overview import overview_view

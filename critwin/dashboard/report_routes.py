@@ -6,10 +6,10 @@ from typing import Any
 from flask import Blueprint, request, send_file
 
 from critwin.dashboard.catalog import Catalog
+from critwin.dashboard.drafts import TOKEN
 from critwin.dashboard.jobs import Jobs
 from critwin.errors import InputError
 from critwin.export.names import file_stem
-from critwin.io.drafts import TOKEN
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress
 from critwin.support.safe_writing import write_bytes

@@ -8,7 +8,7 @@ from flask import Blueprint, g, request
 
 from critwin.dashboard.catalog import Catalog
 from critwin.errors import InputError
-from critwin.io import scenarios
+from critwin.io.store import scenarios
 from critwin.study.settings import FIELDS, data_named, link_texts
 from critwin.study.wording import iso_time
 

@@ -11,7 +11,7 @@ import shapely.geometry
 
 from critwin.errors import InputError
 from critwin.geo.outlines import within_one_turn
-from critwin.io.files import opened
+from critwin.io.files.opening import opened
 
 __all__ = ["read_geojson"]
 

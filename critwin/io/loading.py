@@ -10,21 +10,21 @@ import pandas as pd
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.io import library
-from critwin.io.archives import Unpacker
-from critwin.io.building import build
-from critwin.io.files import first_bytes
+from critwin.io.files.archives import Unpacker
+from critwin.io.files.finding import Finder
+from critwin.io.files.opening import first_bytes
 from critwin.io.grids.signatures import is_netcdf
-from critwin.io.inputs import Finder
-from critwin.io.joining import by_sites, side_by_side
 from critwin.io.options import ReadOptions, flag
-from critwin.io.quantity import with_units
+from critwin.io.prepare.building import build
+from critwin.io.prepare.joining import by_sites, side_by_side
+from critwin.io.prepare.quantity import with_units
+from critwin.io.prepare.regions import Places, named_by_files
+from critwin.io.prepare.technology import told_apart, with_suffixed_rows
 from critwin.io.readers import DATA_SET, open_sources
-from critwin.io.regions import Places, named_by_files
 from critwin.io.source import Source
+from critwin.io.store import datasets
 from critwin.io.tables.pypsa import without_companions
 from critwin.io.tables.site_tables import matching_rows, read_site_table, relabelled
-from critwin.io.technology import told_apart, with_suffixed_rows
 from critwin.support.progress import Progress, silent
 from critwin.support.values import listing
 
@@ -79,8 +79,8 @@ def _resolved(item: object, progress: Progress) -> object:
     if not isinstance(item, str | os.PathLike):
         return item
     path = Path(os.path.expanduser(item))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
-    if isinstance(item, str) and not path.exists() and (stored := library.find(item)):
-        return library.open_stored(stored)
+    if isinstance(item, str) and not path.exists() and (stored := datasets.find(item)):
+        return datasets.open_stored(stored)
     return path
 
 

@@ -91,8 +91,9 @@ def python_answer(name):
 
 
 def _store(home):
-    from critwin.hosting import accounts
     from critwin.hosting.application import application, settled
+
+    from critwin.hosting import accounts
     from critwin.hosting.options import Hosting
 
     data = critwin.load(*made_up_farms(), unit="fraction")

@@ -9,14 +9,14 @@ import pandas as pd
 
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
-from critwin.io.archives import Unpacker
 from critwin.io.download.clock import Report
 from critwin.io.download.period import Period
 from critwin.io.download.places import Cells, cells_of
-from critwin.io.inputs import Finder
+from critwin.io.files.archives import Unpacker
+from critwin.io.files.finding import Finder
 from critwin.io.options import ReadOptions
+from critwin.io.prepare.regions import Places
 from critwin.io.readers import open_sources
-from critwin.io.regions import Places
 from critwin.io.source import Block
 from critwin.support.progress import silent
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from critwin.dataset import site_table
 from critwin.errors import InputError
 from critwin.io.grids.arrays import id_variable, listed_sites, time_coordinate
-from critwin.io.regions import ON_GRID, Places
+from critwin.io.prepare.regions import ON_GRID, Places
 from critwin.io.source import place_id
 
 __all__ = ["Cells", "find_cells"]

@@ -12,10 +12,10 @@ import xarray as xr
 
 from critwin.compute import cluster
 from critwin.errors import InputError
-from critwin.io.files import first_bytes
+from critwin.io.files.opening import first_bytes
+from critwin.io.files.self_contained import check_hdf5, check_zarr
 from critwin.io.grids.grib import grib_datasets
 from critwin.io.grids.signatures import is_netcdf
-from critwin.io.self_contained import check_hdf5, check_zarr
 from critwin.support.extras import optional
 
 __all__ = ["Arrays", "in_memory", "open_arrays"]

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from critwin.io.files import first_bytes
+from critwin.io.files.opening import first_bytes
 
 __all__ = ["holds_arrays", "is_grib", "is_netcdf", "is_zarr"]
 

@@ -15,12 +15,12 @@ from critwin.io.grids.fields import Field, fields_of, is_grid
 from critwin.io.grids.opening import Arrays
 from critwin.io.grids.slabs import SlabReader
 from critwin.io.grids.sunshine import as_irradiance
-from critwin.io.joining import along_time, merged, side_by_side
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
-from critwin.io.regions import Places
+from critwin.io.prepare.joining import along_time, merged, side_by_side
+from critwin.io.prepare.regions import Places
+from critwin.io.prepare.technology import with_suffix
 from critwin.io.source import Block, Rows, Source, is_marked_synthetic, moment
-from critwin.io.technology import with_suffix
 from critwin.io.units import find_unit
 from critwin.support.values import listing
 

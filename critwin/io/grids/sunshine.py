@@ -8,8 +8,8 @@ import pandas as pd
 
 from critwin.errors import InputError
 from critwin.io.grids.fields import Field
+from critwin.io.prepare.time_axis import duration, time_step
 from critwin.io.source import Source
-from critwin.io.time_axis import duration, time_step
 
 __all__ = ["as_irradiance"]
 

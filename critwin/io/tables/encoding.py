@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from critwin.errors import InputError
-from critwin.io.files import first_bytes, opened
+from critwin.io.files.opening import first_bytes, opened
 
 __all__ = ["find_encoding", "is_text"]
 

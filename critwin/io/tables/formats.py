@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from critwin.io.files import first_bytes
+from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source
 from critwin.io.tables.frames import wide_frame_source

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from critwin.io.files import first_bytes
+from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
 from critwin.io.tables.encoding import is_text
 from critwin.io.tables.rows import Table

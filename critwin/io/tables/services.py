@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.io.files import opened
+from critwin.io.files.opening import opened
 from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean, column_key, fitted
 from critwin.io.tables.times import has_clock
 

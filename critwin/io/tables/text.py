@@ -9,7 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from critwin.errors import InputError
-from critwin.io.files import opened
+from critwin.io.files.opening import opened
 from critwin.io.options import ReadOptions
 from critwin.io.tables.encoding import find_encoding
 from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean

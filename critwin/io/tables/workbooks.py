@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.io.files import check_unpacked
+from critwin.io.files.opening import check_unpacked
 from critwin.io.options import ReadOptions
 from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
 from critwin.support.progress import Progress

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from critwin.errors import InputError
-from critwin.io.archives import Unpacker, is_archive
-from critwin.io.files import first_bytes, is_gzip
+from critwin.io.files.archives import Unpacker, is_archive
+from critwin.io.files.opening import first_bytes, is_gzip
 from critwin.io.grids.signatures import holds_arrays, is_zarr
 from critwin.io.source import Source
 from critwin.io.tables.opening import is_table

@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from critwin.errors import InputError
-from critwin.io.curve_files import read_curves
-from critwin.io.files import first_bytes
+from critwin.io.convert.curve_files import read_curves
+from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
 from critwin.io.tables.layout import has_times
 from critwin.io.tables.opening import is_table, open_rows

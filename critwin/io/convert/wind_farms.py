@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.conversion.wind import DEFAULT_HUB_HEIGHT_M, DEFAULT_SHEAR, PowerCurve, shear_factor
+from critwin.io.convert.site_values import site_numbers, some_sites
+from critwin.io.convert.turbines import choose_turbines
 from critwin.io.options import ReadOptions
-from critwin.io.site_values import site_numbers, some_sites
 from critwin.io.source import Block
-from critwin.io.turbines import choose_turbines
 from critwin.support.values import counted
 
 __all__ = ["WindFarms"]

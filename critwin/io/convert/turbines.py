@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from critwin.conversion.wind import DEFAULT_TURBINE, PowerCurve, turbine_curve, turbine_names
 from critwin.errors import InputError
-from critwin.io.curve_files import read_curves
+from critwin.io.convert.curve_files import read_curves
+from critwin.io.convert.site_values import assignments, column_named, some_sites
 from critwin.io.options import ReadOptions
-from critwin.io.site_values import assignments, column_named, some_sites
 from critwin.support.values import listing
 
 __all__ = ["choose_turbines"]

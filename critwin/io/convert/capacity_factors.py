@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from critwin.conversion.wind import PowerCurve
 from critwin.dataset import to_levels
-from critwin.io.gaps import Bridges
+from critwin.io.convert.site_values import column_named
+from critwin.io.convert.solar_farms import SUN_OFFSET, SolarFarms
+from critwin.io.convert.wind_farms import WindFarms
 from critwin.io.options import SOLAR, WIND, ReadOptions, flag
-from critwin.io.site_values import column_named
-from critwin.io.solar_farms import SUN_OFFSET, SolarFarms
+from critwin.io.prepare.gaps import Bridges
 from critwin.io.source import Block, Source
 from critwin.io.units import UNITS_BY_NAME
-from critwin.io.wind_farms import WindFarms
 from critwin.support.threads import map_on_cores
 from critwin.support.values import listing
 

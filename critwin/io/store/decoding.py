@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, Provenance, row_blocks, site_table, to_levels
 from critwin.errors import InputError
-from critwin.io.store_encoding import LEVEL_TYPE
+from critwin.io.store.encoding import LEVEL_TYPE
 
 __all__ = ["decode"]
 

@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from critwin.dataset import MISSING, Dataset, Provenance, row_blocks
 from critwin.errors import InputError
-from critwin.io.gaps import Bridges, GapBridger
+from critwin.io.convert.capacity_factors import Converter
+from critwin.io.convert.scaling import Scaling
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
-from critwin.io.output import Converter
-from critwin.io.scaling import Scaling
-from critwin.io.screening import Screen
+from critwin.io.prepare.gaps import Bridges, GapBridger
+from critwin.io.prepare.screening import Screen
+from critwin.io.prepare.spool import Spool
+from critwin.io.prepare.time_axis import time_step, with_short_holes_filled
 from critwin.io.source import Block, Source, without_extension
-from critwin.io.spool import Spool
-from critwin.io.time_axis import time_step, with_short_holes_filled
 from critwin.support.progress import Progress
 from critwin.support.values import counted, listing
 

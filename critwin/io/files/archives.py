@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from critwin.errors import InputError
-from critwin.io.files import check_unpacked, opened
+from critwin.io.files.opening import check_unpacked, opened
 from critwin.io.limits import check_room
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress

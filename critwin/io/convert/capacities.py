@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
+from critwin.io.convert.site_values import site_numbers, some_sites
 from critwin.io.options import ReadOptions
-from critwin.io.site_values import site_numbers, some_sites
 from critwin.io.source import Source
 from critwin.io.units import UNITS, Unit, find_unit
 from critwin.support.values import listing

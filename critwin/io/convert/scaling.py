@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from critwin.dataset import ALL
 from critwin.errors import InputError
-from critwin.io.gaps import Bridges
-from critwin.io.site_values import assignments
+from critwin.io.convert.site_values import assignments
+from critwin.io.convert.wind_farms import WindFarms
+from critwin.io.prepare.gaps import Bridges
 from critwin.io.source import Block
-from critwin.io.wind_farms import WindFarms
 from critwin.support.values import as_share, counted, listing, percent
 
 __all__ = ["Scaling"]

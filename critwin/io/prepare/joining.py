@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.io.regions import ON_GRID
+from critwin.io.prepare.regions import ON_GRID
+from critwin.io.prepare.time_axis import duration, in_order, time_step
 from critwin.io.source import Block, Rows, Source, moment
-from critwin.io.time_axis import duration, in_order, time_step
 from critwin.support.values import counted, listing
 
 __all__ = ["along_time", "by_sites", "merged", "side_by_side"]

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.io.capacities import capacities_kw
+from critwin.io.convert.capacities import capacities_kw
+from critwin.io.convert.site_values import some_sites
 from critwin.io.options import ReadOptions
-from critwin.io.site_values import some_sites
 from critwin.io.source import Block, Source, moment
 from critwin.io.units import CAPACITY_FACTOR, UNITS_BY_NAME
 from critwin.support.values import counted, listing

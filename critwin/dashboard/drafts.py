@@ -11,11 +11,11 @@ from typing import Any
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.io.library import open_file
 from critwin.io.limits import check_room, most_upload_bytes, size_text
 from critwin.io.loading import load
 from critwin.io.options import FILE_OPTIONS, in_form_words
 from critwin.io.store import write_stored
+from critwin.io.store.datasets import open_file
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress
 from critwin.support.scratch import remove_abandoned

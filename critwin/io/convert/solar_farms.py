@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from critwin.conversion.solar import default_azimuth, default_tilt, irradiance_above_air, solar_capacity_factor
 from critwin.errors import InputError
-from critwin.io.gaps import Bridges
+from critwin.io.convert.site_values import site_numbers, some_sites
 from critwin.io.options import ReadOptions
-from critwin.io.site_values import site_numbers, some_sites
+from critwin.io.prepare.gaps import Bridges
+from critwin.io.prepare.time_axis import duration
 from critwin.io.source import Block, Source
-from critwin.io.time_axis import duration
 from critwin.support.values import percent
 
 __all__ = ["SUN_OFFSET", "SolarFarms"]

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
-from critwin.io.capacities import split_capacity
+from critwin.io.convert.capacities import split_capacity
 from critwin.io.options import ReadOptions
-from critwin.io.screening import HIGHEST_CAPACITY_FACTOR, is_fill_value
+from critwin.io.prepare.screening import HIGHEST_CAPACITY_FACTOR, is_fill_value
 from critwin.io.source import Source
 from critwin.io.units import CAPACITY_FACTOR, METRES_PER_SECOND, PERCENT, UNITS, Unit, find_unit
 

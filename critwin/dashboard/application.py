@@ -13,7 +13,7 @@ from critwin.hosting.guards import guard
 from critwin.hosting.options import Hosting
 from critwin.hosting.sign_in import require_account, require_proxy
 from critwin.io.loading import load
-from critwin.io.sharing import shared_copy
+from critwin.io.store.sharing import shared_copy
 
 __all__ = ["application", "from_environment", "settled"]
 

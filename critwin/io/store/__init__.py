@@ -7,10 +7,10 @@ import numpy as np
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.files.self_contained import check_hdf5
 from critwin.io.limits import check_room
-from critwin.io.self_contained import check_hdf5
-from critwin.io.store_decoding import decode
-from critwin.io.store_encoding import FORMAT_VERSION, LEVEL_TYPE, VERSION_ATTRIBUTE, encode_header
+from critwin.io.store.decoding import decode
+from critwin.io.store.encoding import FORMAT_VERSION, LEVEL_TYPE, VERSION_ATTRIBUTE, encode_header
 from critwin.support.safe_writing import replacing
 
 __all__ = ["is_stored", "read_stored", "write_stored"]

@@ -1,0 +1,1 @@
+"""From wind, sunshine and power to capacity factors."""

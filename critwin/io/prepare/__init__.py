@@ -1,0 +1,1 @@
+"""From sources to one data set: joined, on an even time axis, screened and bridged."""
