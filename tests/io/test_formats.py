@@ -8,7 +8,7 @@ import pytest
 
 import critwin
 
-EXPECTED = Path(__file__).resolve().parents[2] / "shared/formats/expected.json"
+EXPECTED = Path(__file__).resolve().parents[3] / "shared/formats/expected.json"
 CASES = (
     {name: case for name, case in json.loads(EXPECTED.read_text()).items() if "/" in name} if EXPECTED.exists() else {}
 )

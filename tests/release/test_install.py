@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from dashboard_driver import running
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def run(*arguments):
