@@ -243,7 +243,7 @@ def _texts(name: str, value: Any) -> list[str]:
     if value is None and FIELDS[name].default in (None, ()):
         return []
     texts = [value] if isinstance(value, str) else list(map(str, as_list(value)))
-    return texts if FIELDS[name].metadata["repeats"] else [",".join(texts)]
+    return texts if FIELDS[name].repeats else [",".join(texts)]
 
 
 def _frame(data: Dataset, pairs: list[Tradeoff], **leading: list[Any]) -> pd.DataFrame:

@@ -3,8 +3,8 @@
 from argparse import Namespace
 from fractions import Fraction
 
+from critwin.cli.flags import read_options
 from critwin.cli.printing import print_notes
-from critwin.cli.read_options import read_options
 from critwin.compute.criterion import as_beta
 from critwin.dataset import Dataset
 from critwin.io.loading import load

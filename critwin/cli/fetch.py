@@ -4,12 +4,12 @@ import json
 import sys
 from argparse import Namespace
 
-from critwin.cli.read_options import read_options
+from critwin.cli.flags import read_options
 from critwin.cli.storing import check_target, store
 from critwin.errors import InputError
 from critwin.geo.areas import areas_from
 from critwin.io import download
-from critwin.io.options import flag
+from critwin.support.options import flag
 from critwin.support.progress import TerminalProgress
 from critwin.support.values import as_count, listing
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from critwin.cli.read_options import add_read_options, add_storing_options
+from critwin.cli.flags import add_read_options, add_storing_options
 from critwin.io.options import WIND
 
 __all__ = ["add_fetch_options"]

@@ -2,15 +2,13 @@
 
 import argparse
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
-from typing import Any
 
 from critwin import __version__, paper
 from critwin.cli.fetch_options import add_fetch_options
-from critwin.cli.read_options import add_read_options, add_storing_options
+from critwin.cli.flags import add_flag, add_read_options, add_storing_options
 from critwin.hosting.options import Hosting
-from critwin.io.options import flag
 from critwin.study.settings import CURVE_SETTINGS, FIELDS, REPORT_SETTINGS, SITING_SETTINGS, Settings
+from critwin.support.options import options_of
 from critwin.support.values import plain
 
 __all__ = ["parse_arguments"]
@@ -87,12 +85,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 def _add_serve(parser: argparse.ArgumentParser) -> None:
     _add_data(parser, required=False)
     group = parser.add_argument_group("hosting", "Each is also an environment variable, such as CRITWIN_READ_ONLY=on.")
-    for option in fields(Hosting):
-        about = option.metadata
-        how: dict[str, Any] = (
-            {"metavar": about["metavar"]} if about["metavar"] else {"action": "store_const", "const": "on"}
-        )
-        group.add_argument(flag(option.name), help=about["help"], **how)
+    for option in options_of(Hosting).values():
+        add_flag(group, option)
 
 
 def _add_analysis(
@@ -109,18 +103,9 @@ def _add_settings(
     parser.set_defaults(default_texts=defaults)
     group = parser.add_argument_group("settings")
     for name in sorted(names, key=list(FIELDS).index):
-        about = FIELDS[name].metadata
-        help = about["help"] + ("; a comma-separated list" if name in lists else "")
-        help += "; may be repeated" if about["repeats"] else ""
-        help += f" (default: {defaults[name]})" if name in defaults else ""
-        flags = ["-n", "--n"] if name == "n" else [flag(name)]
-        group.add_argument(
-            *flags,
-            dest=f"setting_{name}",
-            action="append",
-            metavar=about["metavar"],
-            help=help.replace("%", "%%"),
-        )
+        remark = "; a comma-separated list" if name in lists else ""
+        remark += f" (default: {defaults[name]})" if name in defaults else ""
+        add_flag(group, FIELDS[name], remark, dest=f"setting_{name}", action="append")
 
 
 def _add_data(parser: argparse.ArgumentParser, required: bool) -> None:

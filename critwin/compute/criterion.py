@@ -18,6 +18,7 @@ __all__ = [
     "as_beta",
     "as_measure",
     "as_threshold",
+    "measure_text",
     "percentile_of",
 ]
 
@@ -74,3 +75,12 @@ class Criterion:
     def of(cls, delta: Any, alpha: Any) -> "Criterion":
         """From values as a user gives them."""
         return cls(as_hours(delta), as_alpha(alpha))
+
+
+def measure_text(measure: str) -> str:
+    """Such as "median" or "90th percentile"."""
+    if not measure.startswith("p"):
+        return measure
+    rank = measure[1:]
+    ending = "th" if rank[-2:-1] in ("1", ".") else {"1": "st", "2": "nd", "3": "rd"}.get(rank[-1], "th")
+    return f"{rank}{ending} percentile"

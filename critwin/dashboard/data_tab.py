@@ -1,6 +1,5 @@
 """The Data tab. `assets/importing.js` builds the file list and the form, and runs the import."""
 
-from dataclasses import fields
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ from critwin.dashboard.panels import Panel
 from critwin.dashboard.widgets import card
 from critwin.dataset import Dataset
 from critwin.io.limits import limits_text
-from critwin.io.options import FILE_OPTIONS, ReadOptions
+from critwin.io.options import FILE_OPTIONS, READ_OPTIONS
 from critwin.views.overview import overview_view
 
 if TYPE_CHECKING:
@@ -61,11 +60,10 @@ def layout(data: Dataset, catalog: Catalog) -> list[Component | None]:
 def form_description() -> dict[str, Any]:
     """What the browser needs to build the form."""
     options = [
-        {key: option.metadata.get(key) for key in ("section", "label", "help", "metavar", "choices", "repeats")}
-        | {"name": option.name, "default": option.default}
-        | {"suggestions": turbine_names() if option.name == "turbine" else []}
-        for option in fields(ReadOptions)
-        if option.name not in FILE_OPTIONS
+        {key: getattr(option, key) for key in ("name", "default", "section", "label", "help", "metavar", "repeats")}
+        | {"choices": option.choices or None, "suggestions": turbine_names() if name == "turbine" else []}
+        for name, option in READ_OPTIONS.items()
+        if name not in FILE_OPTIONS
     ]
     return {"options": options, "roles": ROLES}
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE
+from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE, measure_text
 from critwin.dashboard.panels import Panel
 from critwin.dashboard.widgets import dropdown, field, folded, map_tools, only_on, text_box
 from critwin.dataset import Dataset
@@ -13,7 +13,7 @@ from critwin.figures.map_frame import has_map
 from critwin.study.selection import threshold_columns
 from critwin.study.settings import Settings
 from critwin.study.study import Study
-from critwin.study.wording import measure_text, options_in_use
+from critwin.study.wording import options_in_use
 from critwin.views.parts import Action
 
 __all__ = ["CHIPS", "more_settings"]
@@ -45,7 +45,9 @@ def _draw_chips(study: Study) -> dict[str, Any]:
     is_mean = settings.measure == "mean"
     return {
         "list": chips,
-        "delta": "Output is averaged over this long." if is_mean else f"The {measure_text(settings)} over this long.",
+        "delta": "Output is averaged over this long."
+        if is_mean
+        else f"The {measure_text(settings.measure)} over this long.",
         "alpha": _ALPHA_HINTS.get(settings.threshold, "Not used: the site table gives α."),
     }
 

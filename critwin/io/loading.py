@@ -14,7 +14,7 @@ from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
 from critwin.io.files.opening import first_bytes
 from critwin.io.grids.signatures import is_netcdf
-from critwin.io.options import ReadOptions, flag
+from critwin.io.options import ReadOptions
 from critwin.io.prepare.building import build
 from critwin.io.prepare.joining import by_sites, side_by_side
 from critwin.io.prepare.quantity import with_units
@@ -25,6 +25,7 @@ from critwin.io.source import Source
 from critwin.io.store import datasets
 from critwin.io.tables.pypsa import without_companions
 from critwin.io.tables.site_tables import matching_rows, read_site_table, relabelled
+from critwin.support.options import flag
 from critwin.support.progress import Progress, silent
 from critwin.support.values import listing
 

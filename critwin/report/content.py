@@ -12,12 +12,12 @@ from critwin.errors import InputError
 from critwin.export.table import Table
 from critwin.figures.theme import Figure
 from critwin.figures.tradeoff import front_chart
-from critwin.io.options import flag
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import choice_cache, choice_series
 from critwin.study.settings import CURVE_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.wording import data_summary, origin, settings_text
+from critwin.support.options import flag
 from critwin.support.progress import Progress
 from critwin.views.comparison import comparison_view, thresholds_view
 from critwin.views.criticality import curves_view, site_values_view, window_lengths_view

@@ -1,14 +1,24 @@
 """Everything that defines a view of a data set: one object for the link, the command line and the library."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import Field, dataclass, field, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from fractions import Fraction
 from typing import Any
 from urllib.parse import parse_qs, urlencode
 
 from critwin import paper
-from critwin.compute.criterion import FIXED, as_alpha, as_beta, as_measure, as_threshold
+from critwin.compute.criterion import (
+    COLUMN,
+    FIXED,
+    SITE_MEAN,
+    SITE_QUANTILE,
+    as_alpha,
+    as_beta,
+    as_measure,
+    as_threshold,
+    measure_text,
+)
 from critwin.errors import InputError
 from critwin.siting.request import (
     DEFAULT_SECONDS,
@@ -24,8 +34,9 @@ from critwin.siting.request import (
     as_time_limit,
 )
 from critwin.study.groups import Group
-from critwin.study.periods import as_months, as_years, months_text, spans
-from critwin.support.values import as_count, as_hours, plain
+from critwin.study.periods import as_months, as_years, months_text, spans, years_text
+from critwin.support.options import Option, option, options_of, switch, whole_number
+from critwin.support.values import as_hours, plain
 
 __all__ = [
     "CURVE_SETTINGS",
@@ -52,29 +63,6 @@ _MOST_ALPHAS = 20
 _TIME_LIMITS = ", ".join(f"{seconds} for {method}" for method, seconds in DEFAULT_SECONDS.items())
 
 
-def _setting(default: Any, parse: Callable[[str], Any], metavar: str = "", help: str = "", **more: Any) -> Any:
-    """A field that `parse` reads from a text. `show` writes it, where the usual way does not do."""
-    return field(default=default, metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": False} | more)
-
-
-def _repeated(parse: Callable[[str], Any], metavar: str, help: str) -> Any:
-    """A tuple, with a text for each element."""
-    return field(default=(), metadata={"parse": parse, "help": help, "metavar": metavar, "repeats": True})
-
-
-def _one_of(name: str, choices: Sequence[str]) -> Callable[[str], str]:
-    def parse(text: str) -> str:
-        if text not in choices:
-            raise InputError(f"There is no {name} {text[:40]!r}. Choose from: {', '.join(choices)}.")
-        return text
-
-    return parse
-
-
-def _switch(text: str) -> bool:
-    return _one_of("switch position", ("on", "off"))(text) == "on"
-
-
 def _moment(text: str) -> datetime:
     try:
         time = datetime.fromisoformat(text)
@@ -90,64 +78,80 @@ def _alphas(text: str) -> tuple[Fraction, ...]:
     return alphas
 
 
+def _only_years(years: frozenset[int]) -> str:
+    return f"{years_text(years)} only"
+
+
+def _threshold_text(threshold: str) -> str:
+    kinds = {SITE_MEAN: "α of each site’s mean", SITE_QUANTILE: "α as each site’s quantile"}
+    return kinds.get(threshold, f"α from “{threshold.removeprefix(COLUMN)}”")
+
+
 @dataclass(frozen=True)
 class Settings:
     """A field's name is its key in the link, its keyword in Python and, with dashes, its flag."""
 
-    data: str = _setting("", str)
+    data: str = option("")
     """On the dashboard: `demo`, a stored data set's id, or empty for the one that the server started with."""
-    tab: str = _setting("criticality", _one_of("tab", TABS))
-    delta: Fraction = _setting(paper.GAMMA_DELTA, as_hours, "HOURS", "window length δ")
-    alpha: Fraction = _setting(paper.ALPHA, as_alpha, "SHARE", "capacity factor α up to which a window is critical")
-    beta: Fraction = _setting(Fraction("0.8"), as_beta, "SHARE", "share β of the sites that must be critical together")
-    drop: tuple[str, ...] = _repeated(str, "SITE", "take a site out of the data set, gaps and all")
+    tab: str = option("criticality", choices=TABS)
+    delta: Fraction = option(paper.GAMMA_DELTA, as_hours, "HOURS", "window length δ")
+    alpha: Fraction = option(paper.ALPHA, as_alpha, "SHARE", "capacity factor α up to which a window is critical")
+    beta: Fraction = option(Fraction("0.8"), as_beta, "SHARE", "share β of the sites that must be critical together")
+    drop: tuple[str, ...] = option((), str, "SITE", "take a site out of the data set, gaps and all", repeats=True)
 
-    years: frozenset[int] | None = _setting(None, as_years, "YEARS", "count only these, such as 2010-2014,2017")
-    months: frozenset[int] | None = _setting(
+    years: frozenset[int] | None = option(
+        None, as_years, "YEARS", "count only these, such as 2010-2014,2017", describe=_only_years
+    )
+    months: frozenset[int] | None = option(
         None,
         as_months,
         "MONTHS",
         "count only these, such as Dec-Feb",
-        show=lambda months: months_text(months).replace("–", "-").replace(" ", ""),
+        write=lambda months: months_text(months).replace("–", "-").replace(" ", ""),
+        describe=lambda months: f"{months_text(months)} only",
     )
-    measure: str = _setting(
-        "mean", as_measure, "NAME", "of a window: mean (default), median, or a percentile such as p90"
+    measure: str = option(
+        "mean",
+        as_measure,
+        "NAME",
+        "of a window: mean (default), median, or a percentile such as p90",
+        describe=lambda measure: f"{measure_text(measure)} of a window",
     )
-    threshold: str = _setting(
+    threshold: str = option(
         FIXED,
         as_threshold,
         "KIND",
         "α as a share of capacity (fixed, the default), of each site's mean (site-mean) or of its windows "
         "(site-quantile); or column:NAME, from the site table",
+        describe=_threshold_text,
     )
-    by: str = _setting(
-        "region", _one_of("grouping", ("region", "technology")), "NAME", "region (default) or technology"
+    by: str = option("region", help="what the curves are of (default: region)", choices=("region", "technology"))
+    group: tuple[Group, ...] = option(
+        (), Group.of, "NAME=SITES", "a region of your own, such as Coast=A1,A4..A9", repeats=True
     )
-    group: tuple[Group, ...] = _repeated(Group.of, "NAME=SITES", "a region of your own, such as Coast=A1,A4..A9")
 
-    n: int | None = _setting(None, as_site_count, "N", "how many sites to choose")
-    region: str = _setting("all", str, "NAME", "keep to one region, technology or group")
-    quota: tuple[Quota, ...] = _repeated(Quota.of, "REGION=N", "a region's sites: France=3, 'France>=3' or 'France<=3'")
-    include: tuple[str, ...] = _repeated(str, "SITE", "a site that must be in, or a run such as A12..A30")
-    exclude: tuple[str, ...] = _repeated(str, "SITE", "a site that is ruled out, or a run of them")
-    spacing: Fraction | None = _setting(None, as_spacing, "KM", "least distance between chosen sites")
-    floor: Fraction | None = _setting(None, as_floor, "SHARE", "least mean capacity factor of the chosen set")
-    method: str = _setting("auto", as_method, "NAME", f"one of {', '.join(METHODS)} (default: auto)")
-    time_limit: Fraction | None = _setting(None, as_time_limit, "SECONDS", f"for one choice (default: {_TIME_LIMITS})")
-    seed: int = _setting(0, as_seed, "N", "of the local search (default: 0)")
-    train: frozenset[int] | None = _setting(None, as_years, "YEARS", "years to choose on (default: the first half)")
-    alphas: tuple[Fraction, ...] = _setting(paper.ALPHAS, _alphas, "SHARES", "thresholds α to compare, with commas")
-
-    published: bool = _setting(False, _switch, "on|off", "overlay the paper's published figures")
-    map: str = _setting("mean", _one_of("map", ("mean", "critical")))
-    point: int | None = _setting(None, lambda text: as_count(text, "The point on the front", least=1))
-    of: str = _setting(
-        "region",
-        _one_of("set of sites", ("region", "yield", "min-gamma")),
-        "SET",
-        "whose events: region, yield or min-gamma",
+    n: int | None = option(None, as_site_count, "N", "how many sites to choose")
+    region: str = option("all", str, "NAME", "keep to one region, technology or group")
+    quota: tuple[Quota, ...] = option(
+        (), Quota.of, "REGION=N", "a region's sites: France=3, 'France>=3' or 'France<=3'", repeats=True
     )
-    event: datetime | None = _setting(None, _moment, show=lambda time: time.isoformat(timespec="minutes"))
+    include: tuple[str, ...] = option(
+        (), str, "SITE", "a site that must be in, or a run such as A12..A30", repeats=True
+    )
+    exclude: tuple[str, ...] = option((), str, "SITE", "a site that is ruled out, or a run of them", repeats=True)
+    spacing: Fraction | None = option(None, as_spacing, "KM", "least distance between chosen sites")
+    floor: Fraction | None = option(None, as_floor, "SHARE", "least mean capacity factor of the chosen set")
+    method: str = option("auto", as_method, "NAME", f"one of {', '.join(METHODS)} (default: auto)")
+    time_limit: Fraction | None = option(None, as_time_limit, "SECONDS", f"for one choice (default: {_TIME_LIMITS})")
+    seed: int = option(0, as_seed, "N", "of the local search (default: 0)")
+    train: frozenset[int] | None = option(None, as_years, "YEARS", "years to choose on (default: the first half)")
+    alphas: tuple[Fraction, ...] = option(paper.ALPHAS, _alphas, "SHARES", "thresholds α to compare, with commas")
+
+    published: bool = option(False, switch, "on|off", "overlay the paper's published figures")
+    map: str = option("mean", choices=("mean", "critical"))
+    point: int | None = option(None, whole_number(1))
+    of: str = option("region", help="whose events to show", choices=("region", "yield", "min-gamma"))
+    event: datetime | None = option(None, _moment, write=lambda time: time.isoformat(timespec="minutes"))
     """A time within the event that is shown."""
 
     @property
@@ -164,7 +168,7 @@ class Settings:
 
     def texts(self) -> dict[str, list[str]]:
         """The inverse of `updated`."""
-        return {name: _texts(spec, getattr(self, name)) for name, spec in FIELDS.items()}
+        return {name: _texts(setting, getattr(self, name)) for name, setting in FIELDS.items()}
 
     def query(self, names: Iterable[str]) -> str:
         """The named settings, as in a link."""
@@ -172,7 +176,7 @@ class Settings:
         return urlencode({name: texts[name] for name in names}, doseq=True, safe=",")
 
 
-FIELDS: dict[str, Field[Any]] = {spec.name: spec for spec in fields(Settings)}
+FIELDS = options_of(Settings)
 
 
 def link_texts(link: str) -> dict[str, list[str]]:
@@ -188,17 +192,17 @@ def data_named(texts: Mapping[str, Sequence[str]]) -> str:
 def _parsed(name: str, texts: Sequence[str]) -> Any:
     if name not in FIELDS:
         raise InputError(f"There is no setting {name[:40]!r}.")
-    spec = FIELDS[name]
-    if spec.metadata["repeats"]:
-        return tuple(dict.fromkeys(spec.metadata["parse"](text) for text in texts if text))
-    if not texts or (spec.default is None and not texts[-1].strip()):
-        return spec.default
-    return spec.metadata["parse"](texts[-1])
+    setting, source = FIELDS[name], f"The setting “{name}”"
+    if setting.repeats:
+        return tuple(dict.fromkeys(setting.read(text, source) for text in texts if text))
+    if not texts or (setting.default is None and not texts[-1].strip()):
+        return setting.default
+    return setting.read(texts[-1], source)
 
 
-def _texts(spec: Field[Any], value: Any) -> list[str]:
-    values: Iterable[Any] = value if spec.metadata["repeats"] else [] if value is None else [value]
-    return [spec.metadata.get("show", _text)(element) for element in values]
+def _texts(setting: Option, value: Any) -> list[str]:
+    values: Iterable[Any] = value if setting.repeats else [] if value is None else [value]
+    return list(map(setting.write or _text, values))
 
 
 def _text(value: Any) -> str:

@@ -4,11 +4,10 @@ from collections.abc import Collection
 from datetime import datetime
 from fractions import Fraction
 
-from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE
+from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE, measure_text
 from critwin.dataset import ALL, Dataset
 from critwin.dataset.technologies import TECHNOLOGIES
-from critwin.study.periods import months_text, years_text
-from critwin.study.settings import WINDOW_SETTINGS, Settings
+from critwin.study.settings import FIELDS, WINDOW_SETTINGS, Settings
 from critwin.support.values import counted, listing, plain
 
 __all__ = [
@@ -21,7 +20,6 @@ __all__ = [
     "hours_text",
     "iso_time",
     "low_output",
-    "measure_text",
     "options_in_use",
     "origin",
     "region_label",
@@ -64,7 +62,7 @@ def critical_when(settings: Settings, n_sites: int, sites: str) -> str:
 
 def low_output(settings: Settings, one: bool = False) -> str:
     """Such as "average 35% of capacity or less", of `one` site or several."""
-    alpha, their, measure = share_text(settings.alpha), "its" if one else "their", measure_text(settings)
+    alpha, their, measure = share_text(settings.alpha), "its" if one else "their", measure_text(settings.measure)
     if settings.threshold == SITE_QUANTILE:
         return f"{'is' if one else 'are'} in {their} lowest {alpha} of windows" + f", by the {measure}" * (
             measure != "mean"
@@ -74,25 +72,13 @@ def low_output(settings: Settings, one: bool = False) -> str:
     return f"{verb} {limits.get(settings.threshold, f'{their} own threshold')} or less"
 
 
-def measure_text(settings: Settings) -> str:
-    """Such as "median" or "90th percentile"."""
-    if not settings.measure.startswith("p"):
-        return settings.measure
-    rank = settings.measure[1:]
-    ending = "th" if rank[-2:-1] in ("1", ".") else {"1": "st", "2": "nd", "3": "rd"}.get(rank[-1], "th")
-    return f"{rank}{ending} percentile"
-
-
 def options_in_use(settings: Settings) -> dict[str, str]:
-    """The filters, measure and kind of threshold that are not the paper's, by the setting's name."""
-    kinds = {FIXED: "", SITE_MEAN: "α of each site’s mean", SITE_QUANTILE: "α as each site’s quantile"}
-    texts = {
-        "years": years_text(settings.years) + " only" if settings.years else "",
-        "months": months_text(settings.months) + " only" if settings.months else "",
-        "measure": f"{measure_text(settings)} of a window" if settings.measure != "mean" else "",
-        "threshold": kinds.get(settings.threshold, f"α from “{settings.threshold.removeprefix(COLUMN)}”"),
+    """The filters, measure and the like that are not the paper's, by the setting's name."""
+    return {
+        name: setting.describe(getattr(settings, name))
+        for name, setting in FIELDS.items()
+        if setting.describe and getattr(settings, name) != setting.default
     }
-    return {name: text for name, text in texts.items() if text}
 
 
 def settings_text(settings: Settings, names: Collection[str] = (*WINDOW_SETTINGS, "beta")) -> str:

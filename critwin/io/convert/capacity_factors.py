@@ -1,7 +1,6 @@
 """From what each site measures to its capacity factor."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import fields
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,10 +13,11 @@ from critwin.dataset import to_levels
 from critwin.io.convert.site_values import column_named
 from critwin.io.convert.solar_farms import SUN_OFFSET, SolarFarms
 from critwin.io.convert.wind_farms import WindFarms
-from critwin.io.options import SOLAR, WIND, ReadOptions, flag
+from critwin.io.options import READ_OPTIONS, SOLAR, WIND, ReadOptions
 from critwin.io.prepare.gaps import Bridges
 from critwin.io.source import Block, Source
 from critwin.io.units import UNITS_BY_NAME
+from critwin.support.options import flag
 from critwin.support.threads import map_on_cores
 from critwin.support.values import listing
 
@@ -98,7 +98,7 @@ class Converter:
         return [*wind, *(self._solar.notes() if self._solar else self._unused(SOLAR, "irradiance"))]
 
     def _unused(self, section: str, values: str) -> list[str]:
-        names = {option.name for option in fields(ReadOptions) if option.metadata["section"] == section}
+        names = {name for name, option in READ_OPTIONS.items() if option.section == section}
         unused = [flag(name) for name in self._options.changed() if name in names]
         return [f"No values are {values}, so {listing(unused, 10)} had no effect."] if unused else []
 
