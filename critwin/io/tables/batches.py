@@ -62,7 +62,7 @@ def batches(table: Table, layout: Layout) -> Iterator[Batch]:
 
 def _data_rows(table: Table, layout: Layout) -> Iterator[Row]:
     """The rows under the header, less remarks and the repeated headers of files pasted together."""
-    width, time = len(layout.header), layout.clock.columns[0]
+    width, time = len(layout.header), layout.times.columns[0]
     remarks = []
     for row in chain(table.head[layout.first_row :], table.rest):
         if len(row.cells) != width or not row.cells[time][:1].isdigit() or row.cells[0].startswith("#"):

@@ -11,11 +11,10 @@ from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, Rows, Source, moment, site_ids
 from critwin.io.tables.numbers import NumberReader
-from critwin.io.tables.times import is_time, names_time, read_times
-from critwin.io.tables.zones import to_utc
+from critwin.io.tables.times import index_times, is_time, names_time
 from critwin.io.units import split_unit
 
-__all__ = ["index_times", "wide_frame_source"]
+__all__ = ["wide_frame_source"]
 
 _LABEL = "The DataFrame"
 
@@ -47,21 +46,6 @@ def wide_frame_source(frame: pd.DataFrame, options: ReadOptions) -> Source:
 
     units = tuple(unit or str(frame.attrs.get("units", "")) for _, unit in headers)
     return Source(_LABEL, "pandas DataFrame", time, site_table(ids), units, read, notes=tuple(notes))
-
-
-def index_times(
-    index: pd.Index, options: ReadOptions, label: str, stated: str | None = None
-) -> tuple[pd.DatetimeIndex, list[str]]:
-    """An index of times, periods or texts in UTC, and notes. `stated` is the zone that the format implies."""
-
-    def place(row: int) -> str:
-        return f"{label}, row {row + 1}"
-
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    if isinstance(index, pd.DatetimeIndex):
-        return to_utc(index, options.timezone, place, stated)
-    return read_times([str(value).strip() for value in index], str(index.name), options, place)
 
 
 def _holds_times(values: pd.Index) -> bool:

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
-from critwin.io.tables.clock import Clock, find_clock
 from critwin.io.tables.rows import Row, Table, column_key
 from critwin.io.tables.shapes import holds_text, site_columns
-from critwin.io.tables.times import is_time, names_time
+from critwin.io.tables.times import TimeColumns, find_time_columns, is_time, names_time
 from critwin.io.units import PERCENT, find_unit, split_unit
 from critwin.support.values import counted, listing
 
@@ -25,7 +24,7 @@ class Layout:
     header: list[str]
     first_row: int
     """The position in the table's head at which data starts."""
-    clock: Clock
+    times: TimeColumns
     value_columns: list[int]
     names: list[str]
     """Of the value columns: sites in a wide table, quantities in a long one."""
@@ -37,12 +36,12 @@ class Layout:
 
     @property
     def time_header(self) -> str:
-        return " ".join(self.header[at] for at in self.clock.columns)
+        return " ".join(self.header[at] for at in self.times.columns)
 
 
 def has_times(table: Table) -> bool:
     at = _header_position(table)
-    return at is not None and find_clock(*_header_and_body(table, at)) is not None
+    return at is not None and find_time_columns(*_header_and_body(table, at)) is not None
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
@@ -50,18 +49,18 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     if at is not None and at + 1 == len(table.head):
         raise InputError(f"{table.label} has a header but no data. Check that it was saved or copied in full.")
     header, body = ([], []) if at is None else _header_and_body(table, at)
-    if at is None or (clock := find_clock(header, body[:20])) is None:
+    if at is None or (times := find_time_columns(header, body[:20])) is None:
         raise InputError(
             f"{table.label} is not a table of times and sites. It needs a header row such as "
             "time,site_a,site_b and then a row for each time, such as 2024-01-31 18:00,0.42,0.37."
         )
-    time = clock.columns[0]
+    time = times.columns[0]
     dated = [cells for cells in body if re.search(r"\d", cells[time])]
     sample, skipped = {}, []
     for column, name in enumerate(header):
         cells = [row[column] for row in dated]
         counts_rows = column < time and column_key(name) in ("", "index", "unnamed_0") and "".join(cells).isdigit()
-        if column in clock.columns or column in clock.spare or counts_rows or not (name or any(cells)):
+        if column in times.columns or column in times.spare or counts_rows or not (name or any(cells)):
             continue
         if not name:
             line = table.head[at].line
@@ -70,8 +69,8 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
             skipped.append(name)
         else:
             sample[column] = cells
-    times = [tuple(cells[column] for column in clock.columns) for cells in dated]
-    about = site_columns(header, sample, (len(times) - len(set(times))) / max(len(times), 1), options.variable)
+    stamps = [tuple(cells[column] for column in times.columns) for cells in dated]
+    about = site_columns(header, sample, (len(stamps) - len(set(stamps))) / max(len(stamps), 1), options.variable)
     others = [column for column in sample if column not in (about or {}).values()]
     values = [column for column in others if not holds_text(sample[column])]
     skipped += [header[column] for column in sorted(set(others) - set(values))]
@@ -88,7 +87,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     ]
     title = " ".join(cell for row in table.head[:at] for cell in row.cells)
     note = f"Skipped {counted(len(skipped), 'column')} of text or calendar parts: {listing(skipped)}."
-    return Layout(header, at + 1 + unit_row, clock, values, names, units, about, title, [note] if skipped else [])
+    return Layout(header, at + 1 + unit_row, times, values, names, units, about, title, [note] if skipped else [])
 
 
 def _header_and_body(table: Table, at: int) -> tuple[list[str], list[list[str]]]:

@@ -46,8 +46,8 @@ def long_source(table: Table, layout: Layout, options: ReadOptions) -> Source:
     times, sites, parts, line_parts = _Codes(), _Codes(), [], []
 
     def add(batch: Batch) -> None:
-        codes, cells = batch.distinct(layout.clock.columns)
-        times.add(codes, map(layout.clock.text, cells))
+        codes, cells = batch.distinct(layout.times.columns)
+        times.add(codes, map(layout.times.text, cells))
         codes, cells = batch.distinct(list(about.values()))
         sites.add(codes, (tuple(clean(str(cell)) for cell in row) for row in cells))
         check_size(len(sites.of_key), len(times.of_key), table.label)

@@ -30,7 +30,7 @@ def wide_source(table: Table, layout: Layout, options: ReadOptions, stack: ExitS
         for batch in batches(table, layout):
             lines += batch.lines.tolist()
             check_size(len(ids), len(lines), table.label)
-            times += map(layout.clock.text, batch.cells.iloc[:, list(layout.clock.columns)].to_numpy(object))
+            times += map(layout.times.text, batch.cells.iloc[:, list(layout.times.columns)].to_numpy(object))
             values = batch.numbers(
                 layout.value_columns, numbers, lambda line, site: f"{table.label}, line {line}, site {ids[site]}"
             )
