@@ -11,8 +11,7 @@ from critwin.dataset import site_table
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, Rows, Source, is_marked_synthetic, site_ids
-from critwin.io.tables.site_columns import standard_name
-from critwin.io.tables.site_tables import checked_sites
+from critwin.io.tables.site_tables import checked_sites, standard_name
 from critwin.io.tables.times import index_times, names_time
 from critwin.support.values import listing
 

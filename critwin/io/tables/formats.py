@@ -9,14 +9,13 @@ import pandas as pd
 from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source
-from critwin.io.tables.frames import wide_frame_source
 from critwin.io.tables.layout import find_layout, has_times
 from critwin.io.tables.long import long_source
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.pypsa import with_generators, with_snapshots
 from critwin.io.tables.services import is_json, json_table, without_service_header
 from critwin.io.tables.typed import typed_table
-from critwin.io.tables.wide import wide_source
+from critwin.io.tables.wide import wide_frame_source, wide_source
 from critwin.support.progress import Progress
 
 __all__ = ["frame_source", "table_source"]

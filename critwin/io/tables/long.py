@@ -9,17 +9,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from critwin.dataset import site_table
 from critwin.errors import InputError
+from critwin.io.grids.names import SOLAR_ROLES, meaning
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
 from critwin.io.source import EXTENSION, Source, moment, place_id, site_ids
 from critwin.io.tables.batches import Batch, batches
-from critwin.io.tables.layout import Layout
+from critwin.io.tables.layout import GENERIC_VALUE, Layout
 from critwin.io.tables.numbers import NumberReader
-from critwin.io.tables.quantities import quantity_source, wanted_columns
-from critwin.io.tables.rows import Table, clean
+from critwin.io.tables.rows import Table, clean, column_key
 from critwin.io.tables.site_tables import checked_sites
 from critwin.io.tables.times import parse_times
+from critwin.support.values import listing
 
 __all__ = ["long_source"]
 
@@ -40,7 +42,7 @@ class _Codes:
 
 def long_source(table: Table, layout: Layout, options: ReadOptions) -> Source:
     about = layout.site_columns or {}
-    wanted, notes = wanted_columns(layout, options, table.label)
+    wanted, notes = _wanted_columns(layout, options, table.label)
     columns = [layout.value_columns[at] for at in wanted]
     numbers = NumberReader(options.decimal, options.unit)
     times, sites, parts, line_parts = _Codes(), _Codes(), [], []
@@ -60,23 +62,23 @@ def long_source(table: Table, layout: Layout, options: ReadOptions) -> Source:
     for batch in batches(table, layout):
         add(batch)
     lines = np.concatenate(line_parts)
-    site_of_key, site_table = _sites(list(sites.of_key), list(about), table, options)
+    site_of_key, described = _sites(list(sites.of_key), list(about), table, options)
     site_of = site_of_key[np.concatenate(sites.parts)]
     time_of, time, time_notes = _times(times, site_of, lines, layout, table.label, options)
     grids = {}
     for position, at in enumerate(wanted):
         values = np.concatenate([part[:, position] for part in parts])
         known = ~np.isnan(values)
-        grid = grids[at] = np.full((len(time), len(site_table)), np.nan, np.float32)
+        grid = grids[at] = np.full((len(time), len(described)), np.nan, np.float32)
         grid[time_of[known], site_of[known]] = values[known]
         if (differing := known & (grid[time_of, site_of] != values)).any():
             row = int(np.argmax(differing))
             raise InputError(
                 f"{table.label}, line {lines[row]}: {moment(time[time_of[row]])} occurs twice with different values "
-                f"({values[row]:g} and {grid[time_of[row], site_of[row]]:g} at site {site_table.index[site_of[row]]}). "
+                f"({values[row]:g} and {grid[time_of[row], site_of[row]]:g} at site {described.index[site_of[row]]}). "
                 "Keep one row for each time and site or, for local times with daylight saving, set --timezone."
             )
-    source = quantity_source(grids, time, site_table, layout, table, options)
+    source = _quantity_source(grids, time, described, layout, table, options)
     return replace(source, notes=(*table.notes, *layout.notes, *notes, *time_notes, *source.notes))
 
 
@@ -134,3 +136,57 @@ def _times(
         notes += own
     positions, axis = pd.factorize(pd.DatetimeIndex(of_row), sort=True)
     return positions, pd.DatetimeIndex(axis), list(dict.fromkeys(notes))
+
+
+def _wanted_columns(layout: Layout, options: ReadOptions, label: str) -> tuple[list[int], list[str]]:
+    """Positions among the value columns, and notes."""
+    keys = [column_key(name) for name in layout.names]
+    if not keys:
+        raise InputError(f"{label} has no column of numbers. It needs capacity factors, wind speeds or power.")
+    if options.variable:
+        wanted = [column_key(name) for name in options.variable.split(",")]
+        if not set(wanted) <= set(keys):
+            raise InputError(
+                f"{label} has no column {options.variable!r}. Set --variable to one of: {listing(layout.names, 40)}."
+            )
+        return [keys.index(key) for key in wanted], []
+    chosen = [at for at, key in enumerate(keys) if meaning(key, {}).role]
+    if not chosen:
+        chosen = [at for at, key in enumerate(keys) if GENERIC_VALUE.fullmatch(key)] or list(range(len(keys)))
+        if len(chosen) > 1:
+            raise InputError(f"{label} has {listing(layout.names, 12)}. Name the column to read with --variable.")
+    if len({keys[at] for at in chosen}) < len(chosen):
+        raise InputError(f"{label} has two columns of one name. Keep one, or rename it.")
+    unused = listing(name for at, name in enumerate(layout.names) if at not in chosen)
+    return chosen, [f"Did not use {unused}; to read another column, set --variable."] if unused else []
+
+
+def _quantity_source(
+    grids: dict[int, NDArray[np.float32]],
+    time: pd.DatetimeIndex,
+    sites: pd.DataFrame,
+    layout: Layout,
+    table: Table,
+    options: ReadOptions,
+) -> Source:
+    """`grids` has time by site for each wanted value column. `time` is in UTC."""
+    import xarray as xr
+
+    from critwin.io.grids.opening import Arrays
+    from critwin.io.grids.sources import listed_fields_source
+
+    variables, notes = {}, []
+    for at, grid in grids.items():
+        name, unit = column_key(layout.names[at]) or "values", layout.units[at]
+        if not unit and meaning(name, {}).role in SOLAR_ROLES:
+            unit = "J m-2" if name == "ssrd" and not options.unit else "W/m2"
+            notes.append(f"{layout.names[at]} states no unit, and was taken as {unit}.")
+        variables[name] = (("time", "site"), grid, {"units": unit})
+    full = site_table(sites.index, **{str(name): column for name, column in sites.items()})
+    full["name"] = full["name"].fillna(full.index.to_series())
+    coordinates = {name: ("site", column.to_numpy()) for name, column in full.items()}
+    dataset = xr.Dataset(variables, coordinates | {"time": time, "site": full.index.to_numpy(object)})
+    dataset["time"].encoding["units"] = "seconds since 1970-01-01"
+    settled = replace(options, timezone=None, variable=",".join(variables) if options.variable else None)
+    source = listed_fields_source(Arrays(dataset, table.label, table.origin), settled)
+    return replace(source, description=f"{source.description} {layout.title}").noting(*notes)

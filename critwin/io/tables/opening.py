@@ -6,9 +6,8 @@ from pathlib import Path
 
 from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
-from critwin.io.tables.encoding import is_text
 from critwin.io.tables.rows import Table
-from critwin.io.tables.text import open_text
+from critwin.io.tables.text import is_text, open_text
 from critwin.io.tables.typed import is_parquet, open_parquet
 from critwin.io.tables.workbooks import is_workbook, open_workbook
 from critwin.support.progress import Progress, silent

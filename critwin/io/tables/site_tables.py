@@ -1,4 +1,4 @@
-"""Site tables: reading them, checking them and applying them to a data set's sites."""
+"""Site tables: how files spell their columns, reading them, checking them and applying them to a data set's sites."""
 
 import os
 import re
@@ -15,17 +15,32 @@ from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
 from critwin.io.tables.numbers import NumberReader, is_blank
 from critwin.io.tables.opening import open_rows
-from critwin.io.tables.rows import Table, clean, fitted
-from critwin.io.tables.site_columns import STANDARD_NAMES, standard_name
+from critwin.io.tables.rows import Table, clean, column_key, fitted
 from critwin.io.tables.times import names_time
 from critwin.support.values import counted, listing
 
-__all__ = ["checked_sites", "matching_rows", "read_site_table", "relabelled"]
+__all__ = ["STANDARD_NAMES", "checked_sites", "matching_rows", "read_site_table", "relabelled", "standard_name"]
 
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "height_m": (1, 1000)}
 _TEXTS_AND_MEASURES = ("site", "name", "region", "technology", "turbine", *_RANGES)
 _UNIT_CELL = re.compile(r"[(\[]?(|-|m|°[NE]?|deg(rees)?|[kM]W)[)\]]?")
 _UNIT_SIGNS = {"lat": "°", "lon": "°", "height_m": "m"}
+
+_SPELLINGS = {
+    "site": r"site(_id)?",
+    "name": r"(site_)?name",
+    "region": r"region",
+    "lat": r"lat(itude)?(_(n|deg(rees)?))?",
+    "lon": r"(lon(g|gitude)?|lng)(_(e|deg(rees)?))?",
+    "height_m": r"height_m",
+    "hub_height_m": r"hub_height(_m)?",
+    "turbine": r"turbine",
+    "technology": r"technology|tech|carrier|unit_type",
+    "capacity_kw": r"(capacity|p_?max|p_nom)_kwp?",
+    "capacity_mw": r"(capacity|p_?max|p_nom)_mwp?",
+}
+_ANY_SPELLING = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _SPELLINGS.items()))
+STANDARD_NAMES = tuple(_SPELLINGS)
 
 
 def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
@@ -171,3 +186,9 @@ def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
         )
     except InputError:
         return column.mask(column == "")
+
+
+def standard_name(header: object) -> str:
+    """A column's name in `Dataset.sites`."""
+    match = _ANY_SPELLING.fullmatch(column_key(header))
+    return str(match.lastgroup if match else header)
