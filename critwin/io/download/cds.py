@@ -1,26 +1,35 @@
 """ERA5 from the Copernicus Climate Data Store, through ECMWF's own client."""
 
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import requests
+from numpy.typing import NDArray
 
+from critwin.dataset import row_blocks
 from critwin.errors import InputError
-from critwin.io.download.cds_file import speeds_in
-from critwin.io.download.cds_key import PROFILE, find_key
-from critwin.io.download.cds_requests import box_size, boxes, halves, request_for
 from critwin.io.download.clock import Report, pause
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
-from critwin.io.download.places import Cells
+from critwin.io.download.places import GRID_DEGREES, Cells, cells_of
 from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
+from critwin.io.files.archives import Unpacker
+from critwin.io.files.finding import Finder
+from critwin.io.options import ReadOptions
+from critwin.io.prepare.regions import Places
+from critwin.io.readers import open_sources
 from critwin.io.source import Block
 from critwin.support.extras import optional
+from critwin.support.progress import silent
 from critwin.support.safe_writing import replacing, write_bytes
 from critwin.support.values import counted
 
@@ -33,6 +42,14 @@ _BYTES_PER_VALUE = 8
 _USUAL_QUEUE_SECONDS = 1800
 _LONGEST_POLL_SECONDS = 30
 _CHUNK_BYTES = 1 << 20
+
+_PROFILE = "https://cds.climate.copernicus.eu/profile"
+
+_VARIABLES = ("ECMWF_DATASTORES_KEY", "CDSAPI_KEY")
+_FILES = {"ECMWF_DATASTORES_RC_FILE": "~/.ecmwfdatastoresrc", "CDSAPI_RC": "~/.cdsapirc"}
+
+_MOST_CELLS = 6_000  # A year of such a box is 0.4 GB.
+_WIDE_GAP = 8
 
 
 class _RefusalError(Exception):
@@ -51,14 +68,14 @@ class Cds(Service):
     _client: Any = None
 
     def pieces(self, cells: Cells, period: Period) -> list[Piece]:
-        groups = boxes(cells, np.arange(len(cells)))
+        groups = _boxes(cells, np.arange(len(cells)))
         return [Piece(self.folder, year, cells[group], group) for year in period.years() for group in groups]
 
     def fits(self, n_cells: int, period: Period) -> bool:
         return True
 
     def n_bytes(self, piece: Piece) -> int:
-        return box_size(piece.cells) * piece.period.hours * _BYTES_PER_VALUE
+        return _box_size(piece.cells) * piece.period.hours * _BYTES_PER_VALUE
 
     def duration(self, pieces: Sequence[Piece]) -> tuple[float, str]:
         return len(pieces) * _USUAL_QUEUE_SECONDS, (
@@ -73,7 +90,7 @@ class Cds(Service):
     def _connect(self, report: Report) -> None:
         if self._client is None:
             client = optional("ecmwf.datastores", "cds", "Downloading from the CDS").Client
-            self._key, self._key_place = find_key()
+            self._key, self._key_place = _find_key()
             # Left to itself the client tries 500 times, and seems to hang when offline.
             start = partial(client, url=self.url, key=self._key, timeout=TIMEOUT, maximum_tries=1, progress=False)
             # It looks for announcements, and only warns if that fails: the first request will tell why.
@@ -86,7 +103,7 @@ class Cds(Service):
         too_large = file.with_suffix(".too-large")
         if not (file.exists() or too_large.exists()):
             try:
-                self._retrieve(request_for(piece.cells, period), file, report)
+                self._retrieve(_request_for(piece.cells, period), file, report)
             except _RefusalError as refusal:
                 file.with_suffix(".job").unlink(missing_ok=True)
                 if period.days == 1 or not _TOO_LARGE.search(str(refusal)):
@@ -95,11 +112,11 @@ class Cds(Service):
                     ) from None
                 write_bytes(too_large, b"")
         if too_large.exists():
-            for half in halves(period):
+            for half in _halves(period):
                 yield from self._speeds(piece, half, report)
             return
         try:
-            yield from speeds_in(file, piece.cells, period, report)
+            yield from _speeds_in(file, piece.cells, period, report)
         except InputError as fault:
             file.unlink()
             file.with_suffix(".job").unlink(missing_ok=True)
@@ -167,9 +184,123 @@ class Cds(Service):
         if re.search("licen[cs]e", words, re.IGNORECASE):
             return InputError(f"Your CDS account has not accepted ERA5's licence. Accept it once at {_LICENCE_PAGE}")
         if status == 401:
-            return InputError(f"The CDS does not accept the key in {self._key_place}. Copy it again from {PROFILE}.")
+            return InputError(f"The CDS does not accept the key in {self._key_place}. Copy it again from {_PROFILE}.")
         return _RefusalError(words)
 
     def _cleaned(self, words: str) -> str:
         """A server's message on one line, and without the key, should it quote that."""
         return " ".join(words.replace(self._key, "(key)").split())[:300].rstrip(".")
+
+
+def _find_key() -> tuple[str, str]:
+    """The token, and where it was found. Messages name the place, never the token."""
+    for key, place in _candidates():
+        if key := key.strip().strip("\"'"):
+            if ":" in key:
+                raise InputError(
+                    f"The CDS key in {place} has the old form UID:KEY, which the CDS no longer accepts. "
+                    f"Replace it with the personal access token from {_PROFILE}."
+                )
+            if not re.fullmatch(r"[\w.-]+", key, re.ASCII):
+                raise InputError(f"The CDS key in {place} is not a token. Copy it again from {_PROFILE}.")
+            return key, place
+    raise InputError(
+        f"The CDS needs the personal access token of a free account, from {_PROFILE}. Set CDSAPI_KEY to it, "
+        "or write `key: TOKEN` in ~/.cdsapirc. --service open-meteo needs no key."
+    )
+
+
+def _candidates() -> Iterator[tuple[str, str]]:
+    for variable in _VARIABLES:
+        yield os.environ.get(variable, ""), variable
+    for variable, usual in _FILES.items():
+        path = Path(os.path.expanduser(os.environ.get(variable) or usual))  # noqa: PTH111 (never raises)
+        try:
+            content = path.read_bytes()
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise InputError(f"{path} cannot be read ({error.strerror}). Check it, or set CDSAPI_KEY.") from None
+        # PowerShell writes UTF-16.
+        text = content.decode("utf-16" if b"\0" in content else "utf-8-sig", "replace")
+        if match := re.search(r"^\s*key\s*:(.*)", text, re.MULTILINE):
+            yield match[1], str(path)
+
+
+def _boxes(cells: Cells, columns: NDArray[np.intp]) -> list[NDArray[np.intp]]:
+    """The `columns` of `cells` in groups with a box of moderate size each. Few, since each request queues."""
+    own = cells[columns]
+    if _box_size(own) <= _MOST_CELLS:
+        return [columns]
+    along = own[:, np.argmax(np.ptp(own, axis=0))]
+    steps = np.unique(along)
+    gaps = np.diff(steps)
+    cut = steps[np.argmax(gaps)] if gaps.max() > max(_WIDE_GAP, 2 * np.median(gaps)) else (steps[0] + steps[-1]) / 2
+    return _boxes(cells, columns[along <= cut]) + _boxes(cells, columns[along > cut])
+
+
+def _box_size(cells: Cells) -> int:
+    north, west, south, east = _edges(cells)
+    return (north - south + 1) * (east - west + 1)
+
+
+def _request_for(cells: Cells, period: Period) -> dict[str, Any]:
+    """For a period within one year. The CDS combines every month with every day, so it may send more."""
+    first, last = period.first, period.last
+    days = range(first.day, last.day + 1) if first.month == last.month else range(1, 32)
+    return {
+        "product_type": ["reanalysis"],
+        "variable": ["100m_u_component_of_wind", "100m_v_component_of_wind"],
+        "year": [str(first.year)],
+        "month": [f"{month:02}" for month in range(first.month, last.month + 1)],
+        "day": [f"{day:02}" for day in days],
+        "time": [f"{hour:02}:00" for hour in range(24)],
+        "area": [edge * GRID_DEGREES for edge in _edges(cells)],
+        "data_format": "netcdf",
+        "download_format": "unarchived",
+    }
+
+
+def _halves(period: Period) -> tuple[Period, Period]:
+    """Cut between months, where it has several."""
+    first, last = period.first, period.last
+    if first.month == last.month:
+        second = first + timedelta(days=period.days // 2)
+    else:
+        second = date(first.year, (first.month + last.month + 1) // 2, 1)
+    return Period(first, second - timedelta(days=1)), Period(second, last)
+
+
+def _edges(cells: Cells) -> tuple[int, int, int, int]:
+    """North, west, south and east in grid steps. A line is widened, towards 0°, so that it is an area."""
+    low, high = cells.min(axis=0), cells.max(axis=0)
+    flat = low == high
+    (south, west), (north, east) = (low - (flat & (low > 0))).tolist(), (high + (flat & (low <= 0))).tolist()
+    return north, west, south, east
+
+
+def _speeds_in(path: Path, cells: Cells, period: Period, report: Report) -> Iterator[Block]:
+    """Runs of hours by cell. Raises `InputError` if the file lacks any of them."""
+    options = ReadOptions(resource="wind")
+    with ExitStack() as stack:
+        files = Finder(Unpacker(stack, silent), ()).files(path)
+        source = open_sources(list(files), options, Places.of(options), lambda task, share: report(""), stack)[0]
+        places = source.sites.reindex(columns=["lat", "lon"]).fillna(1000)
+        sent = pd.MultiIndex.from_arrays(list(cells_of(places["lat"], places["lon"]).T))
+        if not (sent.is_unique and source.time.is_unique):
+            raise InputError("It is not on ERA5's grid and hours.")
+        columns = sent.get_indexer(pd.MultiIndex.from_arrays(list(cells.T)))
+        rows = source.time.get_indexer(period.times())
+        if (rows < 0).any() or (columns < 0).any():
+            raise InputError(
+                f"It has {(rows >= 0).sum():,} of the {len(rows):,} hours and "
+                f"{(columns >= 0).sum():,} of the {len(columns):,} grid points asked for."
+            )
+        has_data = np.zeros(len(cells), bool)
+        for run in row_blocks(len(rows), len(sent)):
+            report("")
+            block = source.take(rows[run])[:, columns]
+            has_data |= ~np.isnan(block).all(axis=0)
+            yield block
+        if not has_data.all():
+            raise InputError(f"It has only empty values at {(~has_data).sum():,} of the grid points.")

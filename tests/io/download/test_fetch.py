@@ -10,7 +10,7 @@ import critwin
 from critwin.errors import InputError
 from critwin.io.download import Places, fetch, make_plan, period_from, sample_plan
 from critwin.io.download.clock import watched
-from critwin.io.download.quota import Quota
+from critwin.io.download.open_meteo import CallLedger
 
 DAYS = ("--start", "2017-02-27", "--end", "2017-03-02")
 TWO = ("--point", "Brest=48.4,-4.5", "--point", "-33.9,18.4", *DAYS)
@@ -106,8 +106,8 @@ def test_the_quota_is_kept_across_runs_without_a_refusal(service, clock):
 
 
 def test_the_time_estimate_counts_hours_and_days():
-    assert Quota().seconds_for([500] * 11, 0, 0) == pytest.approx(3600, abs=5)
-    assert Quota().seconds_for([500] * 21, 0, 0) == pytest.approx(86_400, abs=5)
+    assert CallLedger().seconds_for([500] * 11, 0, 0) == pytest.approx(3600, abs=5)
+    assert CallLedger().seconds_for([500] * 21, 0, 0) == pytest.approx(86_400, abs=5)
 
 
 @pytest.mark.parametrize(
