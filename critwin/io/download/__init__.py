@@ -3,8 +3,7 @@
 from critwin.io.download.fetching import check_options, fetch
 from critwin.io.download.period import Period, period_from
 from critwin.io.download.places import Places
-from critwin.io.download.plan import Plan, make_plan
-from critwin.io.download.presets import preset_plan, sample_plan
+from critwin.io.download.plan import Plan, make_plan, preset_plan, sample_plan
 
 __all__ = [
     "Period",

@@ -1,13 +1,17 @@
-"""A download worked out in full before anything is asked of a service."""
+"""A download worked out in full before anything is asked of a service, and presets for the paper's regions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
+import shapely
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
+from critwin.geo.areas import Area
+from critwin.geo.outlines import countries
 from critwin.io.download.cds import Cds
 from critwin.io.download.open_meteo import OpenMeteo
 from critwin.io.download.period import Period
@@ -17,12 +21,23 @@ from critwin.io.download.service import Service
 from critwin.io.limits import check_size, size_text
 from critwin.support.values import counted, listing
 
-__all__ = ["HEIGHT_M", "Plan", "make_plan"]
+__all__ = ["HEIGHT_M", "Plan", "make_plan", "preset_plan", "sample_plan"]
 
 HEIGHT_M = 100
 
 _SERVICES: dict[str, type[Service]] = {"open-meteo": OpenMeteo, "cds": Cds}
 _WIDEST_THINNING = 60
+
+# Each one's period and thinning. The sample fits a minute of Open-Meteo's quota.
+_PRESETS = {
+    "sample": (Period(date(2017, 1, 1), date(2017, 12, 31)), 3),
+    "paper": (Period(date(2008, 1, 1), date(2017, 12, 31)), 1),
+}
+_SOUTH_GREENLAND_ENDS = 64.25
+_STAND_IN = (
+    "ERA5 stands in for MAR, the regional model that the paper uses over Greenland (here, south of "
+    f"{_SOUTH_GREENLAND_ENDS}°N). ERA5 resolves katabatic winds less well, so results will differ from the paper's."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,3 +108,27 @@ def _thinning_that_fits(places: Places, period: Period, server: Service) -> int:
     """1 where no thinning is enough, as with a long list of sites: the statement then tells the time."""
     choices = range(1, _WIDEST_THINNING + 1)
     return next((thin for thin in choices if server.fits(places.count(thin), period)), 1)
+
+
+def sample_plan() -> Plan:
+    """A year of France and South Greenland, quickly and without a key."""
+    return preset_plan("sample")
+
+
+def preset_plan(
+    preset: str,
+    period: Period | None = None,
+    service: str = "open-meteo",
+    url: str | None = None,
+    thin: int | None = None,
+) -> Plan:
+    """The preset "sample" or "paper", with another period or thinning where one is given."""
+    own_period, own_thin = _PRESETS[preset]
+    south = shapely.box(-180, 0, 180, _SOUTH_GREENLAND_ENDS)
+    areas = [Area("France", _mainland("FRA")), Area("Greenland", _mainland("GRL").intersection(south))]
+    plan = make_plan(Places(areas), period or own_period, service, url, thin or own_thin)
+    return replace(plan, notes=(_STAND_IN, *plan.notes))
+
+
+def _mainland(code: str) -> shapely.Geometry:
+    return max(shapely.get_parts(countries()[code]), key=shapely.area)
