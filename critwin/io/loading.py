@@ -12,8 +12,7 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
-from critwin.io.files.opening import first_bytes
-from critwin.io.grids.signatures import is_netcdf
+from critwin.io.files.opening import first_bytes, is_netcdf
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.building import build
 from critwin.io.prepare.joining import by_sites, side_by_side

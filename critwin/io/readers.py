@@ -9,8 +9,7 @@ import pandas as pd
 
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
 from critwin.errors import InputError
-from critwin.io.files.opening import first_bytes
-from critwin.io.grids.signatures import holds_arrays
+from critwin.io.files.opening import first_bytes, holds_arrays
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.regions import Places
 from critwin.io.source import Block, Rows, Source

@@ -8,8 +8,7 @@ from pathlib import Path
 
 from critwin.errors import InputError
 from critwin.io.files.archives import Unpacker, is_archive
-from critwin.io.files.opening import first_bytes, is_gzip
-from critwin.io.grids.signatures import holds_arrays, is_zarr
+from critwin.io.files.opening import first_bytes, holds_arrays, is_gzip, is_zarr
 from critwin.io.source import Source
 from critwin.io.tables.opening import is_table
 from critwin.io.tables.pypsa import without_companions

@@ -1,6 +1,7 @@
-"""Opening users' files, with every failure put in words."""
+"""Opening users' files and telling their formats by content, with every failure put in words."""
 
 import gzip
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +11,12 @@ from typing import IO, cast
 from critwin.errors import InputError
 from critwin.io.limits import most_unpacked_bytes, size_text
 
-__all__ = ["check_unpacked", "first_bytes", "is_gzip", "opened"]
+__all__ = ["check_unpacked", "first_bytes", "holds_arrays", "is_gzip", "is_netcdf", "is_zarr", "opened"]
 
 _GZIP = b"\x1f\x8b"
+
+_ZARR_FILES = ("zarr.json", ".zgroup", ".zmetadata")
+_GRIB = re.compile(rb"GRIB...[\x01\x02]", re.DOTALL)
 
 
 class _LimitedGzip(gzip.GzipFile):
@@ -69,3 +73,24 @@ def first_bytes(path: Path) -> bytes:
     if not head:
         raise InputError(f"{path.name} is empty. Check that it was saved or copied in full.")
     return head
+
+
+def is_netcdf(head: bytes) -> bool:
+    return head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def _is_grib(head: bytes) -> bool:
+    """A bulletin's header may come before the first message."""
+    return not head.startswith(b"PK\x03\x04") and bool(_GRIB.search(head[:128]))
+
+
+def is_zarr(path: Path) -> bool:
+    return path.is_dir() and any((path / name).is_file() for name in _ZARR_FILES)
+
+
+def holds_arrays(path: Path) -> bool:
+    """Whether it is NetCDF, GRIB or Zarr."""
+    if is_zarr(path):
+        return True
+    head = first_bytes(path)
+    return is_netcdf(head) or _is_grib(head)

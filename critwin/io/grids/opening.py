@@ -1,6 +1,7 @@
 """NetCDF, Zarr and GRIB as xarray data sets whose values stay on disk."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -9,16 +10,19 @@ from typing import Any
 
 import h5py
 import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
 
 from critwin.compute import cluster
 from critwin.errors import InputError
-from critwin.io.files.opening import first_bytes
+from critwin.io.files.opening import first_bytes, is_netcdf
 from critwin.io.files.self_contained import check_hdf5, check_zarr
-from critwin.io.grids.grib import grib_datasets
-from critwin.io.grids.signatures import is_netcdf
 from critwin.support.extras import optional
 
 __all__ = ["Arrays", "in_memory", "open_arrays"]
+
+# Messages that differ in any of these do not fit in one array.
+_GRIB_KIND = ("paramId", "typeOfLevel", "stepType", "stepUnits", "dataType", "gridType", "numberOfPoints")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +67,7 @@ def open_arrays(path: Path, label: str) -> list[Arrays]:
                 check_hdf5(content, label)
         return [_opened(path, label, "NetCDF file", "scipy" if head.startswith(b"CDF") else "h5netcdf")]
     with _in_words(label):
-        return [Arrays(dataset, label, "GRIB file", path) for dataset in grib_datasets(path)]
+        return [Arrays(dataset, label, "GRIB file", path) for dataset in _grib_datasets(path)]
 
 
 def _opened(path: Path, label: str, origin: str, engine: str) -> Arrays:
@@ -98,3 +102,56 @@ def _in_words(label: str) -> Iterator[None]:
         raise
     except (OSError, ValueError, LookupError, TypeError, RuntimeError, EOFError) as error:
         raise InputError(f"{label} is cut short or damaged. Copy or download it again.") from error
+
+
+def _grib_datasets(path: Path) -> list[xr.Dataset]:
+    """A data set for each kind of message. The file is scanned once, and no index is written beside it."""
+    cfgrib = optional("cfgrib", "grib", "Reading GRIB")
+    with _as_damage():
+        keys = cfgrib.dataset.compute_index_keys(("time", "step", "valid_time"))
+        index = cfgrib.dataset.open_fileindex(cfgrib.FileStream(str(path), errors="raise"), "", keys)
+        moments: dict[tuple[Any, ...], Counter[tuple[Any, ...]]] = {}
+        for values, _ in index.field_ids_index:
+            header = dict(zip(index.index_keys, values, strict=True))
+            slot = tuple(header.get(key) for key in ("valid_time", "level:float", "number"))
+            moments.setdefault(tuple(header[key] for key in _GRIB_KIND), Counter())[slot] += 1
+        datasets = []
+        for kind, counts in moments.items():
+            # One time axis would hide forecasts that overlap.
+            time_dims = ("valid_time",) if max(counts.values()) == 1 else ("time", "step")
+            part = index.subindex(dict(zip(_GRIB_KIND, kind, strict=True)))
+            datasets.append(_grib_dataset(cfgrib.dataset.open_from_index(part, time_dims=time_dims, errors="raise")))
+        return datasets
+
+
+def _grib_dataset(content: Any) -> xr.Dataset:
+    variables = {}
+    for name, each in content.variables.items():
+        data, encoding = each.data, {}
+        if hasattr(data, "geo_ndim"):
+            # A message is decoded whole, like a chunk.
+            encoding = {"chunksizes": (1,) * (len(data.shape) - data.geo_ndim) + data.shape[-data.geo_ndim :]}
+            data = indexing.LazilyIndexedArray(_GribMessages(data))
+        variables[name] = xr.Variable(each.dimensions, data, each.attributes, encoding)
+    return xr.decode_cf(xr.Dataset(variables, attrs=content.attributes), decode_timedelta=False)
+
+
+class _GribMessages(BackendArray):
+    def __init__(self, array: Any) -> None:
+        self._array, self.shape, self.dtype = array, array.shape, array.dtype
+
+    def __getitem__(self, key: Any) -> Any:
+        with _as_damage():
+            return indexing.explicit_indexing_adapter(
+                key, self.shape, indexing.IndexingSupport.BASIC, self._array.__getitem__
+            )
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """ecCodes' errors derive from no built-in kind."""
+    eccodes = optional("eccodes", "grib", "Reading GRIB")
+    try:
+        yield
+    except eccodes.CodesInternalError as error:
+        raise OSError(str(error)) from error
