@@ -1,15 +1,53 @@
-"""The demo's two wind climates. Every figure is invented to look plausible; none is a measurement."""
+"""The demo's sites and their two wind climates. Every figure is invented to look plausible; none is a measurement."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+import shapely
+from numpy.typing import ArrayLike, NDArray
 
-from critwin.io.demo.terrain import Terrain
+from critwin.dataset import site_table
+from critwin.geo.outlines import EARTH_RADIUS_KM, countries
 from critwin.io.demo.weather import Band, LocalWind
 
 __all__ = ["Climate", "france", "greenland"]
+
+_GRID_DEGREES = 0.25
+_MARGIN_DEGREES = 8
+
+
+class _Terrain:
+    """The grid points on a country's largest piece of land, from north-west to south-east."""
+
+    def __init__(self, country: str, north: float = 90) -> None:
+        mainland = max(shapely.get_parts(countries()[country]), key=shapely.area)
+        west, south, east, top = np.rint(np.array(mainland.bounds) / _GRID_DEGREES)
+        lon, lat = np.array(np.meshgrid(np.arange(west, east + 1), np.arange(top, south - 1, -1))) * _GRID_DEGREES
+        kept = shapely.contains_xy(mainland, lon, lat) & (lat <= north)
+        self.lat, self.lon = lat[kept], lon[kept]
+        self.points = self._in_km(np.column_stack([self.lon, self.lat]))
+        """East and north in km, on a plane."""
+
+    def sites(self, region: str, prefix: str) -> pd.DataFrame:
+        names = [
+            f"{lat:.2f}°N {abs(lon):.2f}°{'W' if lon < 0 else 'E'}" for lat, lon in zip(self.lat, self.lon, strict=True)
+        ]
+        ids = (f"{prefix}{number + 1:04}" for number in range(len(names)))
+        return site_table(ids, name=names, region=region, lat=self.lat, lon=self.lon)
+
+    def km_inland(self) -> NDArray[np.float64]:
+        around = shapely.multipoints(np.column_stack([self.lon, self.lat])).envelope.buffer(_MARGIN_DEGREES)
+        sea = around.difference(shapely.union_all(shapely.intersection(list(countries().values()), around)))
+        return shapely.distance(shapely.points(self.points), shapely.transform(sea, self._in_km))
+
+    def near(self, width_km: float, *line: tuple[float, float]) -> NDArray[np.float64]:
+        """1 on a line through (latitude, longitude) points, falling as a Gaussian of σ = `width_km`."""
+        feature = shapely.LineString(self._in_km(np.fliplr(line)))
+        return np.exp(-((shapely.distance(shapely.points(self.points), feature) / width_km) ** 2) / 2)
+
+    def _in_km(self, lon_lat: ArrayLike) -> NDArray[np.float64]:
+        return np.radians(lon_lat) * [np.cos(np.radians(self.lat.mean())), 1] * EARTH_RADIUS_KM
 
 
 @dataclass(frozen=True)
@@ -32,7 +70,7 @@ class Climate:
 
 def france() -> Climate:
     """Windy on the Channel and the Atlantic, calm in the mountains, with the Mistral and the Tramontane."""
-    land = Terrain("FRA")
+    land = _Terrain("FRA")
     inland = land.km_inland()
     north = 1 / (1 + np.exp((46.2 - land.lat) / 1.2))
     coast = 0.55 * np.exp(-inland / 25) + 0.45 * np.exp(-inland / 130)
@@ -68,7 +106,7 @@ def france() -> Climate:
 
 def greenland() -> Climate:
     """Katabatic winds on both slopes of the ice sheet, storms at Cape Farewell, and sheltered fjords."""
-    land = Terrain("GRL", north=64.25)
+    land = _Terrain("GRL", north=64.25)
     ice = 1 - np.exp(-((land.km_inland() / 45) ** 1.5))
     east_slope = land.near(50, (64.8, -42.2), (63.0, -43.2), (61.4, -43.8))
     west_slope = land.near(50, (64.8, -48.3), (62.8, -48.2), (61.7, -47.0))
