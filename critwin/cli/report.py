@@ -7,6 +7,7 @@ from pathlib import Path
 from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import print_notes
 from critwin.errors import InputError
+from critwin.io.store import datasets
 from critwin.report import check_format, write_report
 from critwin.study.settings import link_texts
 from critwin.study.study import Study, default_settings
@@ -27,8 +28,6 @@ def report(arguments: Namespace) -> None:
     texts = link_texts(link) if "=" in link else {}
     named = texts.pop("data", [""])[-1]
     if not arguments.data and named:
-        from critwin.io.store import datasets
-
         if named != "demo" and not datasets.find(named):
             raise InputError(
                 f"The link names the data set {named[:40]!r}, which is not stored here. Give its files as DATA."

@@ -10,9 +10,9 @@ import pandas as pd
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.demo import load_demo
 from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
-from critwin.io.files.opening import first_bytes, is_netcdf
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.building import build
 from critwin.io.prepare.joining import by_sites, side_by_side
@@ -21,7 +21,7 @@ from critwin.io.prepare.regions import Places, named_by_files
 from critwin.io.prepare.technology import told_apart, with_suffixed_rows
 from critwin.io.readers import DATA_SET, open_sources
 from critwin.io.source import Source
-from critwin.io.store import datasets
+from critwin.io.store import datasets, is_stored, read_stored
 from critwin.io.tables.pypsa import without_companions
 from critwin.io.tables.site_tables import matching_rows, read_site_table, relabelled
 from critwin.support.options import flag
@@ -73,8 +73,6 @@ def load(source: Any, sites: Any = None, *, progress: Progress = silent, **optio
 def _resolved(item: object, progress: Progress) -> object:
     """The demo and stored data sets as `Dataset`s, and other files as paths."""
     if isinstance(item, str) and item == "demo":
-        from critwin.io.demo import load_demo
-
         return load_demo(progress)
     if not isinstance(item, str | os.PathLike):
         return item
@@ -92,17 +90,8 @@ def _unfolded(named: list[object], finder: Finder) -> list[object]:
         if not isinstance(item, Path):
             items.append(item)
         elif item in wanted:
-            items += map(_stored_or_path, finder.files(item))
+            items += [read_stored(path) if is_stored(path) else path for path in finder.files(item)]
     return items
-
-
-def _stored_or_path(path: Path) -> Dataset | Path:
-    if path.is_file() and is_netcdf(first_bytes(path)):
-        from critwin.io.store import is_stored, read_stored
-
-        if is_stored(path):
-            return read_stored(path)
-    return path
 
 
 def _has_heights(source: Source, table: pd.DataFrame | None) -> bool:

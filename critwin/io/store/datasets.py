@@ -11,6 +11,7 @@ from cachetools import LRUCache, cached
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.store.netcdf import read_stored, write_stored
 from critwin.support.folders import datasets_folder
 
 __all__ = ["delete", "find", "keep", "open_file", "open_stored", "stored_ids"]
@@ -44,8 +45,6 @@ def open_file(path: Path) -> Dataset:
 
 def keep(data: Dataset) -> str:
     """Store a data set under a new id made from its name. No other is ever replaced."""
-    from critwin.io.store import write_stored
-
     letters = unicodedata.normalize("NFKD", data.provenance.name).encode("ascii", "ignore").decode().lower()
     stem = "-".join(re.findall(r"[a-z0-9]+", letters))[:56].rstrip("-") or "data"
     ids = chain([stem], (f"{stem}-{number}" for number in count(2)))
@@ -78,6 +77,4 @@ def _path(stored_id: str) -> Path:
 
 @cached(LRUCache(64), condition=Condition())
 def _read(path: Path, version: tuple[int, int, int]) -> Dataset:
-    from critwin.io.store import read_stored
-
     return read_stored(path)

@@ -7,7 +7,7 @@ import filelock
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.io.store import read_stored, write_stored
+from critwin.io.store.netcdf import read_stored, write_stored
 from critwin.support.folders import cache_folder
 
 __all__ = ["shared_copy"]
