@@ -7,11 +7,11 @@ from threading import Condition, Lock, Thread
 import numpy as np
 import xxhash
 from cachetools import LRUCache, cached
+from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, counts, pack
 from critwin.compute.criterion import Criterion
-from critwin.compute.squeezing import squeezed, unsqueezed
 from critwin.compute.thresholds import bits_within, limits_of
 from critwin.compute.windows import Windows, judged_windows
 from critwin.dataset import Dataset
@@ -63,12 +63,12 @@ def window_mask(data: Dataset, criterion: Criterion) -> WindowMask:
             data, windows, criterion.percentile, limits_of(data, criterion, windows, [criterion.alpha])[0]
         )
     else:
-        bits = unsqueezed(np.frombuffer(stored, np.uint64), data.n_sites * len(windows.judged_bits)).reshape(
+        bits = _unsqueezed(np.frombuffer(stored, np.uint64), data.n_sites * len(windows.judged_bits)).reshape(
             data.n_sites, -1
         )
     bits.flags.writeable = False
     if stored is None:
-        _write_behind(lambda: disk.put(key, squeezed(bits.reshape(-1)).data.cast("B")))
+        _write_behind(lambda: disk.put(key, _squeezed(bits.reshape(-1)).data.cast("B")))
     return WindowMask(bits, windows)
 
 
@@ -89,3 +89,36 @@ def _write_behind(write: Callable[[], None]) -> None:
 
     _writing.acquire()
     Thread(target=work, daemon=False).start()
+
+
+@njit(nogil=True, cache=True)
+def _squeezed(words: Bits) -> Bits:
+    """A mask in fewer bytes. Critical windows come in long runs, so most words only repeat the bit before them.
+
+    It is a flag for each word that does more than that, and then those words.
+    """
+    n_flags = (len(words) + 63) // 64
+    kept = np.empty(n_flags + len(words) + 1, np.uint64)
+    size, expected = np.uint64(n_flags), np.uint64(0)
+    for group in range(n_flags):
+        own, flags = words[64 * group : 64 * group + 64], np.uint64(0)
+        for bit in range(len(own)):
+            differs = np.uint64(own[bit] != expected)
+            kept[size] = own[bit]
+            size += differs
+            flags |= differs << np.uint64(bit)
+            expected = np.uint64(np.int64(own[bit]) >> 63)
+        kept[group] = flags
+    return kept[:size]
+
+
+@njit(nogil=True, cache=True)
+def _unsqueezed(kept: Bits, n_words: int) -> Bits:
+    words = np.empty(n_words, np.uint64)
+    at, expected = (n_words + 63) // 64, np.uint64(0)
+    for position in range(n_words):
+        differs = kept[position >> 6] >> np.uint64(position & 63) & np.uint64(1)
+        words[position] = kept[min(at, len(kept) - 1)] if differs else expected
+        at += int(differs != 0)
+        expected = np.uint64(np.int64(words[position]) >> 63)
+    return words
