@@ -12,9 +12,9 @@ from siting_rivals import annealing, forward_greedy, plain_highs
 import critwin
 from critwin.compute.criterion import Criterion
 from critwin.dataset import Dataset
-from critwin.siting.constraints import Choice
 from critwin.siting.problem import Problem
 from critwin.siting.request import Effort, Request
+from critwin.siting.rules import Choice
 from critwin.siting.solve import solve
 
 SECONDS = 10

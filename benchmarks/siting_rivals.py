@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, add_row, count_planes, equal_to, popcount, remove_row, unpack
 from critwin.compute.gamma import sites_needed
-from critwin.siting.constraints import Choice
 from critwin.siting.problem import Problem
+from critwin.siting.rules import Choice
 
 ITERATIONS, NEIGHBOURS = 2000, 500
 MOST_MILP_ENTRIES = 10**8

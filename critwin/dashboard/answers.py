@@ -16,7 +16,7 @@ from critwin.dashboard.panels import Panel, Siting
 from critwin.errors import InputError
 from critwin.export.table import Table
 from critwin.figures.standalone import standalone_layout
-from critwin.siting.checking import constraints_for
+from critwin.siting.rules import constraints_for
 from critwin.study import choice_cache
 from critwin.study.study import Study
 from critwin.views.parts import Download

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, count_planes, equal_to, popcount, remove_row
 from critwin.compute.gamma import sites_needed
 from critwin.errors import InputError
-from critwin.siting.constraints import Choice, Constraints
 from critwin.siting.problem import Problem
+from critwin.siting.rules import Choice, Constraints
 
 __all__ = ["can_eliminate", "elimination"]
 

@@ -12,9 +12,8 @@ from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import sites_needed
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.dataset import Dataset
-from critwin.siting.checking import constraints_for
-from critwin.siting.constraints import Choice, Constraints
 from critwin.siting.request import Request
+from critwin.siting.rules import Choice, Constraints, constraints_for
 
 __all__ = ["Problem"]
 

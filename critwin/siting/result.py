@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from critwin.siting.constraints import Choice
 from critwin.siting.problem import Problem
+from critwin.siting.rules import Choice
 
 __all__ = ["SitingResult", "result_of"]
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from critwin.siting.constraints import Choice
 from critwin.siting.problem import Problem
 from critwin.siting.request import Effort
 from critwin.siting.result import SitingResult, result_of
+from critwin.siting.rules import Choice
 
 __all__ = ["Run", "Watch", "unwatched"]
 

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from critwin.siting.constraints import Choice
 from critwin.siting.elimination import can_eliminate, elimination
 from critwin.siting.exact import proving
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
 from critwin.siting.request import DEFAULT_SECONDS, Effort
 from critwin.siting.result import SitingResult, result_of
+from critwin.siting.rules import Choice
 from critwin.siting.run import Run, Watch, unwatched
 from critwin.siting.search import walkers
 

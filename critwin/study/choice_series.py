@@ -12,10 +12,10 @@ from typing import Protocol
 import numpy as np
 
 from critwin.errors import InputError
-from critwin.siting.checking import constraints_for
 from critwin.siting.problem import Problem
 from critwin.siting.request import DEFAULT_SECONDS, Request
 from critwin.siting.result import SitingResult, result_of
+from critwin.siting.rules import constraints_for
 from critwin.siting.tradeoff import Tradeoff, tradeoff
 from critwin.study.periods import years_text
 from critwin.study.study import Study

@@ -10,9 +10,9 @@ from critwin.compute.gamma import GammaCurve, gamma_curve
 from critwin.compute.windows import Windows, judged_windows, step_in_hours
 from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
-from critwin.siting.checking import constraints_for
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
+from critwin.siting.rules import constraints_for
 from critwin.study.selection import listed_alphas, narrowed
 from critwin.study.settings import Settings
 

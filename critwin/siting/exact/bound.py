@@ -15,9 +15,9 @@ from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, popcount
-from critwin.siting.constraints import Choice
 from critwin.siting.exact.remainder import Remainder, in_blocks
 from critwin.siting.highest_yield import first_within_quotas
+from critwin.siting.rules import Choice
 from critwin.siting.run import Run
 
 __all__ = ["Relaxation", "compile_kernels", "relax"]

@@ -8,8 +8,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, counts
-from critwin.siting.constraints import Choice
 from critwin.siting.problem import Problem
+from critwin.siting.rules import Choice
 from critwin.siting.run import Run
 
 __all__ = ["OutOfTime", "Remainder", "check_clock", "compile_kernels", "in_blocks"]

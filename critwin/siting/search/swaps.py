@@ -9,7 +9,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, popcount
-from critwin.siting.constraints import Choice
+from critwin.siting.rules import Choice
 from critwin.support.threads import map_on_cores, split_evenly
 
 __all__ = ["by_window", "swap_changes"]

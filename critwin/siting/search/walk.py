@@ -7,7 +7,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, add_row, equal_to, popcount, remove_row
-from critwin.siting.constraints import Choice
+from critwin.siting.rules import Choice
 from critwin.siting.search.swaps import swap_changes
 
 __all__ = ["BEST_WINDOWS", "STALLED", "TOTAL", "WINDOWS", "Terrain", "Walker", "walk"]

@@ -9,12 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from critwin.compute.bits import count_planes
-from critwin.siting.constraints import Choice
+from critwin.siting.highest_yield import Packer
 from critwin.siting.problem import Problem
+from critwin.siting.rules import Choice
 from critwin.siting.run import Run
 from critwin.siting.search.swaps import by_window
 from critwin.siting.search.walk import BEST_WINDOWS, STALLED, Terrain, Walker, walk
-from critwin.siting.spaced_packing import Packer
 
 __all__ = ["compile_kernels", "search"]
 
