@@ -13,7 +13,7 @@ from critwin.siting.request import DEFAULT_SECONDS, Effort
 from critwin.siting.result import SitingResult, result_of
 from critwin.siting.rules import Choice
 from critwin.siting.run import Run, Watch, unwatched
-from critwin.siting.search import walkers
+from critwin.siting.search import tabu
 
 __all__ = ["solve"]
 
@@ -37,12 +37,12 @@ def solve(
         run.offer(_baseline(problem, "elimination"))
     for start in starts:
         run.offer(np.flatnonzero(np.isin(problem.constraints.candidates, problem.data.positions(start.sites))))
-    walkers.search(run, _SEARCH_SHARE[effort.method] * effort.seconds)
+    tabu.search(run, _SEARCH_SHARE[effort.method] * effort.seconds)
     if effort.method != "search" and not run.proven:
         searched = run.best
         proving.exact(run)
         if run.best is not searched:  # The proof takes no notice of yield, so the search settles ties.
-            walkers.search(run, _TIE_SECONDS)
+            tabu.search(run, _TIE_SECONDS)
     return run.result()
 
 
@@ -55,6 +55,6 @@ def _baseline(problem: Problem, method: str) -> Choice:
 @cache
 def _compile(with_exact: bool) -> None:
     """Before the clock starts: the first run after installing would otherwise spend its time limit compiling."""
-    walkers.compile_kernels()
+    tabu.compile_kernels()
     if with_exact:
         proving.compile_kernels()

@@ -20,7 +20,7 @@ from critwin.siting.exact.highs import Highs
 from critwin.siting.exact.remainder import Remainder
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.run import Run
-from critwin.siting.search import walkers
+from critwin.siting.search import tabu
 from critwin.siting.search.swaps import by_window, swap_changes
 from critwin.study.settings import Settings
 from critwin.study.study import Study
@@ -148,7 +148,7 @@ def test_swap_changes_are_the_recounted_differences(seed, n_sites, needed):
 
 
 def test_a_seed_repeats_its_search(monkeypatch):
-    monkeypatch.setattr(walkers, "_WORK_PER_SECOND", 1e6)  # The work ends long before the clock, on any machine.
+    monkeypatch.setattr(tabu, "_WORK_PER_SECOND", 1e6)  # The work ends long before the clock, on any machine.
     data = load_table(random_table(1, 2000, 300))
     options = {"n": 40, "delta": 1, "alpha": 0.5, "beta": 0.5, "method": "search", "time_limit": 100}
     first, again, other = (critwin.select_sites(data, seed=seed, **options).sites for seed in (1, 1, 2))

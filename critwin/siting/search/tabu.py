@@ -1,0 +1,254 @@
+"""Local search: two tabu walkers, each started again near the best set whenever it stalls.
+
+The effort is counted in work, not time, so that a seed gives the same sites on every machine that is fast enough to
+finish that work within the time limit.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from critwin.compute.bits import Bits, add_row, count_planes, equal_to, popcount, remove_row
+from critwin.siting.highest_yield import Packer
+from critwin.siting.problem import Problem
+from critwin.siting.rules import Choice
+from critwin.siting.run import Run
+from critwin.siting.search.swaps import by_window, swap_changes
+
+__all__ = [
+    "compile_kernels",
+    "search",
+]
+
+_WALKERS = 2  # Whatever the number of cores, so that results do not depend on it.
+_WORK_PER_SECOND = 4e9
+_ROUND_WORK = 100_000_000
+_START_WORK = 2_000_000
+_MOST_TRIED = 16  # Leaving sites, in one move.
+_MOST_REPLACED = 10  # At a new start.
+_FRUITLESS_STARTS, _MOST_MORE_STARTS_PER_SECOND = 20, 40  # In a row, before the search counts as settled.
+
+Integers = NDArray[np.int64]
+
+_YIELD_WEIGHT = 0.25  # Of a window, per unit of capacity factor: yield decides ties only.
+_FLOOR_WEIGHT = 1e12
+_GATHER_WORK, _MOVE_WORK = 10, 20_000  # Work is counted in words handled, so that runs repeat.
+_WINDOWS, _TOTAL, _BEST_WINDOWS, _BEST_TOTAL, _MOVES, _STALLED = range(6)
+
+
+class _Landscape(NamedTuple):
+    """What all walkers share."""
+
+    bits: Bits
+    by_window: Bits
+    needed: int
+    group: Integers
+    least: Integers
+    most: Integers
+    capacity: NDArray[np.float64]
+    least_total: float
+    points: NDArray[np.float64]
+    too_close: float
+
+
+class _Walker(NamedTuple):
+    free: Choice
+    """The chosen sites that may leave."""
+    best: Choice
+    """The best `free` since the start."""
+    planes: Bits
+    """Each window's count of critical chosen sites."""
+    taken: Integers
+    blockers: NDArray[np.int32]
+    """For each candidate, how many chosen ones are too close to it, itself included."""
+    barred_until: Integers
+    """For each candidate, the move from which it may enter or leave again."""
+    changes: NDArray[np.int32]
+    tally: NDArray[np.float64]
+    """By `_WINDOWS` and the names beside it."""
+    dice: NDArray[np.uint64]
+
+
+def search(run: Run, seconds: float) -> None:
+    """Improve `run.best`, for at most `seconds`."""
+    problem, rules = run.problem, run.problem.constraints
+    required = np.flatnonzero(rules.required)
+    if problem.needed == 0 or rules.n in (len(required), len(rules.candidates)) or run.remaining <= 0:
+        return
+    deadline = run.elapsed + min(seconds, run.remaining)
+    landscape, packer, rng = _landscape(problem), Packer(rules), np.random.default_rng(run.effort.seed)
+    patience, budget = 25 + (rules.n - len(required)) ** 2 // 2, seconds * _WORK_PER_SECOND
+    more_starts = 0 if run.proven else seconds * min(len(rules.candidates) / 4, _MOST_MORE_STARTS_PER_SECOND)
+    walkers, fruitless = [_walker(problem, packer, run.best, rng) for _ in range(_WALKERS)], 0
+    with ThreadPoolExecutor(_WALKERS) as pool:
+        while budget > 0 and run.elapsed < deadline and fruitless < _FRUITLESS_STARTS + more_starts:
+            budget -= max(pool.map(lambda walker: _walk(landscape, walker, _ROUND_WORK, patience), walkers))
+            before = run.best
+            for number, walker in enumerate(walkers):
+                if walker.tally[_BEST_WINDOWS] <= run.critical_windows:
+                    run.offer(np.union1d(walker.best, required))
+                if walker.tally[_STALLED] >= patience:
+                    walkers[number] = _walker(problem, packer, _shaken(run, packer, rng), rng)
+                    fruitless, budget = fruitless + 1, budget - _START_WORK
+            fruitless = fruitless if run.best is before else 0
+            run.tick()
+
+
+def compile_kernels() -> None:
+    bits, whole, real = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64), np.zeros(6)
+    planes = bits.copy()
+    bits.flags.writeable = False
+    landscape = _Landscape(bits, by_window(bits), 1, whole, whole, whole, real, 0.0, np.zeros((1, 3)), 0.0)
+    changes = np.zeros((1, 1), np.int32)
+    _walk(landscape, _Walker(whole, whole, planes, whole, changes[0], whole, changes, real, planes[0]), 0, 0)
+
+
+def _landscape(problem: Problem) -> _Landscape:
+    rules = problem.constraints
+    return _Landscape(
+        problem.bits,
+        by_window(problem.bits),
+        problem.needed,
+        rules.group,
+        rules.least,
+        rules.most,
+        rules.capacity,
+        float(rules.least_total),
+        rules.points,
+        float(rules.too_close),
+    )
+
+
+def _shaken(run: Run, packer: Packer, rng: np.random.Generator) -> Choice:
+    """The best set with some sites replaced at random. It may be under the floor: the walk climbs back."""
+    rules = run.problem.constraints
+    free = run.best[~rules.required[run.best]]
+    replaced = rng.permutation(free)[: rng.integers(2, _MOST_REPLACED + 1)]
+    refilled = packer.refilled(np.setdiff1d(run.best, replaced), rng.random(len(rules.candidates)))
+    return run.best if refilled is None else refilled
+
+
+def _walker(problem: Problem, packer: Packer, start: Choice, rng: np.random.Generator) -> _Walker:
+    rules = problem.constraints
+    free = start[~rules.required[start]]
+    critical, total = problem.critical_windows(start), rules.capacity[start].sum()
+    return _Walker(
+        free,
+        free.copy(),
+        count_planes(problem.bits, start),
+        np.bincount(rules.group[start], minlength=len(rules.least)),
+        packer.blockers(start),
+        np.zeros(len(rules.candidates), np.int64),
+        np.zeros((min(len(free), _MOST_TRIED), len(rules.candidates)), np.int32),
+        np.array([critical, total, critical if total >= rules.least_total else np.inf, total, 0, 0]),
+        rng.integers(2**64, size=1, dtype=np.uint64),
+    )
+
+
+@njit(nogil=True, cache=True)
+def _walk(landscape: _Landscape, walker: _Walker, budget: int, patience: int) -> int:
+    """Make the best allowed swap, even a worsening one, and do not undo it for a while.
+
+    Moves until `budget` is spent or `patience` moves have found no better set. Returns the work done.
+    """
+    free, tally, work = walker.free, walker.tally, 0
+    candidates, tried = len(landscape.bits), len(walker.changes)
+    while work < budget and tally[_STALLED] < patience:
+        short, reached = equal_to(walker.planes, landscape.needed - 1), equal_to(walker.planes, landscape.needed)
+        if tried < len(free):
+            _bring_likely_leavers_forward(landscape.bits, walker, short, reached)
+        words = swap_changes(landscape.by_window, short, reached, free[:tried], walker.changes)
+        work += _MOVE_WORK + (words + 4) * (candidates + 500) * (tried + _GATHER_WORK) + len(short) * (50 + 16 * tried)
+        tally[_MOVES] += 1
+        tally[_STALLED] += 1
+        place, entering = _best_swap(landscape, walker)
+        if place >= 0:
+            _swap(landscape, walker, place, entering)
+        is_better = tally[_WINDOWS] < tally[_BEST_WINDOWS] or (
+            tally[_WINDOWS] == tally[_BEST_WINDOWS] and tally[_TOTAL] > tally[_BEST_TOTAL] + 1e-12
+        )
+        if is_better and tally[_TOTAL] >= landscape.least_total:
+            tally[_BEST_WINDOWS], tally[_BEST_TOTAL], tally[_STALLED] = tally[_WINDOWS], tally[_TOTAL], 0
+            for place in range(len(free)):
+                walker.best[place] = free[place]
+    return work
+
+
+@njit(nogil=True, cache=True)
+def _bring_likely_leavers_forward(bits: Bits, walker: _Walker, short: Bits, reached: Bits) -> None:
+    """Of a large set, only some sites are tried each move: each the more often critical of two drawn at random."""
+    free = walker.free
+    for place in range(len(walker.changes)):
+        winner, most = place, -1
+        for _ in range(2):
+            drawn, critical = place + _roll(walker.dice, len(free) - place), 0
+            row = bits[free[drawn]]
+            for word in range(len(row)):
+                critical += popcount(row[word] & (short[word] | reached[word]))
+            if critical > most:
+                winner, most = drawn, critical
+        free[place], free[winner] = free[winner], free[place]
+
+
+@njit(nogil=True, cache=True)
+def _best_swap(landscape: _Landscape, walker: _Walker) -> tuple[int, int]:
+    """The leaving site's place and the entering site; -1 if no swap is allowed."""
+    group, capacity, tally, barred_until = landscape.group, landscape.capacity, walker.tally, walker.barred_until
+    best_score, best_place, best_site = np.inf, -1, -1
+    record = tally[_BEST_WINDOWS] - tally[_WINDOWS]
+    for place in range(len(walker.changes)):
+        leaving, change = walker.free[place], walker.changes[place]
+        must_stay_in_group = walker.taken[group[leaving]] <= landscape.least[group[leaving]]
+        for site in range(len(change)):
+            if change[site] > best_score + 1 or site == leaving or walker.blockers[site] > 1:
+                continue
+            gain = capacity[site] - capacity[leaving]
+            lack = max(landscape.least_total - tally[_TOTAL] - gain, 0.0)
+            score = change[site] - _YIELD_WEIGHT * gain + _FLOOR_WEIGHT * lack
+            is_barred = max(barred_until[site], barred_until[leaving]) > tally[_MOVES] and change[site] >= record
+            if score >= best_score or is_barred or (lack > 0 and gain <= 0):
+                continue
+            if group[site] != group[leaving] and (
+                must_stay_in_group or walker.taken[group[site]] >= landscape.most[group[site]]
+            ):
+                continue
+            if walker.blockers[site] == 0 or _clash(landscape.points, landscape.too_close, site, leaving):
+                best_score, best_place, best_site = score, place, site
+    return best_place, best_site
+
+
+@njit(nogil=True, cache=True)
+def _swap(landscape: _Landscape, walker: _Walker, place: int, entering: int) -> None:
+    leaving, tally, points = walker.free[place], walker.tally, landscape.points
+    walker.free[place] = entering
+    tally[_WINDOWS] += walker.changes[place, entering]
+    tally[_TOTAL] += landscape.capacity[entering] - landscape.capacity[leaving]
+    remove_row(walker.planes, landscape.bits[leaving])
+    add_row(walker.planes, landscape.bits[entering])
+    walker.taken[landscape.group[leaving]] -= 1
+    walker.taken[landscape.group[entering]] += 1
+    if landscape.too_close:
+        for site in range(len(points)):
+            walker.blockers[site] += _clash(points, landscape.too_close, site, entering)
+            walker.blockers[site] -= _clash(points, landscape.too_close, site, leaving)
+    else:
+        walker.blockers[entering], walker.blockers[leaving] = 1, 0
+    outside = len(points) - len(walker.free)
+    walker.barred_until[leaving] = int(tally[_MOVES]) + 2 + _roll(walker.dice, 1 + min(outside // 3, 20))
+    walker.barred_until[entering] = int(tally[_MOVES]) + 1 + _roll(walker.dice, 1 + min(len(walker.free) // 2, 10))
+
+
+@njit(nogil=True, cache=True)
+def _clash(points: NDArray[np.float64], too_close: float, site: int, other: int) -> bool:
+    x, y, z = points[site, 0] - points[other, 0], points[site, 1] - points[other, 1], points[site, 2] - points[other, 2]
+    return x * x + y * y + z * z < too_close
+
+
+@njit(nogil=True, cache=True)
+def _roll(dice: NDArray[np.uint64], sides: int) -> int:
+    """A linear congruential generator: numpy's own would take seconds to compile."""
+    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(dice[0] >> np.uint64(33)) % sides)
