@@ -17,7 +17,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.prepare.building import build
 from critwin.io.prepare.joining import by_sites, side_by_side
 from critwin.io.prepare.quantity import with_units
-from critwin.io.prepare.regions import Places, named_by_files
+from critwin.io.prepare.regions import SiteFilter, named_by_files
 from critwin.io.prepare.technology import told_apart, with_suffixed_rows
 from critwin.io.readers import DATA_SET, open_sources
 from critwin.io.source import Source
@@ -42,7 +42,7 @@ def load(source: Any, sites: Any = None, *, progress: Progress = silent, **optio
     `provenance.notes`; input that cannot be used raises `InputError`.
     """
     settings = ReadOptions.from_keywords(options)
-    places = Places.of(settings)
+    site_filter = SiteFilter.of(settings)
     table, table_notes = (None, []) if sites is None else read_site_table(sites, settings)
     named = [_resolved(item, progress) for item in (source if isinstance(source, list | tuple) else [source])]
     if not named:
@@ -54,18 +54,18 @@ def load(source: Any, sites: Any = None, *, progress: Progress = silent, **optio
         finder = Finder(Unpacker(stack, progress), {Path(path).resolve() for path in side_files})
         items = _unfolded(named, finder)
         if len(items) == 1 and isinstance(items[0], Dataset):
-            return _finished(items[0], table, table_notes, settings, places)
+            return _finished(items[0], table, table_notes, settings, site_filter)
         sources = [
             # --unit speaks of the other inputs: a data set holds capacity factors.
             raw if raw.origin == DATA_SET else with_units(finder.credited(raw), settings, _has_heights(raw, table))
-            for raw in open_sources(items, settings, places, progress, stack)
+            for raw in open_sources(items, settings, site_filter, progress, stack)
         ]
-        by_stem = not places.areas and (table is None or "region" not in table)
+        by_stem = not site_filter.areas and (table is None or "region" not in table)
         whole = side_by_side(named_by_files(by_sites(told_apart(sources)), settings.region_name, by_stem))
         labelled, notes = relabelled(
             whole.sites, None if table is None else with_suffixed_rows(table, whole.sites.index)
         )
-        labelled, kept, dropped = places.applied(labelled, whole.label)
+        labelled, kept, dropped = site_filter.applied(labelled, whole.label)
         whole = replace(whole, sites=labelled).keeping(kept)
         return build(whole.noting(*finder.notes, *table_notes, *notes, *dropped), settings, progress)
 
@@ -101,7 +101,7 @@ def _has_heights(source: Source, table: pd.DataFrame | None) -> bool:
 
 
 def _finished(
-    data: Dataset, table: pd.DataFrame | None, table_notes: list[str], options: ReadOptions, places: Places
+    data: Dataset, table: pd.DataFrame | None, table_notes: list[str], options: ReadOptions, site_filter: SiteFilter
 ) -> Dataset:
     """A data set that is already converted takes new labels and regions, but no new conversion."""
     if unusable := [flag(name) for name in options.changed() if name not in _LABELLING_OPTIONS]:
@@ -112,6 +112,6 @@ def _finished(
     if table is None and not options.changed():
         return data
     sites, notes = relabelled(data.sites, table)
-    sites, kept, dropped = places.applied(sites, data.provenance.name)
+    sites, kept, dropped = site_filter.applied(sites, data.provenance.name)
     all_notes = tuple(dict.fromkeys([*data.provenance.notes, *table_notes, *notes, *dropped]))
     return replace(data, sites=sites, provenance=replace(data.provenance, notes=all_notes)).without(sites.index[~kept])

@@ -11,7 +11,7 @@ from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes, holds_arrays
 from critwin.io.options import ReadOptions
-from critwin.io.prepare.regions import Places
+from critwin.io.prepare.regions import SiteFilter
 from critwin.io.source import Block, Rows, Source
 from critwin.io.tables.formats import frame_source, table_source
 from critwin.io.tables.opening import is_table
@@ -25,7 +25,7 @@ DATA_SET = "data set"
 
 
 def open_sources(
-    items: list[object], options: ReadOptions, places: Places, progress: Progress, stack: ExitStack
+    items: list[object], options: ReadOptions, site_filter: SiteFilter, progress: Progress, stack: ExitStack
 ) -> list[Source]:
     """Paths and objects in memory as sources, in their order. They can be read for as long as `stack` lasts."""
     sources, arrays = [], {}
@@ -41,12 +41,12 @@ def open_sources(
         else:
             raise InputError(f"{item.name} is not a table, NetCDF, GRIB or Zarr. Save it as CSV or NetCDF.")
     if arrays:
-        sources += _array_sources(arrays, options, places, progress)
+        sources += _array_sources(arrays, options, site_filter, progress)
     return [source for _, source in sorted(sources, key=lambda pair: pair[0])]
 
 
 def _array_sources(
-    items: dict[int, object], options: ReadOptions, places: Places, progress: Progress
+    items: dict[int, object], options: ReadOptions, site_filter: SiteFilter, progress: Progress
 ) -> list[tuple[int, Source]]:
     import xarray as xr
 
@@ -65,7 +65,7 @@ def _array_sources(
                 f"critwin cannot load an object of type {type(item).__name__}. "
                 "Give a path, a list of paths, 'demo', a pandas DataFrame or an xarray object."
             )
-    return [(positions[file], source) for file, source in array_sources(list(positions), options, places)]
+    return [(positions[file], source) for file, source in array_sources(list(positions), options, site_filter)]
 
 
 def _dataset_source(data: Dataset) -> Source:

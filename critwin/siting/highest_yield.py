@@ -38,16 +38,16 @@ def highest_yield(problem: Problem) -> Choice:
     A spacing makes this a hard problem: on a large one, the set is the best that a short search finds.
     """
     rules = problem.constraints
-    order = np.lexsort((-rules.capacity, ~rules.required))
+    order = np.lexsort((-rules.yields, ~rules.required))
     unspaced = np.sort(first_within_quotas(order, rules.group, rules.least, rules.most, rules.n))
     choice, proven = _SpacedTree(rules).explore() if rules.too_close else (unspaced, True)
     if choice is None:
         raise InputError(_spacing_unmet(rules, proven))
-    if rules.capacity[choice].sum() >= rules.least_total:
+    if rules.yields[choice].sum() >= rules.least_total:
         return choice
-    if not proven and rules.capacity[unspaced].sum() < rules.least_total:
+    if not proven and rules.yields[unspaced].sum() < rules.least_total:
         raise InputError(_floor_unmet(rules, unspaced, proven=True, spaced=False))
-    spacing_matters = rules.capacity[choice].sum() < rules.capacity[unspaced].sum()
+    spacing_matters = rules.yields[choice].sum() < rules.yields[unspaced].sum()
     raise InputError(_floor_unmet(rules, choice, proven, spacing_matters))
 
 
@@ -79,7 +79,7 @@ def _floor_unmet(rules: Constraints, best: Choice, proven: bool, spaced: bool) -
     floor = f"floor of {plain((rules.request.floor or 0) * 100)}% on the mean capacity factor"
     spacing = f" at a minimum spacing of {plain(rules.request.spacing_km or 0)} km" if spaced else ""
     remedy = f"Lower the floor{' or the spacing' if spaced else ''}."
-    highest = f"{rules.capacity[best].mean():.2%}"
+    highest = f"{rules.yields[best].mean():.2%}"
     if proven:
         return f"The {floor} cannot be met{spacing}: the highest is {highest}. {remedy}"
     return f"A set may exist that reaches the {floor}{spacing}, but none was found: the best has {highest}. {remedy}"
@@ -104,7 +104,7 @@ class Packer:
         return near
 
     def blockers(self, chosen: Choice) -> Blockers:
-        blockers = np.zeros(len(self._rules.capacity), np.int32)
+        blockers = np.zeros(len(self._rules.yields), np.int32)
         if not self._rules.too_close:
             blockers[chosen] = 1
         for site in chosen if self._rules.too_close else ():
@@ -127,7 +127,7 @@ class Packer:
 
     def _priorities(self) -> Iterator[NDArray[np.float64]]:
         """By yield; failing that, orders that pack more tightly: from the rim inwards, and sweeps across the map."""
-        yield self._rules.capacity
+        yield self._rules.yields
         offsets = self._rules.points - self._rules.points.mean(axis=0)
         yield (offsets**2).sum(axis=1)
         for direction in np.random.default_rng(0).normal(size=(_SWEEPS, 3)):
@@ -153,10 +153,10 @@ class Packer:
     def _improved(self, chosen: Flags, blockers: Blockers) -> Flags:
         """Force in a good site, evict those in its way and fill up again, for as long as that raises the yield."""
         rules, self._work = self._rules, 0
-        by_yield, before = np.argsort(-rules.capacity, kind="stable"), -np.inf
-        while (total := rules.capacity[chosen].sum()) > before:
+        by_yield, before = np.argsort(-rules.yields, kind="stable"), -np.inf
+        while (total := rules.yields[chosen].sum()) > before:
             before = total
-            for site in by_yield[rules.capacity[by_yield] > rules.capacity[chosen & ~rules.required].min(initial=1)]:
+            for site in by_yield[rules.yields[by_yield] > rules.yields[chosen & ~rules.required].min(initial=1)]:
                 if self._work > _PACKING_WORK:
                     return chosen
                 if not chosen[site] and blockers[site] <= _MOST_EVICTED:
@@ -171,13 +171,13 @@ class Packer:
         if not len(evicted):
             rivals = np.flatnonzero(chosen & ~rules.required)
             alike = rivals[rules.group[rivals] == rules.group[site]]
-            evicted = np.array([min(alike if len(alike) else rivals, key=rules.capacity.item)])
+            evicted = np.array([min(alike if len(alike) else rivals, key=rules.yields.item)])
         trial, trial_blockers = chosen.copy(), blockers + self._near(site)
         trial[site], trial[evicted] = True, False
         for other in evicted:
             trial_blockers -= self._near(other)
-        filled = self._fill(trial, trial_blockers, rules.capacity)
-        better = filled and rules.capacity[trial].sum() > rules.capacity[chosen].sum()
+        filled = self._fill(trial, trial_blockers, rules.yields)
+        better = filled and rules.yields[trial].sum() > rules.yields[chosen].sum()
         return (trial, trial_blockers) if better else (chosen, blockers)
 
 
@@ -186,8 +186,8 @@ class _SpacedTree:
 
     def __init__(self, rules: Constraints) -> None:
         self._rules, self._packer, self._work = rules, Packer(rules), 0.0
-        self._ranked = np.argsort(-rules.capacity, kind="stable")[::-1]
-        self._capacity: list[float] = rules.capacity[self._ranked].tolist()
+        self._ranked = np.argsort(-rules.yields, kind="stable")[::-1]
+        self._yields: list[float] = rules.yields[self._ranked].tolist()
         self._group: list[int] = rules.group[self._ranked].tolist()
         self._members = [self._as_set(rules.group == group) for group in range(len(rules.least))]
         self._quotas = list(zip(rules.least.tolist(), rules.most.tolist(), strict=True))
@@ -200,10 +200,10 @@ class _SpacedTree:
         Depth first: take the best site still available, or else go without it.
         """
         rules, best = self._rules, self._packer.pack()
-        best_total = -math.inf if best is None else rules.capacity[best].sum()
+        best_total = -math.inf if best is None else rules.yields[best].sum()
         required = tuple(np.flatnonzero(rules.required[self._ranked]).tolist())
         held = np.bincount(rules.group[rules.required], minlength=len(rules.least)).tolist()
-        stack = [(required, float(rules.capacity[rules.required].sum()), held, self._as_set(~rules.required))]
+        stack = [(required, float(rules.yields[rules.required].sum()), held, self._as_set(~rules.required))]
         while stack and self._work < _TREE_WORK:
             chosen, total, taken, available = stack.pop()
             self._work += _NODE_WORK * len(taken)
@@ -217,7 +217,7 @@ class _SpacedTree:
             available ^= 1 << site
             with_site = [count + (group == self._group[site]) for group, count in enumerate(taken)]
             stack.append((chosen, total, taken, available))
-            stack.append(((*chosen, site), total + self._capacity[site], with_site, available & ~self._near(site)))
+            stack.append(((*chosen, site), total + self._yields[site], with_site, available & ~self._near(site)))
         return best, not stack
 
     def _within_quotas(self, available: SiteSet, taken: list[int]) -> SiteSet:
@@ -248,7 +248,7 @@ class _SpacedTree:
         """The top yields of the first `count` clusters. All of a cluster's sites clash, so it can supply only one."""
         leaders: list[float] = []
         while available and len(leaders) < count:
-            leaders.append(self._capacity[available.bit_length() - 1])
+            leaders.append(self._yields[available.bit_length() - 1])
             may_join = available
             while may_join and len(leaders) < count:
                 site = may_join.bit_length() - 1

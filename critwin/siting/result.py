@@ -49,6 +49,6 @@ def result_of(problem: Problem, method: str, choice: Choice, lower_bound: int) -
         critical_windows=problem.critical_windows(choice),
         windows=problem.mask.windows.count,
         windows_left_out=problem.mask.windows.left_out,
-        mean_capacity_factor=float(problem.constraints.capacity[choice].mean()),
+        mean_capacity_factor=float(problem.constraints.yields[choice].mean()),
         lower_bound=lower_bound,
     )

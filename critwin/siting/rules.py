@@ -32,7 +32,7 @@ class Constraints:
     n: int
     candidates: NDArray[np.intp]
     """Site positions in the data set, increasing."""
-    capacity: NDArray[np.float64]
+    yields: NDArray[np.float64]
     """Each candidate's mean capacity factor."""
     required: NDArray[np.bool_]
     group: NDArray[np.intp]
@@ -48,7 +48,7 @@ class Constraints:
 
     @property
     def least_total(self) -> float:
-        """The least sum of the chosen candidates' `capacity`."""
+        """The least sum of the chosen candidates' `yields`."""
         return self.n * float(self.request.floor or 0) - _ROUNDING
 
     def clashes(self, candidate: int, others: Choice) -> NDArray[np.bool_]:
@@ -62,7 +62,7 @@ class Constraints:
             len(np.unique(choice)) == len(choice) == self.n
             and self.required[choice].sum() == self.required.sum()
             and ((self.least <= taken) & (taken <= self.most)).all()
-            and self.capacity[choice].sum() >= self.least_total
+            and self.yields[choice].sum() >= self.least_total
             and not (self.too_close and any(self.clashes(candidate, choice).any() for candidate in choice))
         )
 
@@ -87,12 +87,12 @@ def constraints_for(data: Dataset, request: Request) -> Constraints:
         )
     group, least, most = _groups(data, request, n, candidates, required)
     candidates = candidates[most[group[candidates]] > 0] if request.n is None else candidates
-    capacity, is_required = data.mean_capacity_factors[candidates], np.isin(candidates, required)
+    yields, is_required = data.mean_capacity_factors[candidates], np.isin(candidates, required)
     return Constraints(
         replace(request, n=n),
         n,
         candidates,
-        capacity,
+        yields,
         is_required,
         group[candidates],
         least,

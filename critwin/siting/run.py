@@ -48,7 +48,7 @@ class Run:
         rules = self.problem.constraints
         if rules.allows(choice):
             critical = self.problem.critical_windows(choice)
-            if (critical, -rules.capacity[choice].sum()) < (self.critical_windows, -rules.capacity[self.best].sum()):
+            if (critical, -rules.yields[choice].sum()) < (self.critical_windows, -rules.yields[self.best].sum()):
                 self.best, self.critical_windows = choice.copy(), critical
 
     def prove(self, lower_bound: int) -> None:

@@ -17,15 +17,15 @@ from numpy.typing import NDArray
 
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
-from critwin.io.download.clock import Report, pause
+from critwin.io.download.clock import Heartbeat, pause
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
-from critwin.io.download.places import GRID_DEGREES, Cells, cells_of
+from critwin.io.download.places import GRID_DEGREES, Era5Cells, cells_of
 from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
 from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
 from critwin.io.options import ReadOptions
-from critwin.io.prepare.regions import Places
+from critwin.io.prepare.regions import SiteFilter
 from critwin.io.readers import open_sources
 from critwin.io.source import Block
 from critwin.support.extras import optional
@@ -67,7 +67,7 @@ class Cds(Service):
 
     _client: Any = None
 
-    def pieces(self, cells: Cells, period: Period) -> list[Piece]:
+    def pieces(self, cells: Era5Cells, period: Period) -> list[Piece]:
         groups = _boxes(cells, np.arange(len(cells)))
         return [Piece(self.folder, year, cells[group], group) for year in period.years() for group in groups]
 
@@ -83,11 +83,11 @@ class Cds(Service):
             "account that has accepted ERA5's licence. It can be stopped and resumed."
         )
 
-    def download(self, piece: Piece, report: Report) -> Iterator[Block]:
+    def download(self, piece: Piece, report: Heartbeat) -> Iterator[Block]:
         self._connect(report)
         return self._speeds(piece, piece.period, report)
 
-    def _connect(self, report: Report) -> None:
+    def _connect(self, report: Heartbeat) -> None:
         if self._client is None:
             client = optional("ecmwf.datastores", "cds", "Downloading from the CDS").Client
             self._key, self._key_place = _find_key()
@@ -98,7 +98,7 @@ class Cds(Service):
                 self._client = self._online(start, report)
             self._reached = False
 
-    def _speeds(self, piece: Piece, period: Period, report: Report) -> Iterator[Block]:
+    def _speeds(self, piece: Piece, period: Period, report: Heartbeat) -> Iterator[Block]:
         file = piece.work_folder / f"{period.first}_{period.last}.nc"
         too_large = file.with_suffix(".too-large")
         if not (file.exists() or too_large.exists()):
@@ -122,7 +122,7 @@ class Cds(Service):
             file.with_suffix(".job").unlink(missing_ok=True)
             raise InputError(f"The CDS sent an unusable file for {period}. {fault} Try again later. {RESUME}") from None
 
-    def _retrieve(self, request: dict[str, Any], file: Path, report: Report) -> None:
+    def _retrieve(self, request: dict[str, Any], file: Path, report: Heartbeat) -> None:
         ticket = file.with_suffix(".job")
         job = self._earlier_job(ticket, report)
         if job is None:
@@ -135,7 +135,7 @@ class Cds(Service):
         results = self._ask(job.get_results, report)
         self._retrying(lambda: self._save(results.location, results.content_length, file, report), report)
 
-    def _earlier_job(self, ticket: Path, report: Report) -> Any:
+    def _earlier_job(self, ticket: Path, report: Heartbeat) -> Any:
         """The job of an interrupted run, with its place in the queue, unless the CDS has dropped it."""
         if not ticket.exists():
             return None
@@ -146,7 +146,7 @@ class Cds(Service):
             return None
         return job
 
-    def _save(self, address: str, size: int, file: Path, report: Report) -> None:
+    def _save(self, address: str, size: int, file: Path, report: Heartbeat) -> None:
         """The client's own download can neither be cancelled nor kept from leaving half a file."""
         with self._online(lambda: requests.get(address, stream=True, timeout=TIMEOUT), report) as reply:
             if reply.status_code in (404, 410):
@@ -160,7 +160,7 @@ class Cds(Service):
                 if draft.tell() != size:
                     raise TransientError(f"sent {draft.tell():,} of {size:,} bytes")
 
-    def _ask(self, call: Callable[[], Any], report: Report, reason: str = "") -> Any:
+    def _ask(self, call: Callable[[], Any], report: Heartbeat, reason: str = "") -> Any:
         """A call of the client, with a few retries and its errors put in words."""
         from ecmwf.datastores.processing import LinkError, ProcessingFailedError
 
@@ -227,7 +227,7 @@ def _candidates() -> Iterator[tuple[str, str]]:
             yield match[1], str(path)
 
 
-def _boxes(cells: Cells, columns: NDArray[np.intp]) -> list[NDArray[np.intp]]:
+def _boxes(cells: Era5Cells, columns: NDArray[np.intp]) -> list[NDArray[np.intp]]:
     """The `columns` of `cells` in groups with a box of moderate size each. Few, since each request queues."""
     own = cells[columns]
     if _box_size(own) <= _MOST_CELLS:
@@ -239,12 +239,12 @@ def _boxes(cells: Cells, columns: NDArray[np.intp]) -> list[NDArray[np.intp]]:
     return _boxes(cells, columns[along <= cut]) + _boxes(cells, columns[along > cut])
 
 
-def _box_size(cells: Cells) -> int:
+def _box_size(cells: Era5Cells) -> int:
     north, west, south, east = _edges(cells)
     return (north - south + 1) * (east - west + 1)
 
 
-def _request_for(cells: Cells, period: Period) -> dict[str, Any]:
+def _request_for(cells: Era5Cells, period: Period) -> dict[str, Any]:
     """For a period within one year. The CDS combines every month with every day, so it may send more."""
     first, last = period.first, period.last
     days = range(first.day, last.day + 1) if first.month == last.month else range(1, 32)
@@ -271,7 +271,7 @@ def _halves(period: Period) -> tuple[Period, Period]:
     return Period(first, second - timedelta(days=1)), Period(second, last)
 
 
-def _edges(cells: Cells) -> tuple[int, int, int, int]:
+def _edges(cells: Era5Cells) -> tuple[int, int, int, int]:
     """North, west, south and east in grid steps. A line is widened, towards 0°, so that it is an area."""
     low, high = cells.min(axis=0), cells.max(axis=0)
     flat = low == high
@@ -279,12 +279,12 @@ def _edges(cells: Cells) -> tuple[int, int, int, int]:
     return north, west, south, east
 
 
-def _speeds_in(path: Path, cells: Cells, period: Period, report: Report) -> Iterator[Block]:
+def _speeds_in(path: Path, cells: Era5Cells, period: Period, report: Heartbeat) -> Iterator[Block]:
     """Runs of hours by cell. Raises `InputError` if the file lacks any of them."""
     options = ReadOptions(resource="wind")
     with ExitStack() as stack:
         files = Finder(Unpacker(stack, silent), ()).files(path)
-        source = open_sources(list(files), options, Places.of(options), lambda task, share: report(""), stack)[0]
+        source = open_sources(list(files), options, SiteFilter.of(options), lambda task, share: report(""), stack)[0]
         places = source.sites.reindex(columns=["lat", "lon"]).fillna(1000)
         sent = pd.MultiIndex.from_arrays(list(cells_of(places["lat"], places["lon"]).T))
         if not (sent.is_unique and source.time.is_unique):

@@ -7,23 +7,23 @@ from time import sleep
 from time import time as now
 from typing import TypeVar
 
-__all__ = ["Report", "now", "pause", "watched"]
+__all__ = ["Heartbeat", "now", "pause", "watched"]
 
-Report = Callable[[str], None]
+Heartbeat = Callable[[str], None]
 """Called with what is being waited for, or with "" while work goes on. It may raise to cancel."""
 
 _Result = TypeVar("_Result")
 _TICK_SECONDS = 0.5
 
 
-def pause(seconds: float, reason: str, report: Report) -> None:
+def pause(seconds: float, reason: str, report: Heartbeat) -> None:
     until = now() + seconds
     while (left := until - now()) > 0:
         report(reason)
         sleep(min(left, _TICK_SECONDS))
 
 
-def watched(call: Callable[[], _Result], report: Report, reason: str = "") -> _Result:
+def watched(call: Callable[[], _Result], report: Heartbeat, reason: str = "") -> _Result:
     """The result of a blocking call. It runs in a daemon thread, so that cancelling need not wait for it."""
     result: Future[_Result] = Future()
 

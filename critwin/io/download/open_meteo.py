@@ -17,10 +17,10 @@ import requests
 from critwin import __version__
 from critwin.errors import InputError
 from critwin.io.download import clock
-from critwin.io.download.clock import Report, pause
+from critwin.io.download.clock import Heartbeat, pause
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
-from critwin.io.download.places import GRID_DEGREES, Cells, cells_of
+from critwin.io.download.places import GRID_DEGREES, Era5Cells, cells_of
 from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
 from critwin.io.source import Block
 from critwin.support.safe_writing import write_bytes
@@ -103,7 +103,7 @@ class OpenMeteo(Service):
     public_url = "https://archive-api.open-meteo.com"
     url_variable = "CRITWIN_OPEN_METEO_URL"
 
-    def pieces(self, cells: Cells, period: Period) -> list[Piece]:
+    def pieces(self, cells: Era5Cells, period: Period) -> list[Piece]:
         batches = np.split(np.arange(len(cells)), range(_CELLS_PER_REQUEST, len(cells), _CELLS_PER_REQUEST))
         return [Piece(self.folder, span, cells[batch], batch) for span in _spans(period) for batch in batches]
 
@@ -123,7 +123,7 @@ class OpenMeteo(Service):
             f"{_CALLS[_MINUTE]} a minute, {_CALLS[_HOUR]:,} an hour and {_CALLS[_DAY]:,} a day.{advice}"
         )
 
-    def download(self, piece: Piece, report: Report) -> Iterator[Block]:
+    def download(self, piece: Piece, report: Heartbeat) -> Iterator[Block]:
         yield self._retrying(lambda: _speeds_of(self._reply(piece, report), piece), report)
 
     @property
@@ -131,7 +131,7 @@ class OpenMeteo(Service):
         """The quota is per internet address, so earlier runs count too."""
         return self.folder / "quota.json"
 
-    def _reply(self, piece: Piece, report: Report) -> bytes:
+    def _reply(self, piece: Piece, report: Heartbeat) -> bytes:
         calls = _weight(len(piece.cells), piece.period.days)
         for _ in range(_MOST_REFUSALS):
             if window := CallLedger.read(self._ledger_file).full_window(calls, clock.now()):
@@ -196,7 +196,7 @@ def _free_again(refusal: requests.Response) -> float:
         return _window_end(now, named[0]) if named else now + _BUSY_SECONDS
 
 
-def _wait_until(time: float, report: Report) -> None:
+def _wait_until(time: float, report: Heartbeat) -> None:
     pause(
         time - clock.now(),
         f"Waiting for Open-Meteo's quota until {datetime.fromtimestamp(time, UTC):%H:%M} UTC",
@@ -246,7 +246,7 @@ def _reason_of(content: bytes) -> str:
         return "no reason given"
 
 
-def _series(location: Any, cell: Cells, seconds: list[int]) -> Block:
+def _series(location: Any, cell: Era5Cells, seconds: list[int]) -> Block:
     place = "{:g}, {:g}".format(*cell * GRID_DEGREES)
     speeds = np.array(location["hourly"][_VARIABLE], np.float32)
     if speeds.shape != (len(seconds),) or location["hourly"]["time"] != seconds:

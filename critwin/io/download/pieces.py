@@ -9,7 +9,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from critwin.io.download.period import Period
-from critwin.io.download.places import Cells
+from critwin.io.download.places import Era5Cells
 from critwin.io.source import Block
 from critwin.support.safe_writing import replacing
 
@@ -24,7 +24,7 @@ class Piece:
 
     folder: Path
     period: Period
-    cells: Cells
+    cells: Era5Cells
     columns: NDArray[np.intp]
     """The cells' positions among all those of the download."""
 

@@ -17,11 +17,11 @@ from critwin.io.source import site_ids
 from critwin.io.tables.site_tables import checked_sites, read_site_table
 from critwin.support.values import counted, listing
 
-__all__ = ["GRID_DEGREES", "Cells", "Places", "cells_of", "distinct_cells"]
+__all__ = ["GRID_DEGREES", "Era5Cells", "Places", "cells_of", "distinct_cells"]
 
 GRID_DEGREES = 0.25
 
-Cells = NDArray[np.int64]
+Era5Cells = NDArray[np.int64]
 """A row per grid cell: its latitude and longitude in grid steps."""
 
 
@@ -72,9 +72,9 @@ class Places:
         return tables, notes
 
     @cached_property
-    def _grids(self) -> list[tuple[Area, Cells]]:
+    def _grids(self) -> list[tuple[Area, Era5Cells]]:
         """A grid point of several areas goes to the first."""
-        grids: list[tuple[Area, Cells]] = []
+        grids: list[tuple[Area, Era5Cells]] = []
         taken = np.empty(0, np.int64)
         for area in self.areas:
             cells = _cells_in(area, self.land_only)
@@ -89,13 +89,13 @@ class Places:
         return grids
 
 
-def cells_of(lat: ArrayLike, lon: ArrayLike) -> Cells:
+def cells_of(lat: ArrayLike, lon: ArrayLike) -> Era5Cells:
     """The nearest cell to each point."""
     column = wrapped(np.rint(np.asarray(lon, float) / GRID_DEGREES) * GRID_DEGREES) / GRID_DEGREES
     return np.column_stack([np.rint(np.asarray(lat, float) / GRID_DEGREES), column]).astype(np.int64)
 
 
-def distinct_cells(sites: pd.DataFrame) -> tuple[Cells, NDArray[np.intp], list[str]]:
+def distinct_cells(sites: pd.DataFrame) -> tuple[Era5Cells, NDArray[np.intp], list[str]]:
     """The cells to download, each site's position among them, and notes."""
     cells, columns, counts = np.unique(
         cells_of(sites["lat"], sites["lon"]), axis=0, return_inverse=True, return_counts=True
@@ -110,7 +110,7 @@ def distinct_cells(sites: pd.DataFrame) -> tuple[Cells, NDArray[np.intp], list[s
     return cells, columns, notes
 
 
-def _cells_in(area: Area, land_only: bool) -> Cells:
+def _cells_in(area: Area, land_only: bool) -> Era5Cells:
     """From north-west to south-east."""
     west, south, east, north = np.rint(np.array(area.shape.bounds) / GRID_DEGREES).astype(int)
     columns = np.arange(west, east + 1)[: round(360 / GRID_DEGREES)]
@@ -121,7 +121,7 @@ def _cells_in(area: Area, land_only: bool) -> Cells:
     return cells_of(lat[kept], lon[kept])
 
 
-def _numbers(cells: Cells) -> NDArray[np.int64]:
+def _numbers(cells: Era5Cells) -> NDArray[np.int64]:
     return cells[:, 0] * 10_000 + cells[:, 1]
 
 

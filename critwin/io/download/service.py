@@ -11,10 +11,10 @@ import requests
 import xxhash
 
 from critwin.errors import InputError
-from critwin.io.download.clock import Report, pause, watched
+from critwin.io.download.clock import Heartbeat, pause, watched
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
-from critwin.io.download.places import Cells
+from critwin.io.download.places import Era5Cells
 from critwin.io.source import Block
 from critwin.support.folders import cache_folder
 
@@ -54,7 +54,7 @@ class Service(ABC):
         return cache_folder() / "downloads" / xxhash.xxh3_64_hexdigest(f"{self.name} {self.url}".encode())
 
     @abstractmethod
-    def pieces(self, cells: Cells, period: Period) -> list[Piece]:
+    def pieces(self, cells: Era5Cells, period: Period) -> list[Piece]:
         """The download, cut into requests."""
 
     @abstractmethod
@@ -70,10 +70,10 @@ class Service(ABC):
         """About how many seconds the pieces take, and a sentence on that."""
 
     @abstractmethod
-    def download(self, piece: Piece, report: Report) -> Iterator[Block]:
+    def download(self, piece: Piece, report: Heartbeat) -> Iterator[Block]:
         """The piece's checked speeds, in runs of hours."""
 
-    def _retrying(self, attempt: Callable[[], _Result], report: Report) -> _Result:
+    def _retrying(self, attempt: Callable[[], _Result], report: Heartbeat) -> _Result:
         waits = iter(_RETRY_SECONDS)
         while True:
             try:
@@ -83,7 +83,7 @@ class Service(ABC):
                     raise InputError(f"{self.name} {fault}, on every try. Try again later. {RESUME}") from None
                 pause(seconds, f"{self.name} {fault}; trying again", report)
 
-    def _online(self, call: Callable[[], _Result], report: Report, reason: str = "") -> _Result:
+    def _online(self, call: Callable[[], _Result], report: Heartbeat, reason: str = "") -> _Result:
         """A call over the network. Only a server that has answered before is worth another try."""
         try:
             result = watched(call, report, reason)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from critwin.dataset import site_table
 from critwin.errors import InputError
 from critwin.io.grids.arrays import id_variable, listed_sites, time_coordinate
-from critwin.io.prepare.regions import ON_GRID, Places
+from critwin.io.prepare.regions import ON_GRID, SiteFilter
 from critwin.io.source import place_id
 
 __all__ = ["Cells", "find_cells"]
@@ -47,19 +47,19 @@ class Cells:
         ids = [] if self.listed is None else list(self.listed.index)
         return xxhash.xxh3_64_hexdigest(f"{self.shape}{ids}".encode() + self.lat.tobytes() + self.lon.tobytes())
 
-    def chosen(self, places: Places, label: str) -> tuple[NDArray[np.intp], list[str]]:
+    def chosen(self, site_filter: SiteFilter, label: str) -> tuple[NDArray[np.intp], list[str]]:
         """The flat positions of the cells that the options keep, and notes."""
         lat, lon = self._flat()
         if self.listed is not None:
             return np.arange(len(lat)), []
         every = np.arange(len(lat)).reshape(self.shape)
-        positions = np.ravel(every[(slice(None, None, places.thin),) * every.ndim])
-        notes = [f"Thinning by {places.thin} kept {len(positions):,} of the {every.size:,} cells of {label}."]
+        positions = np.ravel(every[(slice(None, None, site_filter.thin),) * every.ndim])
+        notes = [f"Thinning by {site_filter.thin} kept {len(positions):,} of the {every.size:,} cells of {label}."]
         positions = positions[np.isfinite(lat[positions] + lon[positions])]
         # A global grid may hold its first meridian twice.
         positions = positions[~pd.Index(lat[positions] + 1j * lon[positions]).duplicated()]
-        kept, dropped = places.inside(lat[positions], lon[positions], label)
-        return positions[kept], [*notes[: places.thin > 1], *dropped]
+        kept, dropped = site_filter.inside(lat[positions], lon[positions], label)
+        return positions[kept], [*notes[: site_filter.thin > 1], *dropped]
 
     def sites(self, positions: NDArray[np.intp]) -> pd.DataFrame:
         if self.listed is not None:

@@ -12,11 +12,11 @@ from critwin.io.grids.names import SOLAR_ROLES, WIND_ROLES
 from critwin.io.options import ReadOptions
 from critwin.support.values import listing
 
-__all__ = ["Choice", "choose", "files_of", "named"]
+__all__ = ["ChosenFields", "choose", "files_of", "named"]
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChosenFields:
     technology: str
     """Either wind or solar, or empty where the unit has to tell."""
     parts: list[list[Field]]
@@ -51,7 +51,7 @@ def named(fields: list[Field], variable: str) -> list[Field]:
     return kept
 
 
-def choose(fields: list[Field], options: ReadOptions) -> list[Choice]:
+def choose(fields: list[Field], options: ReadOptions) -> list[ChosenFields]:
     """What to read of one grid; nothing if it lacks the resource asked for."""
     wind, sun, output = (
         [field for field in fields if field.meaning.role in roles] for roles in (WIND_ROLES, SOLAR_ROLES, ("output",))
@@ -59,7 +59,7 @@ def choose(fields: list[Field], options: ReadOptions) -> list[Choice]:
     if output and not (options.resource and (wind or sun)):
         if len(names := dict.fromkeys(field.name for field in output)) > 1:
             raise InputError(f"{files_of(output)} has {listing(names)}. Name one with --variable.")
-        return [Choice("", [output])]
+        return [ChosenFields("", [output])]
     resource = options.resource or ("wind" if wind else "solar")
     choices = []
     if wind and resource != "solar":
@@ -72,7 +72,7 @@ def choose(fields: list[Field], options: ReadOptions) -> list[Choice]:
     return choices
 
 
-def _wind(fields: list[Field], hub: float) -> Choice:
+def _wind(fields: list[Field], hub: float) -> ChosenFields:
     """The wind nearest the hub height, of those that are whole and cover the whole period."""
     groups: dict[tuple[float | None, int, bool], dict[str, list[Field]]] = {}
     for field in fields:
@@ -113,21 +113,21 @@ def _wind(fields: list[Field], hub: float) -> Choice:
         for half in halves
         if preference([[half]])[0] < preference(chosen)[0]
     ]
-    return Choice("wind", chosen, tuple(notes))
+    return ChosenFields("wind", chosen, tuple(notes))
 
 
-def _sun(fields: list[Field]) -> Choice:
+def _sun(fields: list[Field]) -> ChosenFields:
     whole, direct, diffuse = ([field for field in fields if field.meaning.role == role] for role in SOLAR_ROLES)
     if whole:
         if len(names := dict.fromkeys(field.name for field in whole)) > 1:
             raise InputError(f"{files_of(whole)} has the irradiances {listing(names)}. Name one with --variable.")
-        return Choice("solar", [whole])
+        return ChosenFields("solar", [whole])
     if not (direct and diffuse):
         raise InputError(
             f"{files_of(fields)} has {fields[0].name} without influx_{'diffuse' if direct else 'direct'}. "
             "Solar output needs both, or the global irradiance."
         )
-    return Choice("solar", [direct, diffuse])
+    return ChosenFields("solar", [direct, diffuse])
 
 
 def _n_times(fields: list[Field]) -> int:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from critwin.errors import InputError
 from critwin.io.grids.arrays import array_source
 from critwin.io.grids.cells import Cells
-from critwin.io.grids.choosing import Choice, choose, files_of, named
+from critwin.io.grids.choosing import ChosenFields, choose, files_of, named
 from critwin.io.grids.fields import Field, fields_of, is_grid
 from critwin.io.grids.opening import Arrays
 from critwin.io.grids.slabs import SlabReader
@@ -18,7 +18,7 @@ from critwin.io.grids.sunshine import as_irradiance
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.joining import along_time, merged, side_by_side
-from critwin.io.prepare.regions import Places
+from critwin.io.prepare.regions import SiteFilter
 from critwin.io.prepare.technology import with_suffix
 from critwin.io.source import Block, Rows, Source, is_marked_synthetic, moment
 from critwin.io.units import find_unit
@@ -30,7 +30,7 @@ __all__ = ["array_sources", "listed_fields_source"]
 _TOLERANCES = {"wind": 0.05, "solar": 0.5, "": 0.001}
 
 
-def array_sources(files: list[Arrays], options: ReadOptions, places: Places) -> list[tuple[Arrays, Source]]:
+def array_sources(files: list[Arrays], options: ReadOptions, site_filter: SiteFilter) -> list[tuple[Arrays, Source]]:
     """A source for each grid and each list of sites, with its first file."""
     found, fields = [], list[Field]()
     grids: dict[str, Cells] = {}
@@ -40,12 +40,12 @@ def array_sources(files: list[Arrays], options: ReadOptions, places: Places) -> 
                 fields += fields_of(file, options, grids)
             else:
                 found.append((file, _listed(file, options)))
-    return found + (_gridded(fields, options, places) if fields else [])
+    return found + (_gridded(fields, options, site_filter) if fields else [])
 
 
 def listed_fields_source(file: Arrays, options: ReadOptions) -> Source:
     """The source of a data set that names its sites, chosen among its variables as a grid's is."""
-    return _gridded(list(fields_of(file, options, {})), options, Places([], False, 1))[0][1]
+    return _gridded(list(fields_of(file, options, {})), options, SiteFilter([], False, 1))[0][1]
 
 
 def _listed(file: Arrays, options: ReadOptions) -> Source:
@@ -63,7 +63,7 @@ def _from(file: Arrays, source: Source) -> Source:
     return replace(source, origin=file.origin, paths=paths, files=tuple(path.name for path in paths))
 
 
-def _gridded(every: list[Field], options: ReadOptions, places: Places) -> list[tuple[Arrays, Source]]:
+def _gridded(every: list[Field], options: ReadOptions, site_filter: SiteFilter) -> list[tuple[Arrays, Source]]:
     names = list(dict.fromkeys(field.name for field in every))
     lone = names[0] if len(names) == 1 and not every[0].meaning.role else None
     fields = named(every, variable) if (variable := options.variable or lone) else every
@@ -84,7 +84,7 @@ def _gridded(every: list[Field], options: ReadOptions, places: Places) -> list[t
     for chosen in choices:
         first = chosen[0].parts[0][0]
         label = files_of(field for choice in chosen for part in choice.parts for field in part)
-        positions, dropped = first.cells.chosen(places, label)
+        positions, dropped = first.cells.chosen(site_filter, label)
         notes += dropped
         if options.resource == "both" and len(chosen) == 1:
             notes.append(f"{label} has only {chosen[0].technology or 'one variable'}, not both wind and solar.")
@@ -95,7 +95,7 @@ def _gridded(every: list[Field], options: ReadOptions, places: Places) -> list[t
             both = [with_suffix(source) for source in sources] if options.resource == "both" else sources
             found.append((first.file, side_by_side(both)))
     if not found:
-        raise places.nothing_left(files_of(used))
+        raise site_filter.nothing_left(files_of(used))
     return [(file, source.noting(*notes)) for file, source in found]
 
 
@@ -109,7 +109,7 @@ def _unused(every: list[Field], used: list[Field], options: ReadOptions) -> list
     return notes + [f"--pick {text} had no effect: the data has no such dimension." for text in stray]
 
 
-def _source(choice: Choice, positions: NDArray[np.intp], sites: pd.DataFrame) -> Source:
+def _source(choice: ChosenFields, positions: NDArray[np.intp], sites: pd.DataFrame) -> Source:
     first = choice.parts[0][0]
     if choice.technology:
         sites = sites.assign(technology=choice.technology)
@@ -148,7 +148,7 @@ def _series(fields: list[Field], positions: NDArray[np.intp], sites: pd.DataFram
     return along_time(sources)
 
 
-def _combined(parts: list[Source], choice: Choice) -> Source:
+def _combined(parts: list[Source], choice: ChosenFields) -> Source:
     """The speed of two wind components, or the sum of direct and diffuse irradiance."""
     first, second = parts
     names = [fields[0].name for fields in choice.parts]

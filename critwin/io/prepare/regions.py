@@ -21,20 +21,22 @@ from critwin.support.values import counted, listing
 if TYPE_CHECKING:
     from critwin.geo.areas import Area
 
-__all__ = ["ON_GRID", "Places", "named_by_files"]
+__all__ = ["ON_GRID", "SiteFilter", "named_by_files"]
 
 ON_GRID = "_on_grid"
 """While loading, the column that marks a grid's cells, which are chosen before they are read."""
 
 
 @dataclass(frozen=True)
-class Places:
+class SiteFilter:
+    """Which of the sites that are read are kept."""
+
     areas: "list[Area]"
     land_only: bool
     thin: int
 
     @classmethod
-    def of(cls, options: ReadOptions) -> "Places":
+    def of(cls, options: ReadOptions) -> "SiteFilter":
         if not (options.country or options.box or options.geojson):
             return cls([], options.land_only, options.thin)
         from critwin.geo.areas import areas_from

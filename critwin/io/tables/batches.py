@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from critwin.errors import InputError
 from critwin.io.tables.layout import Layout
 from critwin.io.tables.numbers import NumberReader
-from critwin.io.tables.rows import Row, Table, clean, fitted
+from critwin.io.tables.rows import RawTable, Row, clean, fitted
 from critwin.io.tables.times import is_time
 
 __all__ = ["Batch", "batches"]
@@ -46,7 +46,7 @@ class Batch:
         return reader.read(part.to_numpy(object), lambda row, column: place(self.lines[row], column))
 
 
-def batches(table: Table, layout: Layout) -> Iterator[Batch]:
+def batches(table: RawTable, layout: Layout) -> Iterator[Batch]:
     done = 0
     for frame in table.frames or ():
         yield Batch(np.arange(len(frame)) + done + 1, frame)
@@ -60,7 +60,7 @@ def batches(table: Table, layout: Layout) -> Iterator[Batch]:
         raise InputError(f"{table.label} has a header but no data. Check that it was saved or copied in full.")
 
 
-def _data_rows(table: Table, layout: Layout) -> Iterator[Row]:
+def _data_rows(table: RawTable, layout: Layout) -> Iterator[Row]:
     """The rows under the header, less remarks and the repeated headers of files pasted together."""
     width, time = len(layout.header), layout.times.columns[0]
     remarks = []

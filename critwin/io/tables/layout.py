@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.tables.numbers import is_blank
-from critwin.io.tables.rows import Row, Table, column_key
+from critwin.io.tables.rows import RawTable, Row, column_key
 from critwin.io.tables.site_tables import STANDARD_NAMES, standard_name
 from critwin.io.tables.times import TimeColumns, find_time_columns, is_time, names_time
 from critwin.io.units import PERCENT, find_unit, split_unit
@@ -49,12 +49,12 @@ class Layout:
         return " ".join(self.header[at] for at in self.times.columns)
 
 
-def has_times(table: Table) -> bool:
+def has_times(table: RawTable) -> bool:
     at = _header_position(table)
     return at is not None and find_time_columns(*_header_and_body(table, at)) is not None
 
 
-def find_layout(table: Table, options: ReadOptions) -> Layout:
+def find_layout(table: RawTable, options: ReadOptions) -> Layout:
     at = _header_position(table)
     if at is not None and at + 1 == len(table.head):
         raise InputError(f"{table.label} has a header but no data. Check that it was saved or copied in full.")
@@ -100,7 +100,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     return Layout(header, at + 1 + unit_row, times, values, names, units, about, title, [note] if skipped else [])
 
 
-def _header_and_body(table: Table, at: int) -> tuple[list[str], list[list[str]]]:
+def _header_and_body(table: RawTable, at: int) -> tuple[list[str], list[list[str]]]:
     """The header as wide as the data, and the rows below it as wide as the header."""
     header, body = list(table.head[at].cells), [row.cells for row in table.head[at + 1 :]]
     if not names_time(header[0]) and all(len(cells) == len(header) + 1 and cells[-1] for cells in body):
@@ -114,7 +114,7 @@ def _has_time(row: Row) -> bool:
     return any(map(is_time, row.cells[:_LEADING_COLUMNS] + row.cells[-1:]))
 
 
-def _header_position(table: Table) -> int | None:
+def _header_position(table: RawTable) -> int | None:
     """The first row that is as full as the data and holds no time; better still if it names the time."""
     if table.frames:
         return 0

@@ -18,7 +18,7 @@ from critwin.io.source import EXTENSION, Source, moment, place_id, site_ids
 from critwin.io.tables.batches import Batch, batches
 from critwin.io.tables.layout import GENERIC_VALUE, Layout
 from critwin.io.tables.numbers import NumberReader
-from critwin.io.tables.rows import Table, clean, column_key
+from critwin.io.tables.rows import RawTable, clean, column_key
 from critwin.io.tables.site_tables import checked_sites
 from critwin.io.tables.times import parse_times
 from critwin.support.values import listing
@@ -40,7 +40,7 @@ class _Codes:
         self.parts.append(own[codes])
 
 
-def long_source(table: Table, layout: Layout, options: ReadOptions) -> Source:
+def long_source(table: RawTable, layout: Layout, options: ReadOptions) -> Source:
     about = layout.site_columns or {}
     wanted, notes = _wanted_columns(layout, options, table.label)
     columns = [layout.value_columns[at] for at in wanted]
@@ -83,7 +83,7 @@ def long_source(table: Table, layout: Layout, options: ReadOptions) -> Source:
 
 
 def _sites(
-    keys: list[tuple[str, ...]], columns: list[str], table: Table, options: ReadOptions
+    keys: list[tuple[str, ...]], columns: list[str], table: RawTable, options: ReadOptions
 ) -> tuple[NDArray[np.int32], pd.DataFrame]:
     """The site of each distinct description, and the sites. Without ids, they are named by place or by file."""
     described = pd.DataFrame(keys, columns=columns, index=range(len(keys)), dtype="str")
@@ -166,7 +166,7 @@ def _quantity_source(
     time: pd.DatetimeIndex,
     sites: pd.DataFrame,
     layout: Layout,
-    table: Table,
+    table: RawTable,
     options: ReadOptions,
 ) -> Source:
     """`grids` has time by site for each wanted value column. `time` is in UTC."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
-from critwin.io.tables.rows import Table
+from critwin.io.tables.rows import RawTable
 from critwin.io.tables.text import is_text, open_text
 from critwin.io.tables.typed import is_parquet, open_parquet
 from critwin.io.tables.workbooks import is_workbook, open_workbook
@@ -21,8 +21,8 @@ def is_table(head: bytes) -> bool:
 
 
 def open_rows(
-    path: Path, options: ReadOptions, progress: Progress = silent, suits: Callable[[Table], bool] = bool
-) -> AbstractContextManager[Table]:
+    path: Path, options: ReadOptions, progress: Progress = silent, suits: Callable[[RawTable], bool] = bool
+) -> AbstractContextManager[RawTable]:
     """`suits` tells the wanted sheet of a workbook from the others."""
     head = first_bytes(path)
     if is_parquet(head):

@@ -12,7 +12,7 @@ from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source
 from critwin.io.tables.opening import open_rows
-from critwin.io.tables.rows import Row, Table, clean, column_key, fitted
+from critwin.io.tables.rows import RawTable, Row, clean, column_key, fitted
 from critwin.io.tables.site_tables import checked_sites
 
 __all__ = ["with_generators", "with_snapshots", "without_companions"]
@@ -35,7 +35,7 @@ def without_companions(paths: list[Path]) -> list[Path]:
     ]
 
 
-def with_snapshots(table: Table, options: ReadOptions) -> Table:
+def with_snapshots(table: RawTable, options: ReadOptions) -> RawTable:
     """A table whose rows are only numbered, with the times of snapshots.csv."""
     if not table.path or table.frames or not table.path.name.startswith(_SERIES):
         return table

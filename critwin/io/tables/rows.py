@@ -10,7 +10,7 @@ import pandas as pd
 
 from critwin.errors import InputError
 
-__all__ = ["HEAD_ROWS", "Row", "Table", "clean", "column_key", "fitted"]
+__all__ = ["HEAD_ROWS", "RawTable", "Row", "clean", "column_key", "fitted"]
 
 HEAD_ROWS = 200
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
@@ -22,7 +22,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     label: str
     origin: str
     path: Path | None

@@ -10,7 +10,7 @@ from typing import Any
 
 from critwin.errors import InputError
 from critwin.io.files.opening import opened
-from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean, column_key, fitted
+from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean, column_key, fitted
 from critwin.io.tables.times import has_clock
 
 __all__ = ["is_json", "json_table", "without_service_header"]
@@ -23,7 +23,7 @@ def is_json(head: bytes) -> bool:
     return bool(_JSON.match(head.decode("ascii", "ignore").replace("\0", "")))
 
 
-def without_service_header(table: Table) -> Table:
+def without_service_header(table: RawTable) -> RawTable:
     """The table with what its first lines say moved into columns. Any other table is returned as it is."""
     keys = [[column_key(cell) for cell in row.cells] for row in table.head]
     start = next((at for at, row in enumerate(keys) if "time" in row and len(row) > 1), None)
@@ -50,8 +50,8 @@ def without_service_header(table: Table) -> Table:
     return _ninja(table, about, rows)
 
 
-def json_table(path: Path) -> Table:
-    table = Table(path.name, "JSON file", path, [], iter(()), [])
+def json_table(path: Path) -> RawTable:
+    table = RawTable(path.name, "JSON file", path, [], iter(()), [])
     try:
         with opened(path) as file:
             content = json.load(file)
@@ -74,7 +74,7 @@ def json_table(path: Path) -> Table:
         ) from None
 
 
-def _ninja(table: Table, about: dict[str, str], rows: Iterable[tuple[int, str, str]]) -> Table:
+def _ninja(table: RawTable, about: dict[str, str], rows: Iterable[tuple[int, str, str]]) -> RawTable:
     names = {"lat": "lat", "lon": "lon", "capacity": "capacity_kw", "height": "height_m"}
     site = {name: about[key].rstrip(".") for key, name in names.items() if key in about}
     site["technology"] = "solar" if "tilt" in about else "wind"
@@ -83,7 +83,7 @@ def _ninja(table: Table, about: dict[str, str], rows: Iterable[tuple[int, str, s
     return _rewritten(table, "renewables.ninja", ["time (UTC)", *site, "electricity (kW)"], body)
 
 
-def _open_meteo(table: Table, places: list[dict[str, str]], start: int) -> Table:
+def _open_meteo(table: RawTable, places: list[dict[str, str]], start: int) -> RawTable:
     """Its first block of rows. Daily values may follow, under a header of their own."""
     header = table.head[start].cells
     keys = list(map(column_key, header))
@@ -103,7 +103,7 @@ def _open_meteo(table: Table, places: list[dict[str, str]], start: int) -> Table
     return _rewritten(table, "Open-Meteo", ["time (UTC)", "lat", "lon", *(header[at] for at in others)], body())
 
 
-def _open_meteo_json(table: Table, replies: list[Any]) -> Table:
+def _open_meteo_json(table: RawTable, replies: list[Any]) -> RawTable:
     names = [name for name in replies[0]["hourly"] if name != "time"]
     rows = [
         _placed(line, reply, list(map(_cell, cells)), table.label)
@@ -132,6 +132,6 @@ def _cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _rewritten(table: Table, origin: str, header: list[str], body: Iterator[Row]) -> Table:
+def _rewritten(table: RawTable, origin: str, header: list[str], body: Iterator[Row]) -> RawTable:
     head = [Row(line, list(map(clean, cells))) for line, cells in islice(body, HEAD_ROWS)]
     return replace(table, origin=origin, head=[Row(0, header), *head], rest=body)

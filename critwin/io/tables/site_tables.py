@@ -15,7 +15,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
 from critwin.io.tables.numbers import NumberReader, is_blank
 from critwin.io.tables.opening import open_rows
-from critwin.io.tables.rows import Table, clean, column_key, fitted
+from critwin.io.tables.rows import RawTable, clean, column_key, fitted
 from critwin.io.tables.times import names_time
 from critwin.support.values import counted, listing
 
@@ -144,7 +144,7 @@ def _measures(column: pd.Series, label: str, decimal: str | None) -> pd.Series:
     return pd.Series(np.where(values > 180, values - 360, values) if column.name == "lon" else values, column.index)
 
 
-def _lists_sites(sheet: Table) -> bool:
+def _lists_sites(sheet: RawTable) -> bool:
     cells = [cell for row in sheet.head[:10] for cell in row.cells[:20]]
     return any(standard_name(cell) in STANDARD_NAMES for cell in cells) and not any(map(names_time, cells))
 

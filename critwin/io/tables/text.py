@@ -13,7 +13,7 @@ from pathlib import Path
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes, opened
 from critwin.io.options import ReadOptions
-from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
+from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.support.progress import Progress
 
 __all__ = ["is_text", "open_text"]
@@ -36,7 +36,7 @@ _SAMPLE_BYTES = 1 << 20
 
 
 @contextmanager
-def open_text(path: Path, options: ReadOptions, progress: Progress) -> Iterator[Table]:
+def open_text(path: Path, options: ReadOptions, progress: Progress) -> Iterator[RawTable]:
     """The rows of a file that are not empty."""
     encoding, notes = _find_encoding(path, options.encoding)
     size = path.stat().st_size
@@ -56,7 +56,7 @@ def open_text(path: Path, options: ReadOptions, progress: Progress) -> Iterator[
             head = [Row(line, list(map(clean, cells))) for line, cells in islice(rows, HEAD_ROWS)]
             if not head:
                 raise InputError(f"{path.name} is empty. Check that it was saved or copied in full.")
-            yield Table(path.name, "CSV file", path, head, rows, notes)
+            yield RawTable(path.name, "CSV file", path, head, rows, notes)
         except UnicodeError:
             raise InputError(
                 f"{path.name} is damaged or not in {encoding}. Save it as UTF-8, or set --encoding."

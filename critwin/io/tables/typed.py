@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from critwin.errors import InputError
-from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
+from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.support.extras import optional
 from critwin.support.progress import Progress
 
@@ -22,7 +22,7 @@ def is_parquet(head: bytes) -> bool:
 
 
 @contextmanager
-def open_parquet(path: Path, progress: Progress) -> Iterator[Table]:
+def open_parquet(path: Path, progress: Progress) -> Iterator[RawTable]:
     parquet = optional("pyarrow.parquet", "parquet", "Reading Parquet")
 
     def frames() -> Iterator[pd.DataFrame]:
@@ -39,7 +39,7 @@ def open_parquet(path: Path, progress: Progress) -> Iterator[Table]:
     yield typed_table(frames(), path.name, "Parquet file", path)
 
 
-def typed_table(frames: Iterator[pd.DataFrame], label: str, origin: str, path: Path | None = None) -> Table:
+def typed_table(frames: Iterator[pd.DataFrame], label: str, origin: str, path: Path | None = None) -> RawTable:
     flat = map(_with_index_as_columns, frames)
     first = next(flat, None)
     if first is None or first.empty:
@@ -47,7 +47,7 @@ def typed_table(frames: Iterator[pd.DataFrame], label: str, origin: str, path: P
     sample = first.head(HEAD_ROWS).to_numpy(object)
     cells = [first.columns, *pd.DataFrame(sample).where(pd.notna(sample), "").to_numpy(object)]
     head = [Row(line, [clean(str(cell)) for cell in row]) for line, row in enumerate(cells)]
-    return Table(label, origin, path, head, iter(()), [], chain([first], flat))
+    return RawTable(label, origin, path, head, iter(()), [], chain([first], flat))
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from critwin.io.source import Block, Rows, Source, moment, site_ids
 from critwin.io.tables.batches import batches
 from critwin.io.tables.layout import Layout
 from critwin.io.tables.numbers import NumberReader
-from critwin.io.tables.rows import Table
+from critwin.io.tables.rows import RawTable
 from critwin.io.tables.times import index_times, is_time, names_time, read_times
 from critwin.io.units import split_unit
 from critwin.support.scratch import scratch_folder, writing_to_cache
@@ -25,7 +25,7 @@ __all__ = ["wide_frame_source", "wide_source"]
 _LABEL = "The DataFrame"
 
 
-def wide_source(table: Table, layout: Layout, options: ReadOptions, stack: ExitStack) -> Source:
+def wide_source(table: RawTable, layout: Layout, options: ReadOptions, stack: ExitStack) -> Source:
     """A table can be read only from its start, so its numbers wait in a file for as long as `stack` lasts."""
     ids = site_ids(layout.names, table.label)
     numbers = NumberReader(options.decimal, options.unit)

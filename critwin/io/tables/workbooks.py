@@ -14,7 +14,7 @@ from typing import Any
 from critwin.errors import InputError
 from critwin.io.files.opening import check_unpacked
 from critwin.io.options import ReadOptions
-from critwin.io.tables.rows import HEAD_ROWS, Row, Table, clean
+from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.support.progress import Progress
 from critwin.support.values import listing
 
@@ -31,8 +31,8 @@ def is_workbook(head: bytes) -> bool:
 
 @contextmanager
 def open_workbook(
-    path: Path, options: ReadOptions, progress: Progress, suits: Callable[[Table], bool]
-) -> Iterator[Table]:
+    path: Path, options: ReadOptions, progress: Progress, suits: Callable[[RawTable], bool]
+) -> Iterator[RawTable]:
     """The sheet that the options name, or else the only one that `suits`."""
     import openpyxl
 
@@ -46,7 +46,7 @@ def open_workbook(
             yield _chosen({name: table for name, table in sheets.items() if table.head}, path, options.sheet, suits)
 
 
-def _chosen(sheets: dict[str, Table], path: Path, wanted: str | None, suits: Callable[[Table], bool]) -> Table:
+def _chosen(sheets: dict[str, RawTable], path: Path, wanted: str | None, suits: Callable[[RawTable], bool]) -> RawTable:
     if not sheets:
         raise InputError(f"{path.name} is empty. Check that it was saved or copied in full.")
     if wanted:
@@ -65,7 +65,7 @@ def _chosen(sheets: dict[str, Table], path: Path, wanted: str | None, suits: Cal
     return sheets[names[0]]
 
 
-def _table(sheet: Any, path: Path, options: ReadOptions, progress: Progress) -> Table:
+def _table(sheet: Any, path: Path, options: ReadOptions, progress: Progress) -> RawTable:
     length = sheet.max_row or 0
     sheet.reset_dimensions()  # Some programs state too small a size, and the rest would be lost.
 
@@ -84,7 +84,7 @@ def _table(sheet: Any, path: Path, options: ReadOptions, progress: Progress) -> 
             progress(f"Reading {path.name}", line / max(length, line + 1))
 
     remaining = rows()
-    return Table(path.name, "Excel workbook", path, list(islice(remaining, HEAD_ROWS)), remaining, [])
+    return RawTable(path.name, "Excel workbook", path, list(islice(remaining, HEAD_ROWS)), remaining, [])
 
 
 def _text(cell: Any, decimal: str | None) -> str:

@@ -88,7 +88,7 @@ class _Pricing:
         costs = np.concatenate([_costs(run.problem.bits, block, planes) for block in in_blocks(run, self.sites)])
         reward, mixture = self._reward_for_yield(costs)
         # Both roundings are against the bound, so it stays valid.
-        costs -= np.ceil(reward * self._rules.capacity[self.sites]).astype(np.int64)
+        costs -= np.ceil(reward * self._rules.yields[self.sites]).astype(np.int64)
         allowance -= math.floor(reward * remainder.least_total)
         cheapest, group = self._cheapest(costs), self._rules.group[self.sites]
         units = remainder.lost * self.scale + int(costs[cheapest].sum()) - allowance
@@ -114,19 +114,19 @@ class _Pricing:
 
     def _reward_for_yield(self, costs: NDArray[np.int64]) -> tuple[float, list[tuple[float, Choice]]]:
         """The floor's multiplier, by bisection, and shares of cheapest choices that together just meet the floor."""
-        capacity, least_total = self._rules.capacity[self.sites], self._remainder.least_total
+        yields, least_total = self._rules.yields[self.sites], self._remainder.least_total
         poor = rich = self._cheapest(costs)
-        if capacity[poor].sum() >= least_total:
+        if yields[poor].sum() >= least_total:
             return 0.0, [(1.0, self.sites[poor])]
         low, high = _REWARD_RANGE
         for _ in range(_BISECTIONS):
             reward = math.sqrt(low * high)
-            chosen = self._cheapest(costs - reward * capacity)
-            if capacity[chosen].sum() < least_total:
+            chosen = self._cheapest(costs - reward * yields)
+            if yields[chosen].sum() < least_total:
                 low, poor = reward, chosen
             else:
                 high, rich = reward, chosen
-        lack, surplus = least_total - capacity[poor].sum(), max(capacity[rich].sum() - least_total, 0)
+        lack, surplus = least_total - yields[poor].sum(), max(yields[rich].sum() - least_total, 0)
         share = lack / (lack + surplus)
         return high, [(share, self.sites[rich]), (1 - share, self.sites[poor])]
 

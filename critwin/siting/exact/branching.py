@@ -40,7 +40,7 @@ class _Tree(NamedTuple):
     group: Integers
     least: Integers
     most: Integers
-    capacity: NDArray[np.float64]
+    yields: NDArray[np.float64]
     least_total: float
     points: NDArray[np.float64]
     too_close: float
@@ -133,20 +133,20 @@ def _descend(critical: Bits, path: _Path, depth: int) -> None:
 @njit(nogil=True, cache=True)
 def _keep_allowed(tree: _Tree, path: _Path, depth: int) -> None:
     """Drop the options that a quota, the spacing or the floor rules out."""
-    options, capacity, points = path.options[depth], tree.capacity, tree.points
+    options, yields, points = path.options[depth], tree.yields, tree.points
     left, count = len(path.chosen) - depth, path.marks[depth, _COUNT]
     owed, total, richest = 0, 0.0, 0.0
     for group in range(len(path.taken)):
         owed += max(tree.least[group] - path.taken[group], 0)
     for place in range(depth):
-        total += capacity[path.chosen[place]]
+        total += yields[path.chosen[place]]
     for place in range(count):
-        richest = max(richest, capacity[options[place] & _SITE])
-    least_capacity = tree.least_total - total - (left - 1) * richest
+        richest = max(richest, yields[options[place] & _SITE])
+    least_yield = tree.least_total - total - (left - 1) * richest
     quota, kept = tree.least if owed == left else tree.most, 0
     for place in range(count):
         site = options[place] & _SITE
-        allowed = path.taken[tree.group[site]] < quota[tree.group[site]] and capacity[site] >= least_capacity
+        allowed = path.taken[tree.group[site]] < quota[tree.group[site]] and yields[site] >= least_yield
         if allowed and depth and tree.too_close:
             distance = 0.0
             for axis in range(3):
@@ -237,7 +237,7 @@ class Branching:
             rules.group[remainder.sites],
             remainder.least,
             remainder.most,
-            rules.capacity[remainder.sites],
+            rules.yields[remainder.sites],
             remainder.least_total,
             rules.points[remainder.sites],
             float(rules.too_close),

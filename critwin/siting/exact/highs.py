@@ -97,7 +97,7 @@ def _model(run: Run, relaxation: Relaxation) -> bytes:
         group=rules.group[remainder.sites],
         least=remainder.least,
         most=remainder.most,
-        capacity=rules.capacity[remainder.sites],
+        yields=rules.yields[remainder.sites],
         least_total=remainder.least_total,
         points=rules.points[remainder.sites],
         too_close=rules.too_close,

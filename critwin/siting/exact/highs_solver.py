@@ -67,7 +67,7 @@ class Model:
         for group, (least, most) in enumerate(zip(given["least"], given["most"], strict=True)):
             self._add_row(least, most, np.flatnonzero(given["group"] == group))
         if given["least_total"] > 0:
-            self._add_row(_FLOOR_SCALE * given["least_total"], np.inf, everywhere, _FLOOR_SCALE * given["capacity"])
+            self._add_row(_FLOOR_SCALE * given["least_total"], np.inf, everywhere, _FLOOR_SCALE * given["yields"])
         for site in range(self._sites) if given["too_close"] else ():
             if self._highs.getNumRow() > _MOST_CLASHES:
                 break  # Without the other clashes the bounds still hold, and the caller checks every set.

@@ -73,7 +73,7 @@ class Remainder:
             left,
             rules.least - held,
             rules.most - held,
-            float(rules.least_total - rules.capacity[required].sum()),
+            float(rules.least_total - rules.yields[required].sum()),
             int(lost.sum()),
             windows,
             tolerated[windows],

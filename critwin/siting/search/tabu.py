@@ -48,7 +48,7 @@ class _Landscape(NamedTuple):
     group: Integers
     least: Integers
     most: Integers
-    capacity: NDArray[np.float64]
+    yields: NDArray[np.float64]
     least_total: float
     points: NDArray[np.float64]
     too_close: float
@@ -115,7 +115,7 @@ def _landscape(problem: Problem) -> _Landscape:
         rules.group,
         rules.least,
         rules.most,
-        rules.capacity,
+        rules.yields,
         float(rules.least_total),
         rules.points,
         float(rules.too_close),
@@ -134,7 +134,7 @@ def _shaken(run: Run, packer: Packer, rng: np.random.Generator) -> Choice:
 def _walker(problem: Problem, packer: Packer, start: Choice, rng: np.random.Generator) -> _Walker:
     rules = problem.constraints
     free = start[~rules.required[start]]
-    critical, total = problem.critical_windows(start), rules.capacity[start].sum()
+    critical, total = problem.critical_windows(start), rules.yields[start].sum()
     return _Walker(
         free,
         free.copy(),
@@ -196,7 +196,7 @@ def _bring_likely_leavers_forward(bits: Bits, walker: _Walker, short: Bits, reac
 @njit(nogil=True, cache=True)
 def _best_swap(landscape: _Landscape, walker: _Walker) -> tuple[int, int]:
     """The leaving site's place and the entering site; -1 if no swap is allowed."""
-    group, capacity, tally, barred_until = landscape.group, landscape.capacity, walker.tally, walker.barred_until
+    group, yields, tally, barred_until = landscape.group, landscape.yields, walker.tally, walker.barred_until
     best_score, best_place, best_site = np.inf, -1, -1
     record = tally[_BEST_WINDOWS] - tally[_WINDOWS]
     for place in range(len(walker.changes)):
@@ -205,7 +205,7 @@ def _best_swap(landscape: _Landscape, walker: _Walker) -> tuple[int, int]:
         for site in range(len(change)):
             if change[site] > best_score + 1 or site == leaving or walker.blockers[site] > 1:
                 continue
-            gain = capacity[site] - capacity[leaving]
+            gain = yields[site] - yields[leaving]
             lack = max(landscape.least_total - tally[_TOTAL] - gain, 0.0)
             score = change[site] - _YIELD_WEIGHT * gain + _FLOOR_WEIGHT * lack
             is_barred = max(barred_until[site], barred_until[leaving]) > tally[_MOVES] and change[site] >= record
@@ -225,7 +225,7 @@ def _swap(landscape: _Landscape, walker: _Walker, place: int, entering: int) -> 
     leaving, tally, points = walker.free[place], walker.tally, landscape.points
     walker.free[place] = entering
     tally[_WINDOWS] += walker.changes[place, entering]
-    tally[_TOTAL] += landscape.capacity[entering] - landscape.capacity[leaving]
+    tally[_TOTAL] += landscape.yields[entering] - landscape.yields[leaving]
     remove_row(walker.planes, landscape.bits[leaving])
     add_row(walker.planes, landscape.bits[entering])
     walker.taken[landscape.group[leaving]] -= 1
