@@ -225,8 +225,8 @@ def isolated(monkeypatch, folder):
     monkeypatch.setenv("CDSAPI_RC", str(folder / "cdsapirc"))
     monkeypatch.setenv("CRITWIN_HOME", str(folder / "home"))
     clock = Clock()
-    monkeypatch.setattr("critwin.io.download.clock.now", clock.now)
-    monkeypatch.setattr("critwin.io.download.clock.sleep", clock.sleep)
+    monkeypatch.setattr("critwin.io.download.waiting.now", clock.now)
+    monkeypatch.setattr("critwin.io.download.waiting.sleep", clock.sleep)
     return clock
 
 

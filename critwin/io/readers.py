@@ -13,8 +13,8 @@ from critwin.io.files.opening import first_bytes, holds_arrays
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.regions import SiteFilter
 from critwin.io.source import Block, Rows, Source
-from critwin.io.tables.formats import frame_source, table_source
 from critwin.io.tables.opening import is_table
+from critwin.io.tables.sources import frame_source, table_source
 from critwin.io.units import CAPACITY_FACTOR
 from critwin.support.progress import Progress
 

@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
-from critwin.io.download.clock import Heartbeat, pause
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
 from critwin.io.download.places import GRID_DEGREES, Era5Cells, cells_of
 from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
+from critwin.io.download.waiting import Heartbeat, pause
 from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
 from critwin.io.options import ReadOptions

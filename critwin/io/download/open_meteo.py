@@ -16,12 +16,12 @@ import requests
 
 from critwin import __version__
 from critwin.errors import InputError
-from critwin.io.download import clock
-from critwin.io.download.clock import Heartbeat, pause
+from critwin.io.download import waiting
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
 from critwin.io.download.places import GRID_DEGREES, Era5Cells, cells_of
 from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
+from critwin.io.download.waiting import Heartbeat, pause
 from critwin.io.source import Block
 from critwin.support.safe_writing import write_bytes
 from critwin.support.values import counted
@@ -116,7 +116,7 @@ class OpenMeteo(Service):
 
     def duration(self, pieces: Sequence[Piece]) -> tuple[float, str]:
         weights = [_weight(len(piece.cells), piece.period.days) for piece in pieces]
-        seconds = CallLedger.read(self._ledger_file).seconds_for(weights, clock.now(), _SECONDS_PER_REQUEST)
+        seconds = CallLedger.read(self._ledger_file).seconds_for(weights, waiting.now(), _SECONDS_PER_REQUEST)
         advice = " It can be stopped and resumed; --service cds has no such quota." if seconds > _HOUR else ""
         return seconds, (
             f"It takes {_in_words(seconds)}, and uses {counted(math.ceil(sum(weights)), 'call')} of Open-Meteo's free "
@@ -134,11 +134,11 @@ class OpenMeteo(Service):
     def _reply(self, piece: Piece, report: Heartbeat) -> bytes:
         calls = _weight(len(piece.cells), piece.period.days)
         for _ in range(_MOST_REFUSALS):
-            if window := CallLedger.read(self._ledger_file).full_window(calls, clock.now()):
-                _wait_until(_window_end(clock.now(), window), report)
+            if window := CallLedger.read(self._ledger_file).full_window(calls, waiting.now()):
+                _wait_until(_window_end(waiting.now(), window), report)
             reply = self._online(partial(self._get, piece), report)
             ledger = CallLedger.read(self._ledger_file)
-            ledger.charge(calls if reply.ok else 1, clock.now())
+            ledger.charge(calls if reply.ok else 1, waiting.now())
             ledger.write(self._ledger_file)
             if reply.ok:
                 return reply.content
@@ -186,7 +186,7 @@ def _spans(period: Period) -> list[Period]:
 
 def _free_again(refusal: requests.Response) -> float:
     """The time that a 429 asks for: in its header, or else by the limit that it names."""
-    now, stated = clock.now(), refusal.headers.get("Retry-After", "").strip()
+    now, stated = waiting.now(), refusal.headers.get("Retry-After", "").strip()
     try:
         until = now + int(stated) if stated.isdigit() else parsedate_to_datetime(stated).timestamp()
         return min(max(until, now + 1), _window_end(now, _DAY))
@@ -198,7 +198,7 @@ def _free_again(refusal: requests.Response) -> float:
 
 def _wait_until(time: float, report: Heartbeat) -> None:
     pause(
-        time - clock.now(),
+        time - waiting.now(),
         f"Waiting for Open-Meteo's quota until {datetime.fromtimestamp(time, UTC):%H:%M} UTC",
         report,
     )

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 
 from critwin.errors import InputError
-from critwin.io.download import clock
+from critwin.io.download import waiting
 
 __all__ = ["Period", "period_from"]
 
@@ -48,7 +48,7 @@ class Period:
 
 def period_from(years: str | None, start: str | None, end: str | None) -> Period:
     """The period of `--years`, or of `--start` and `--end`; with none of them, the last full year."""
-    latest = datetime.fromtimestamp(clock.now(), UTC).date() - _DELAY
+    latest = datetime.fromtimestamp(waiting.now(), UTC).date() - _DELAY
     if years and (start or end):
         raise InputError("--years and --start or --end both set the period. Give one or the other.")
     if end and not start:

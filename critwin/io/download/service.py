@@ -11,10 +11,10 @@ import requests
 import xxhash
 
 from critwin.errors import InputError
-from critwin.io.download.clock import Heartbeat, pause, watched
 from critwin.io.download.period import Period
 from critwin.io.download.pieces import Piece
 from critwin.io.download.places import Era5Cells
+from critwin.io.download.waiting import Heartbeat, pause, watched
 from critwin.io.source import Block
 from critwin.support.folders import cache_folder
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import site_table
 from critwin.errors import InputError
-from critwin.io.grids.arrays import id_variable, listed_sites, time_coordinate
+from critwin.io.grids.site_series import id_variable, listed_sites, time_coordinate
 from critwin.io.prepare.regions import ON_GRID, SiteFilter
 from critwin.io.source import place_id
 

@@ -10,10 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from critwin.errors import InputError
-from critwin.io.grids.arrays import array_times, time_coordinate
 from critwin.io.grids.cells import Cells, find_cells
-from critwin.io.grids.names import SOLAR_ROLES, Meaning, meaning, stated_height
+from critwin.io.grids.meanings import SOLAR_ROLES, Meaning, meaning, stated_height
 from critwin.io.grids.opening import Arrays
+from critwin.io.grids.site_series import array_times, time_coordinate
 from critwin.io.options import ReadOptions
 from critwin.support.values import listing
 

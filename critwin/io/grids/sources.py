@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.io.grids.arrays import array_source
 from critwin.io.grids.cells import Cells
-from critwin.io.grids.choosing import ChosenFields, choose, files_of, named
+from critwin.io.grids.field_choice import ChosenFields, choose, files_of, named
 from critwin.io.grids.fields import Field, fields_of, is_grid
 from critwin.io.grids.opening import Arrays
+from critwin.io.grids.site_series import array_source
 from critwin.io.grids.slabs import SlabReader
 from critwin.io.grids.sunshine import as_irradiance
 from critwin.io.limits import check_size

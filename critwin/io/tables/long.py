@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import site_table
 from critwin.errors import InputError
-from critwin.io.grids.names import SOLAR_ROLES, meaning
+from critwin.io.grids.meanings import SOLAR_ROLES, meaning
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
 from critwin.io.source import EXTENSION, Source, moment, place_id, site_ids

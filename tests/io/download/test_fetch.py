@@ -9,8 +9,8 @@ from mock_services import assert_is_the_mocks_wind, isolated, open_meteo_mock, r
 import critwin
 from critwin.errors import InputError
 from critwin.io.download import Places, fetch, make_plan, period_from, sample_plan
-from critwin.io.download.clock import watched
 from critwin.io.download.open_meteo import CallLedger
+from critwin.io.download.waiting import watched
 
 DAYS = ("--start", "2017-02-27", "--end", "2017-03-02")
 TWO = ("--point", "Brest=48.4,-4.5", "--point", "-33.9,18.4", *DAYS)
@@ -177,7 +177,7 @@ def test_a_cancelled_download_resumes_and_replaces_a_damaged_piece(service):
 
 
 def test_a_slow_request_can_be_cancelled(monkeypatch):
-    monkeypatch.setattr("critwin.io.download.clock._TICK_SECONDS", 0.001)
+    monkeypatch.setattr("critwin.io.download.waiting._TICK_SECONDS", 0.001)
     answered, ticks = threading.Event(), iter(range(3))
     with pytest.raises(StopIteration):
         watched(answered.wait, lambda reason: next(ticks))

@@ -8,7 +8,7 @@ import numpy as np
 from critwin.conversion.wind import DEFAULT_HUB_HEIGHT_M
 from critwin.errors import InputError
 from critwin.io.grids.fields import Field
-from critwin.io.grids.names import SOLAR_ROLES, WIND_ROLES
+from critwin.io.grids.meanings import SOLAR_ROLES, WIND_ROLES
 from critwin.io.options import ReadOptions
 from critwin.support.values import listing
 

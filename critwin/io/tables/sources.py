@@ -13,7 +13,7 @@ from critwin.io.tables.layout import find_layout, has_times
 from critwin.io.tables.long import long_source
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.pypsa import with_generators, with_snapshots
-from critwin.io.tables.services import is_json, json_table, without_service_header
+from critwin.io.tables.service_exports import is_json, json_table, without_service_header
 from critwin.io.tables.typed import typed_table
 from critwin.io.tables.wide import wide_frame_source, wide_source
 from critwin.support.progress import Progress
