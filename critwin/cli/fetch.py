@@ -7,8 +7,8 @@ from argparse import Namespace
 from critwin.cli.flags import read_options
 from critwin.cli.storing import check_target, store
 from critwin.errors import InputError
-from critwin.geo.areas import areas_from
 from critwin.io import download
+from critwin.io.prepare.regions import areas_from
 from critwin.support.options import flag
 from critwin.support.progress import TerminalProgress
 from critwin.support.values import as_count, listing

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -13,11 +13,10 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from critwin.errors import InputError
-from critwin.geo.geojson import read_geojson
 from critwin.geo.outlines import countries, within_one_turn, wrapped
 from critwin.support.values import as_number
 
-__all__ = ["Area", "areas_from", "on_land"]
+__all__ = ["Area", "named_areas", "on_land"]
 
 # Coordinates stored in single precision miss a box's edge by up to this, which is two metres.
 _EDGE_DEGREES = 2e-5
@@ -75,11 +74,13 @@ class Area:
         return _covers(self.shape, lat, lon)
 
 
-def areas_from(countries: Sequence[str], boxes: Sequence[str], geojson: str | None) -> list[Area]:
-    """The areas of `--country`, `--box` and `--geojson`, in that order. Those of one name are merged."""
+def named_areas(
+    countries: Sequence[str], boxes: Sequence[str], outlines: Iterable[tuple[str, shapely.Geometry]]
+) -> list[Area]:
+    """The areas of country names, of boxes and of named outlines, in that order. Those of one name are merged."""
     named = [country for text in countries for country in _named_countries(text)]
     named += [_box(text, f"Box {number}" if len(boxes) > 1 else "Box") for number, text in enumerate(boxes, 1)]
-    named += read_geojson(geojson) if geojson else []
+    named += outlines
     shapes: dict[str, list[shapely.Geometry]] = {}
     for name, shape in named:
         shapes.setdefault(name, []).append(shape)

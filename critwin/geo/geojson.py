@@ -1,7 +1,6 @@
 """The named polygons of a GeoJSON file."""
 
 import json
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -11,19 +10,17 @@ import shapely.geometry
 
 from critwin.errors import InputError
 from critwin.geo.outlines import within_one_turn
-from critwin.io.files.opening import opened
 
-__all__ = ["read_geojson"]
+__all__ = ["named_polygons"]
 
 _NAME_KEYS = ("region", "name", "name_en", "nom", "nuts_name", "shapename", "name_2", "name_1", "admin", "country")
 _ID_KEYS = ("zone", "label", "title", "nuts_id", "id")
 _DEGREES = re.compile(r"CRS84|\b(4326|4258|4269|4283|4171|4979)\b")
 
 
-def read_geojson(file: str) -> list[tuple[str, shapely.Geometry]]:
+def named_polygons(content: bytes, path: Path) -> list[tuple[str, shapely.Geometry]]:
     """Each feature's name and shape. A file that names none of its features is one area, named after it."""
-    path = Path(os.path.expanduser(file))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
-    document = _document(path)
+    document = _document(content, path.name)
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(features, list) or not features or not all(isinstance(each, dict) for each in features):
         raise InputError(f"{path.name} has no features. It needs a polygon for each region.")
@@ -38,9 +35,7 @@ def read_geojson(file: str) -> list[tuple[str, shapely.Geometry]]:
     return [(name, shapely.union_all(within_one_turn(shape))) for name, shape in zip(names, shapes, strict=True)]
 
 
-def _document(path: Path) -> dict[str, Any]:
-    with opened(path) as file:
-        content = file.read()
+def _document(content: bytes, label: str) -> dict[str, Any]:
     try:
         try:
             document = json.loads(content)  # Finds UTF-16 and byte order marks by itself.
@@ -49,7 +44,7 @@ def _document(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError):
         document = None
     if not isinstance(document, dict) or document.get("type") in (None, "Topology"):
-        raise InputError(f"{path.name} is not GeoJSON, or is cut short. Export the outlines as GeoJSON.")
+        raise InputError(f"{label} is not GeoJSON, or is cut short. Export the outlines as GeoJSON.")
     return document
 
 

@@ -13,6 +13,7 @@ from critwin.errors import InputError
 from critwin.io.demo import load_demo
 from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
+from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.building import build
 from critwin.io.prepare.joining import by_sites, side_by_side
@@ -76,7 +77,7 @@ def _resolved(item: object, progress: Progress) -> object:
         return load_demo(progress)
     if not isinstance(item, str | os.PathLike):
         return item
-    path = Path(os.path.expanduser(item))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    path = user_path(item)
     if isinstance(item, str) and not path.exists() and (stored := datasets.find(item)):
         return datasets.open_stored(stored)
     return path

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from critwin.errors import InputError
-from critwin.geo.areas import areas_from, on_land
+from critwin.geo.areas import on_land
+from critwin.io.prepare.regions import areas_from
 
 
 def country(name):

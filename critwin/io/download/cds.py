@@ -24,6 +24,7 @@ from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
 from critwin.io.download.waiting import Heartbeat, pause
 from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
+from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.regions import SiteFilter
 from critwin.io.readers import open_sources
@@ -214,7 +215,7 @@ def _candidates() -> Iterator[tuple[str, str]]:
     for variable in _VARIABLES:
         yield os.environ.get(variable, ""), variable
     for variable, usual in _FILES.items():
-        path = Path(os.path.expanduser(os.environ.get(variable) or usual))  # noqa: PTH111 (never raises)
+        path = user_path(os.environ.get(variable) or usual)
         try:
             content = path.read_bytes()
         except FileNotFoundError:

@@ -1,6 +1,7 @@
 """Opening users' files and telling their formats by content, with every failure put in words."""
 
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -11,7 +12,17 @@ from typing import IO, cast
 from critwin.errors import InputError
 from critwin.io.limits import most_unpacked_bytes, size_text
 
-__all__ = ["check_unpacked", "first_bytes", "holds_arrays", "is_gzip", "is_netcdf", "is_zarr", "opened"]
+__all__ = [
+    "check_unpacked",
+    "first_bytes",
+    "holds_arrays",
+    "is_gzip",
+    "is_netcdf",
+    "is_zarr",
+    "opened",
+    "read_whole",
+    "user_path",
+]
 
 _GZIP = b"\x1f\x8b"
 
@@ -64,6 +75,16 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(
             f"{path} cannot be read ({error.strerror}). Check the path, its permissions and the disk."
         ) from None
+
+
+def read_whole(path: Path) -> bytes:
+    with opened(path) as file:
+        return file.read()
+
+
+def user_path(text: str | os.PathLike[str]) -> Path:
+    """With ~ expanded. `Path.expanduser` would raise for an unknown user."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111
 
 
 def first_bytes(path: Path) -> bytes:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,14 +14,17 @@ from numpy.typing import NDArray
 from critwin.dataset import ALL
 from critwin.dataset.technologies import technologies_of
 from critwin.errors import InputError
+from critwin.io.files.opening import read_whole, user_path
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source, without_extension
 from critwin.support.values import counted, listing
 
 if TYPE_CHECKING:
+    from shapely import Geometry
+
     from critwin.geo.areas import Area
 
-__all__ = ["ON_GRID", "SiteFilter", "named_by_files"]
+__all__ = ["ON_GRID", "SiteFilter", "areas_from", "named_by_files"]
 
 ON_GRID = "_on_grid"
 """While loading, the column that marks a grid's cells, which are chosen before they are read."""
@@ -37,10 +40,6 @@ class SiteFilter:
 
     @classmethod
     def of(cls, options: ReadOptions) -> "SiteFilter":
-        if not (options.country or options.box or options.geojson):
-            return cls([], options.land_only, options.thin)
-        from critwin.geo.areas import areas_from
-
         return cls(areas_from(options.country, options.box, options.geojson), options.land_only, options.thin)
 
     def inside(
@@ -108,6 +107,22 @@ class SiteFilter:
             free = np.flatnonzero(found < 0)
             found[free[area.contains(lat[free], lon[free])]] = at
         return found
+
+
+def areas_from(countries: Sequence[str], boxes: Sequence[str], geojson: str | None) -> "list[Area]":
+    """The areas of `--country`, `--box` and `--geojson`."""
+    if not (countries or boxes or geojson):
+        return []
+    from critwin.geo.areas import named_areas
+
+    return named_areas(countries, boxes, _outlines(geojson) if geojson else ())
+
+
+def _outlines(file: str) -> "Iterator[tuple[str, Geometry]]":
+    from critwin.geo.geojson import named_polygons
+
+    path = user_path(file)
+    yield from named_polygons(read_whole(path), path)
 
 
 def named_by_files(series: list[Source], names: tuple[str, ...], by_stem: bool) -> list[Source]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.io.files.opening import opened
+from critwin.io.files.opening import read_whole
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean, column_key, fitted
 from critwin.io.tables.times import has_clock
 
@@ -52,12 +52,10 @@ def without_service_header(table: RawTable) -> RawTable:
 
 def json_table(path: Path) -> RawTable:
     table = RawTable(path.name, "JSON file", path, [], iter(()), [])
+    text = read_whole(path)
     try:
-        with opened(path) as file:
-            content = json.load(file)
-    except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
+        content = json.loads(text)
+    except (ValueError, RecursionError):
         raise InputError(f"{path.name} is cut short or not valid JSON. Copy or download it again.") from None
     try:
         if isinstance(content, dict) and "metadata" in content:
