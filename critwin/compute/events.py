@@ -9,8 +9,7 @@ from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from critwin.compute.windows import Windows
-from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks
-from critwin.support.byte_cache import sites_key
+from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks, sites_key
 from critwin.support.threads import map_on_cores
 
 __all__ = ["Events", "find_events", "fleet_output"]

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.criterion import Criterion
 from critwin.compute.masks import WindowMask, window_mask
-from critwin.dataset import Dataset
-from critwin.support.byte_cache import sites_key
+from critwin.dataset import Dataset, sites_key
 
 __all__ = ["GammaCurve", "curve_of", "gamma_curve", "sites_needed"]
 

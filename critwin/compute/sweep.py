@@ -16,8 +16,7 @@ from critwin.compute.masks import WindowMask
 from critwin.compute.running_sums import read_only, sum_type
 from critwin.compute.thresholds import bits_within, limits_of
 from critwin.compute.windows import judged_windows
-from critwin.dataset import Dataset
-from critwin.support.byte_cache import sites_key
+from critwin.dataset import Dataset, sites_key
 from critwin.support.threads import map_on_cores, split_evenly
 
 __all__ = ["curves_over"]

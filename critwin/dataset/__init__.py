@@ -15,7 +15,18 @@ from critwin.dataset.technologies import TECHNOLOGIES, technologies_of
 from critwin.errors import InputError
 from critwin.support.memory_maps import release
 
-__all__ = ["ALL", "FULL_OUTPUT", "MISSING", "Dataset", "Provenance", "row_blocks", "runs", "site_table", "to_levels"]
+__all__ = [
+    "ALL",
+    "FULL_OUTPUT",
+    "MISSING",
+    "Dataset",
+    "Provenance",
+    "row_blocks",
+    "runs",
+    "site_table",
+    "sites_key",
+    "to_levels",
+]
 
 ALL = "all"
 """The union of all regions."""
@@ -43,6 +54,11 @@ def row_blocks(n_steps: int, n_sites: int) -> Iterator[slice]:
 def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
     """A row for each run of set flags: its first position, and the one after its last."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def sites_key(sites: NDArray[np.intp]) -> bytes:
+    """Stands for these positions in a cache's key."""
+    return xxhash.xxh3_128_digest(sites.tobytes())
 
 
 def site_table(ids: Iterable[str], **columns: Any) -> pd.DataFrame:

@@ -11,15 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import diskcache
-import numpy as np
 import xxhash
 from diskcache.core import MODE_BINARY, MODE_RAW
-from numpy.typing import NDArray
 
 from critwin.support.folders import cache_folder
 from critwin.support.values import as_count
 
-__all__ = ["ByteCache", "byte_cache", "sites_key"]
+__all__ = ["ByteCache", "byte_cache"]
 
 _DEFAULT_MEGABYTES = 2000
 _CHECKSUM_BYTES = 8
@@ -105,8 +103,3 @@ _cache_in = cache(ByteCache)
 
 def _checksum(key: str, value: bytes | memoryview) -> bytes:
     return xxhash.xxh3_64_digest(value, seed=xxhash.xxh3_64_intdigest(key.encode()))
-
-
-def sites_key(sites: NDArray[np.intp]) -> bytes:
-    """Stands for these positions in a cache's key."""
-    return xxhash.xxh3_128_digest(sites.tobytes())
