@@ -20,7 +20,7 @@ from critwin.siting.highest_yield import first_within_quotas
 from critwin.siting.rules import Choice
 from critwin.siting.run import Run
 
-__all__ = ["Relaxation", "compile_kernels", "relax"]
+__all__ = ["Relaxation", "compile_bound", "relax"]
 
 _DIGITS = 4
 _UNITS = 2**_DIGITS - 1  # The largest weight.
@@ -138,7 +138,7 @@ class _Pricing:
         return np.where(taken < most, np.maximum(dearest, dearest[taken > least].max(initial=costs.min())), dearest)
 
 
-def compile_kernels() -> None:
+def compile_bound() -> None:
     weights, first, planes = np.zeros(1, np.float32), np.zeros(1, np.intp), np.zeros((1, 1), np.uint64)
     bits = planes.copy()
     bits.flags.writeable = False

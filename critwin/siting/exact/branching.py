@@ -17,7 +17,7 @@ from critwin.siting.exact.remainder import Remainder
 from critwin.siting.run import Run
 from critwin.support.threads import core_count
 
-__all__ = ["Branching", "compile_kernels", "fits_in_memory"]
+__all__ = ["Branching", "compile_branching", "fits_in_memory"]
 
 Integers = NDArray[np.int64]
 
@@ -287,7 +287,7 @@ def _hard_first(relaxation: Relaxation) -> tuple[NDArray[np.intp], int]:
     return np.lexsort((-remainder.critical_sites, ~hard)), -(-int(hard.sum()) // 64)
 
 
-def compile_kernels() -> None:
+def compile_branching() -> None:
     bits, zero = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64)
     tree = _Tree(bits, 0, zero, zero, zero, np.zeros(1), 0.0, np.zeros((1, 3)), 0.0, zero)
     _walk(tree, _Path.at_root(tree, bits, 1), 0, 1)

@@ -9,11 +9,10 @@ from contextlib import ExitStack, closing, suppress
 
 import numpy as np
 
-from critwin.siting.exact import bound, branching, remainder
-from critwin.siting.exact.bound import Relaxation, relax
-from critwin.siting.exact.branching import Branching, fits_in_memory
+from critwin.siting.exact.bound import Relaxation, compile_bound, relax
+from critwin.siting.exact.branching import Branching, compile_branching, fits_in_memory
 from critwin.siting.exact.highs import Highs
-from critwin.siting.exact.remainder import OutOfTime, Remainder, check_clock
+from critwin.siting.exact.remainder import OutOfTime, Remainder, check_clock, compile_remainder
 from critwin.siting.run import Run
 
 __all__ = ["compile_kernels", "exact"]
@@ -30,8 +29,9 @@ _SETS_IN_REACH, _SETS_IN_REACH_WITH_WEAK_BOUNDS = 1e14, 1e9
 
 def compile_kernels() -> None:
     """Compile or load the kernels."""
-    for module in (remainder, bound, branching):
-        module.compile_kernels()
+    compile_remainder()
+    compile_bound()
+    compile_branching()
 
 
 def exact(run: Run) -> None:

@@ -12,7 +12,7 @@ from critwin.siting.problem import Problem
 from critwin.siting.rules import Choice
 from critwin.siting.run import Run
 
-__all__ = ["OutOfTime", "Remainder", "check_clock", "compile_kernels", "in_blocks"]
+__all__ = ["OutOfTime", "Remainder", "check_clock", "compile_remainder", "in_blocks"]
 
 _BLOCK_WORDS = 2**21  # Of the bit masks, between two looks at the clock.
 _GATHERED_AT_ONCE = 64
@@ -109,7 +109,7 @@ class Remainder:
         return np.concatenate(blocks)
 
 
-def compile_kernels() -> None:
+def compile_remainder() -> None:
     _gather(np.zeros((1, 1), np.uint64), np.zeros(1, np.intp), np.zeros((1, 1), np.uint64))
 
 
