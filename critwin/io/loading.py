@@ -11,7 +11,6 @@ import pandas as pd
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io.demo import load_demo
-from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
 from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
@@ -52,7 +51,7 @@ def load(source: Any, sites: Any = None, *, progress: Progress = silent, **optio
         path for path in (sites, settings.geojson, settings.power_curve) if isinstance(path, str | os.PathLike)
     ]
     with ExitStack() as stack:
-        finder = Finder(Unpacker(stack, progress), {Path(path).resolve() for path in side_files})
+        finder = Finder(stack, progress, {Path(path).resolve() for path in side_files})
         items = _unfolded(named, finder)
         if len(items) == 1 and isinstance(items[0], Dataset):
             return _finished(items[0], table, table_notes, settings, site_filter)

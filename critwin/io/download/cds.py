@@ -18,11 +18,9 @@ from numpy.typing import NDArray
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
 from critwin.io.download.period import Period
-from critwin.io.download.pieces import Piece
 from critwin.io.download.places import GRID_DEGREES, Era5Cells, cells_of
-from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
+from critwin.io.download.service import RESUME, TIMEOUT, Piece, Service, TransientError
 from critwin.io.download.waiting import Heartbeat, pause
-from critwin.io.files.archives import Unpacker
 from critwin.io.files.finding import Finder
 from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
@@ -284,7 +282,7 @@ def _speeds_in(path: Path, cells: Era5Cells, period: Period, report: Heartbeat) 
     """Runs of hours by cell. Raises `InputError` if the file lacks any of them."""
     options = ReadOptions(resource="wind")
     with ExitStack() as stack:
-        files = Finder(Unpacker(stack, silent), ()).files(path)
+        files = Finder(stack, silent).files(path)
         source = open_sources(list(files), options, SiteFilter.of(options), lambda task, share: report(""), stack)[0]
         places = source.sites.reindex(columns=["lat", "lon"]).fillna(1000)
         sent = pd.MultiIndex.from_arrays(list(cells_of(places["lat"], places["lon"]).T))

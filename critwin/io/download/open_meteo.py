@@ -18,9 +18,8 @@ from critwin import __version__
 from critwin.errors import InputError
 from critwin.io.download import waiting
 from critwin.io.download.period import Period
-from critwin.io.download.pieces import Piece
 from critwin.io.download.places import GRID_DEGREES, Era5Cells, cells_of
-from critwin.io.download.service import RESUME, TIMEOUT, Service, TransientError
+from critwin.io.download.service import RESUME, TIMEOUT, Piece, Service, TransientError
 from critwin.io.download.waiting import Heartbeat, pause
 from critwin.io.source import Block
 from critwin.support.safe_writing import write_bytes

@@ -15,9 +15,8 @@ from critwin.geo.outlines import countries
 from critwin.io.download.cds import Cds
 from critwin.io.download.open_meteo import OpenMeteo
 from critwin.io.download.period import Period
-from critwin.io.download.pieces import Piece
 from critwin.io.download.places import GRID_DEGREES, Places, distinct_cells
-from critwin.io.download.service import Service
+from critwin.io.download.service import Piece, Service
 from critwin.io.limits import check_size, size_text
 from critwin.support.values import counted, listing
 

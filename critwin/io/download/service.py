@@ -1,24 +1,29 @@
-"""What the download services have in common: an address, a cache folder, and trying again."""
+"""What the download services have in common: an address, trying again, and pieces kept in a cache folder."""
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, TypeVar
 from urllib.parse import urlsplit
 
+import numpy as np
 import requests
 import xxhash
+from numpy.typing import NDArray
 
 from critwin.errors import InputError
 from critwin.io.download.period import Period
-from critwin.io.download.pieces import Piece
 from critwin.io.download.places import Era5Cells
 from critwin.io.download.waiting import Heartbeat, pause, watched
 from critwin.io.source import Block
 from critwin.support.folders import cache_folder
+from critwin.support.safe_writing import replacing
 
-__all__ = ["RESUME", "TIMEOUT", "Service", "TransientError"]
+__all__ = ["RESUME", "TIMEOUT", "Piece", "Service", "TransientError"]
+
+_STORED = np.dtype("<f4")
 
 RESUME = "What has arrived is kept, and the same download resumes there."
 TIMEOUT = (5, 120)
@@ -26,6 +31,52 @@ TIMEOUT = (5, 120)
 
 _Result = TypeVar("_Result")
 _RETRY_SECONDS = (2, 10, 30)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Hourly wind speeds in m/s at some cells over some days, stored hour after hour.
+
+    Each is kept in the cache once it is whole, so that a rerun asks only for the rest.
+    """
+
+    folder: Path
+    period: Period
+    cells: Era5Cells
+    columns: NDArray[np.intp]
+    """The cells' positions among all those of the download."""
+
+    @property
+    def path(self) -> Path:
+        where = xxhash.xxh3_64_hexdigest(self.cells.astype("<i8").tobytes())
+        return self.folder / f"{self.period.first}_{self.period.last}_{where}.speeds"
+
+    @property
+    def work_folder(self) -> Path:
+        """For what a service needs to remember until the piece is whole."""
+        return self.path.with_suffix(".work")
+
+    @property
+    def n_values(self) -> int:
+        return self.period.hours * len(self.cells)
+
+    @property
+    def n_bytes(self) -> int:
+        return self.n_values * _STORED.itemsize
+
+    def is_kept(self) -> bool:
+        return self.path.is_file() and self.path.stat().st_size == self.n_bytes
+
+    def keep(self, blocks: Iterable[Block]) -> None:
+        with replacing(self.path) as file:
+            for block in blocks:
+                file.write(block.astype(_STORED).tobytes())
+
+    def read(self, start: int, stop: int) -> Block:
+        """Hours by cell."""
+        width = len(self.cells)
+        values = np.fromfile(self.path, _STORED, (stop - start) * width, offset=start * width * _STORED.itemsize)
+        return values.reshape(-1, width)
 
 
 class TransientError(Exception):

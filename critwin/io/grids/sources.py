@@ -1,5 +1,6 @@
 """Array files and objects as sources. The files of one grid are read together, as they may share its variables."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -10,16 +11,15 @@ from numpy.typing import NDArray
 from critwin.errors import InputError
 from critwin.io.grids.cells import Cells
 from critwin.io.grids.field_choice import ChosenFields, choose, files_of, named
-from critwin.io.grids.fields import Field, fields_of, is_grid
+from critwin.io.grids.fields import Field, SlabReader, fields_of, is_grid
 from critwin.io.grids.opening import Arrays
 from critwin.io.grids.site_series import array_source
-from critwin.io.grids.slabs import SlabReader
-from critwin.io.grids.sunshine import as_irradiance
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.joining import along_time, merged, side_by_side
 from critwin.io.prepare.regions import SiteFilter
 from critwin.io.prepare.technology import with_suffix
+from critwin.io.prepare.time_axis import duration, time_step
 from critwin.io.source import Block, Rows, Source, is_marked_synthetic, moment
 from critwin.io.units import find_unit
 from critwin.support.values import listing
@@ -28,6 +28,11 @@ __all__ = ["array_sources", "listed_fields_source"]
 
 # Packed files of one origin differ by far less than this, in m/s, W/m2 or capacity factor.
 _TOLERANCES = {"wind": 0.05, "solar": 0.5, "": 0.001}
+
+_HOUR = pd.Timedelta(hours=1)
+# ERA5 and Open-Meteo give the hour before each time, even where only some hours were downloaded.
+_ERA5_NAMES = ("ssrd", "surface_solar_radiation_downwards", "msdwswrf", "avg_sdswrf", "shortwave_radiation")
+_TOTALS_SLACK = 200  # In J/m2: packing lets a running total fall a little.
 
 
 def array_sources(files: list[Arrays], options: ReadOptions, site_filter: SiteFilter) -> list[tuple[Arrays, Source]]:
@@ -117,7 +122,7 @@ def _source(choice: ChosenFields, positions: NDArray[np.intp], sites: pd.DataFra
         sites = sites.assign(height_m=first.meaning.height)
     parts = [_series(fields, positions, sites, _TOLERANCES[choice.technology]) for fields in choice.parts]
     if choice.technology == "solar":
-        parts = [as_irradiance(part, fields[0]) for part, fields in zip(parts, choice.parts, strict=True)]
+        parts = [_as_irradiance(part, fields[0]) for part, fields in zip(parts, choice.parts, strict=True)]
     source = parts[0] if len(parts) == 1 else _combined(parts, choice)
     return source.noting(*choice.notes)
 
@@ -169,3 +174,56 @@ def _combined(parts: list[Source], choice: ChosenFields) -> Source:
         return np.where(np.maximum(abs(one), abs(other)) < 999, np.hypot(one, other), np.nan)
 
     return merged(parts, read=read)
+
+
+def _as_irradiance(source: Source, field: Field) -> Source:
+    """Solar radiation in W/m2, with the interval that each value averages. `field` is the source's first in time."""
+    unit = re.sub(r"[\s*^.]", "", source.units[0].lower()).replace("²", "2").replace("/m2", "m-2")
+    is_energy = unit in ("jm-2", "wsm-2", "wm-2s")
+    if not is_energy and unit != "wm-2":
+        stated = f"is in {source.units[0]!r}" if unit else "states no unit"
+        raise InputError(f"{source.label}: {field.name} {stated}. Give it the units W m-2 or J m-2.")
+    span, offset = _interval(source, field, is_energy)
+    scale = np.float32(1 / span.total_seconds() if is_energy else 1)
+    if is_energy:
+        _refuse_running_totals(source, field.name)
+        source = source.noting(f"{field.name} was read as the energy of {duration(span)} and divided into W/m2.")
+    if offset is None:
+        source = source.noting(f"The times of {field.name} were taken as instants, or the middles of intervals.")
+    return replace(
+        source,
+        sites=source.sites.assign(sun_offset_h=(offset or pd.Timedelta(0)) / _HOUR),
+        units=("W/m2",) * len(source.sites),
+        # Packing leaves the night a little below zero.
+        read=lambda rows: np.maximum(source.read(rows) * scale, 0),
+    )
+
+
+def _interval(source: Source, field: Field, is_energy: bool) -> tuple[pd.Timedelta, pd.Timedelta | None]:
+    """How long a value's interval is, and how far its middle lies after the time stamp, if that is known."""
+    dataset = field.file.dataset
+    if field.time_bounds in dataset.variables and dataset[field.time_bounds].dtype.kind == "M":
+        with field.file.reading():
+            start, end = map(pd.Timestamp, dataset[field.time_bounds].to_numpy().ravel()[:2])
+        if start < end and start <= field.time[0] <= end:
+            return end - start, start + (end - start) / 2 - field.time[0]
+    is_cutout = field.name.startswith("influx") and "sarah" not in str(dataset.attrs.get("module"))
+    if is_cutout or field.name.lower() in _ERA5_NAMES:
+        return _HOUR, -_HOUR / 2
+    step = time_step(source)
+    return step, -step / 2 if is_energy or field.values.attrs.get("GRIB_stepType") == "avg" else None
+
+
+def _refuse_running_totals(source: Source, name: str) -> None:
+    """Energy that only ever falls as the UTC day begins is summed since then, as in ERA5-Land and forecasts."""
+    rows = np.flatnonzero(source.time < source.time[0] + pd.Timedelta(days=2))
+    if source.time[rows[-1]] - source.time[0] < pd.Timedelta(hours=18):
+        return
+    block = source.take(rows)
+    day = (source.time[rows] - pd.Timedelta(seconds=1)).normalize()
+    changes = np.diff(block, axis=0)[day[1:] == day[:-1]]
+    if (changes > _TOTALS_SLACK).any() and not (changes < -_TOTALS_SLACK).any():
+        raise InputError(
+            f"{source.label}: {name} holds running totals, as in ERA5-Land and forecasts. "
+            "Turn them into hourly values, or use ERA5 on single levels."
+        )
