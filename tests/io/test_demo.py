@@ -11,8 +11,7 @@ from critwin import paper
 from critwin.dataset import FULL_OUTPUT
 from critwin.geo.outlines import distance_km
 from critwin.io.demo import GENERATOR_VERSION, generator
-from critwin.io.demo.climate import france
-from critwin.io.demo.weather import Weather
+from critwin.io.demo.generator import Weather, france
 
 TWO_DAYS = ("2008-01-01 00:00", "2008-01-02 23:00")
 REGIONS = ["France", "Greenland"]
