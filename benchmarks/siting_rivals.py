@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from critwin.compute.bits import Bits, add_row, count_planes, equal_to, popcount, remove_row, unpack
+from critwin.compute.bits import Bits, add_row, count_planes, equal_to, popcount, remove_row
 from critwin.compute.gamma import sites_needed
 from critwin.siting.problem import Problem
 from critwin.siting.rules import Choice
@@ -60,7 +60,8 @@ def plain_highs(problem: Problem, seconds: float) -> Choice | None:
     if len(problem.bits) * windows > MOST_MILP_ENTRIES:
         return None
     ours, theirs = multiprocessing.Pipe()
-    arguments = (unpack(problem.bits, windows), problem.constraints.n, problem.needed, theirs)
+    flags = np.unpackbits(problem.bits.view(np.uint8), axis=-1, count=windows, bitorder="little").view(np.bool_)
+    arguments = (flags, problem.constraints.n, problem.needed, theirs)
     solver = multiprocessing.get_context("spawn").Process(target=_solve_milp, args=arguments)
     solver.start()
     ours.recv()  # Building the model is not charged.

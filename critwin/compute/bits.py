@@ -7,17 +7,7 @@ from numba import njit, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-__all__ = [
-    "Bits",
-    "add_row",
-    "count_planes",
-    "counts",
-    "equal_to",
-    "pack",
-    "popcount",
-    "remove_row",
-    "unpack",
-]
+__all__ = ["Bits", "add_row", "count_planes", "counts", "equal_to", "pack", "popcount", "remove_row"]
 
 Bits = NDArray[np.uint64]
 
@@ -27,11 +17,6 @@ def pack(flags: NDArray[np.bool_]) -> Bits:
     packed = np.packbits(flags, axis=-1, bitorder="little")
     padding = [(0, 0)] * (flags.ndim - 1) + [(0, -packed.shape[-1] % 8)]
     return np.ascontiguousarray(np.pad(packed, padding)).view(np.uint64)
-
-
-def unpack(bits: Bits, length: int) -> NDArray[np.bool_]:
-    """The first `length` flags along the last axis."""
-    return np.unpackbits(bits.view(np.uint8), axis=-1, count=length, bitorder="little").view(np.bool_)
 
 
 def counts(bits: Bits, rows: NDArray[np.intp], length: int) -> NDArray[np.int32]:

@@ -6,7 +6,6 @@ from typing import Literal
 
 __all__ = [
     "CAPACITY_FACTOR",
-    "IRRADIANCE",
     "METRES_PER_SECOND",
     "PERCENT",
     "UNITS",
@@ -39,8 +38,6 @@ CAPACITY_FACTOR = Unit(
 )
 PERCENT = Unit("percent", 0.01, "capacity factor", r"%|percent(age)?|pct")
 METRES_PER_SECOND = Unit("m/s", 1, "wind speed", r"m/s(ec)?|m\.?s-1|mps|met(er|re)s?(per|/)sec(ond)?")
-IRRADIANCE = Unit("W/m2", 1, "irradiance", r"w(atts?)?(/m[2²]|\.?m(-2|⁻²)|(per|/)squaremet(er|re))")
-"""Global, on the horizontal."""
 UNITS = (
     CAPACITY_FACTOR,
     PERCENT,
@@ -52,7 +49,8 @@ UNITS = (
     Unit("kW", 1, "power", r"kw|kilowatts?"),
     Unit("MW", 1e3, "power", r"mw|megawatts?"),
     Unit("GW", 1e6, "power", r"gw|gigawatts?"),
-    IRRADIANCE,
+    # Global, on the horizontal.
+    Unit("W/m2", 1, "irradiance", r"w(atts?)?(/m[2²]|\.?m(-2|⁻²)|(per|/)squaremet(er|re))"),
 )
 UNITS_BY_NAME = {unit.name: unit for unit in UNITS}
 

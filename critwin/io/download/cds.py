@@ -70,9 +70,6 @@ class Cds(Service):
         groups = _boxes(cells, np.arange(len(cells)))
         return [Piece(self.folder, year, cells[group], group) for year in period.years() for group in groups]
 
-    def fits(self, n_cells: int, period: Period) -> bool:
-        return True
-
     def n_bytes(self, piece: Piece) -> int:
         return _box_size(piece.cells) * piece.period.hours * _BYTES_PER_VALUE
 

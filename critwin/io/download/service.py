@@ -108,9 +108,9 @@ class Service(ABC):
     def pieces(self, cells: Era5Cells, period: Period) -> list[Piece]:
         """The download, cut into requests."""
 
-    @abstractmethod
     def fits(self, n_cells: int, period: Period) -> bool:
-        """Whether a download is small enough to need no thinning."""
+        """Whether a download is small enough to need no thinning. Without a quota, any is."""
+        return True
 
     @abstractmethod
     def n_bytes(self, piece: Piece) -> int:

@@ -11,22 +11,12 @@ from critwin.io.options import ReadOptions
 from critwin.io.tables.layout import has_times
 from critwin.io.tables.opening import is_table, open_rows
 from critwin.io.tables.pypsa import without_companions
-from critwin.io.tables.site_tables import read_site_table
+from critwin.io.tables.site_tables import STANDARD_NAMES, read_site_table
 
 __all__ = ["guess_roles"]
 
 _GEOJSON = re.compile(rb'"(FeatureCollection|Feature|(Multi)?Polygon)"')
-_SITE_COLUMNS = {
-    "name",
-    "region",
-    "lat",
-    "height_m",
-    "technology",
-    "capacity_kw",
-    "capacity_mw",
-    "turbine",
-    "hub_height_m",
-}
+_SITE_COLUMNS = set(STANDARD_NAMES) - {"site", "lon"}
 _LARGEST_SIDE_FILE = 10_000_000
 
 

@@ -23,11 +23,8 @@ _KEPT_VALUES = 32_000_000
 _ID_NAMES = ("site", "site_id", "station", "station_id", "station_name", "id", "name")
 
 
-def array_source(data: xr.Dataset | xr.DataArray, options: ReadOptions, label: str) -> Source:
-    """One variable of `data`, with what its coordinates and attributes say of the sites."""
-    dataset = (
-        data if isinstance(data, xr.Dataset) else data.to_dataset(name="values" if data.name is None else data.name)
-    )
+def array_source(dataset: xr.Dataset, options: ReadOptions, label: str) -> Source:
+    """One variable of `dataset`, with what its coordinates and attributes say of the sites."""
     array = _variable(dataset, options.variable, label)
     time_name = time_coordinate(array)
     if time_name is None:

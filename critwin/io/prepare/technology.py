@@ -7,9 +7,11 @@ import pandas as pd
 from critwin.dataset.technologies import TECHNOLOGIES, technologies_of, technology_named
 from critwin.io.source import Source
 from critwin.io.tables.site_tables import matching_rows
-from critwin.io.units import find_unit
+from critwin.io.units import UNITS_BY_NAME
 
 __all__ = ["told_apart", "with_suffix", "with_suffixed_rows"]
+
+_OF_KIND = {"wind speed": "wind", "irradiance": "solar"}
 
 
 def told_apart(sources: list[Source]) -> list[Source]:
@@ -54,15 +56,9 @@ def with_suffixed_rows(table: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:
 def _marked(source: Source) -> Source:
     """With the technology that the reader gave, or else the unit, or else the name."""
     stated = source.sites.reindex(columns=["technology"])["technology"].astype(object).fillna("")
-    by_unit = {name: _of_unit(name) for name in set(source.units)}
-    kinds = [own or by_unit[unit] for own, unit in zip(stated, source.units, strict=True)]
+    kinds = [own or _OF_KIND.get(UNITS_BY_NAME[unit].kind, "") for own, unit in zip(stated, source.units, strict=True)]
     named = technology_named(f"{source.label} {source.description}")
     if named and "" in kinds:
         kinds = [kind or named for kind in kinds]
         source = source.noting(f"The sites of {source.label} were taken as {named}, as its name or title says.")
     return replace(source, sites=source.sites.assign(technology=kinds))
-
-
-def _of_unit(name: str) -> str:
-    unit = find_unit(name)
-    return "solar" if name == "W/m2" else "wind" if unit and unit.is_speed else ""

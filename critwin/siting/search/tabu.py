@@ -18,10 +18,7 @@ from critwin.siting.rules import Choice
 from critwin.siting.run import Run
 from critwin.siting.search.swaps import by_window, swap_changes
 
-__all__ = [
-    "compile_kernels",
-    "search",
-]
+__all__ = ["compile_kernels", "search"]
 
 _WALKERS = 2  # Whatever the number of cores, so that results do not depend on it.
 _WORK_PER_SECOND = 4e9
