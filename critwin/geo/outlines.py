@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from critwin.support.folders import bundled
 
-__all__ = ["EARTH_RADIUS_KM", "countries", "distance_km", "within_one_turn", "wrapped"]
+__all__ = ["EARTH_RADIUS_KM", "countries", "distance_km", "mainland", "within_one_turn", "wrapped"]
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -32,6 +32,11 @@ def countries() -> dict[str, shapely.Geometry]:
             shell, *holes = (_ring(arcs, ring) for ring in polygon)
             parts.extend(within_one_turn(shapely.make_valid(shapely.Polygon(shell, holes))))
     return {code: shapely.MultiPolygon(parts) for code, parts in outlines.items()}
+
+
+def mainland(code: str) -> shapely.Geometry:
+    """A country's largest piece of land."""
+    return max(shapely.get_parts(countries()[code]), key=shapely.area)
 
 
 def distance_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> NDArray[np.float64]:

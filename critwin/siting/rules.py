@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from critwin.geo.outlines import EARTH_RADIUS_KM, distance_km
 from critwin.siting.request import Request
 from critwin.support.values import counted, listing, plain
 
-__all__ = ["Choice", "Constraints", "constraints_for"]
+__all__ = ["Choice", "Constraints", "RuleArrays", "constraints_for"]
 
 Choice = NDArray[np.intp]
 """Chosen candidates, by their position among the candidates."""
@@ -22,6 +23,18 @@ _ROUNDING = 1e-9  # So that a set whose mean equals the floor meets it, in whate
 
 Sites = NDArray[np.intp]
 """Positions in the data set."""
+
+
+class RuleArrays(NamedTuple):
+    """The fields of `Constraints` that the kernels and the solver take."""
+
+    group: NDArray[np.intp]
+    least: NDArray[np.intp]
+    most: NDArray[np.intp]
+    yields: NDArray[np.float64]
+    least_total: float
+    points: NDArray[np.float64]
+    too_close: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +63,11 @@ class Constraints:
     def least_total(self) -> float:
         """The least sum of the chosen candidates' `yields`."""
         return self.n * float(self.request.floor or 0) - _ROUNDING
+
+    def arrays(self, sites: Choice | slice) -> RuleArrays:
+        """For these candidates."""
+        group, yields, points = self.group[sites], self.yields[sites], self.points[sites]
+        return RuleArrays(group, self.least, self.most, yields, self.least_total, points, float(self.too_close))
 
     def clashes(self, candidate: int, others: Choice) -> NDArray[np.bool_]:
         """Whether each of `others` is too close to `candidate`, which never clashes with itself."""

@@ -13,7 +13,7 @@ from scipy.special import gamma, log_ndtr
 
 from critwin.conversion.wind import DEFAULT_HUB_HEIGHT_M, turbine_curve
 from critwin.dataset import Dataset, Provenance, site_table, to_levels
-from critwin.geo.outlines import EARTH_RADIUS_KM, countries
+from critwin.geo.outlines import EARTH_RADIUS_KM, countries, mainland
 from critwin.io.demo import DEMO_NAME
 from critwin.support.progress import Progress, silent
 
@@ -117,10 +117,10 @@ class _Terrain:
     """The grid points on a country's largest piece of land, from north-west to south-east."""
 
     def __init__(self, country: str, north: float = 90) -> None:
-        mainland = max(shapely.get_parts(countries()[country]), key=shapely.area)
-        west, south, east, top = np.rint(np.array(mainland.bounds) / _GRID_DEGREES)
+        land = mainland(country)
+        west, south, east, top = np.rint(np.array(land.bounds) / _GRID_DEGREES)
         lon, lat = np.array(np.meshgrid(np.arange(west, east + 1), np.arange(top, south - 1, -1))) * _GRID_DEGREES
-        kept = shapely.contains_xy(mainland, lon, lat) & (lat <= north)
+        kept = shapely.contains_xy(land, lon, lat) & (lat <= north)
         self.lat, self.lon = lat[kept], lon[kept]
         self.points = self._in_km(np.column_stack([self.lon, self.lat]))
         """East and north in km, on a plane."""

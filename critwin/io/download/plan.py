@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from critwin.errors import InputError
 from critwin.geo.areas import Area
-from critwin.geo.outlines import countries
+from critwin.geo.outlines import mainland
 from critwin.io.download.cds import Cds
 from critwin.io.download.open_meteo import OpenMeteo
 from critwin.io.download.period import Period
@@ -124,10 +124,6 @@ def preset_plan(
     """The preset "sample" or "paper", with another period or thinning where one is given."""
     own_period, own_thin = _PRESETS[preset]
     south = shapely.box(-180, 0, 180, _SOUTH_GREENLAND_ENDS)
-    areas = [Area("France", _mainland("FRA")), Area("Greenland", _mainland("GRL").intersection(south))]
+    areas = [Area("France", mainland("FRA")), Area("Greenland", mainland("GRL").intersection(south))]
     plan = make_plan(Places(areas), period or own_period, service, url, thin or own_thin)
     return replace(plan, notes=(_STAND_IN, *plan.notes))
-
-
-def _mainland(code: str) -> shapely.Geometry:
-    return max(shapely.get_parts(countries()[code]), key=shapely.area)

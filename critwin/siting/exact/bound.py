@@ -89,7 +89,7 @@ class _Pricing:
         reward, mixture = self._reward_for_yield(costs)
         # Both roundings are against the bound, so it stays valid.
         costs -= np.ceil(reward * self._rules.yields[self.sites]).astype(np.int64)
-        allowance -= math.floor(reward * remainder.least_total)
+        allowance -= math.floor(reward * remainder.rules.least_total)
         cheapest, group = self._cheapest(costs), self._rules.group[self.sites]
         units = remainder.lost * self.scale + int(costs[cheapest].sum()) - allowance
         subgradient = np.zeros_like(weights)
@@ -110,11 +110,11 @@ class _Pricing:
         """Positions among the sites."""
         remainder, order = self._remainder, np.argsort(costs, kind="stable")
         group = self._rules.group[self.sites]
-        return first_within_quotas(order, group, remainder.least, remainder.most, remainder.left)
+        return first_within_quotas(order, group, remainder.rules.least, remainder.rules.most, remainder.left)
 
     def _reward_for_yield(self, costs: NDArray[np.int64]) -> tuple[float, list[tuple[float, Choice]]]:
         """The floor's multiplier, by bisection, and shares of cheapest choices that together just meet the floor."""
-        yields, least_total = self._rules.yields[self.sites], self._remainder.least_total
+        yields, least_total = self._rules.yields[self.sites], self._remainder.rules.least_total
         poor = rich = self._cheapest(costs)
         if yields[poor].sum() >= least_total:
             return 0.0, [(1.0, self.sites[poor])]
@@ -132,7 +132,7 @@ class _Pricing:
 
     def _dearest_rival(self, costs: NDArray[np.int64], groups: NDArray[np.intp]) -> NDArray[np.int64]:
         """By group, the highest cost among the chosen sites whose place the quotas let one of that group take."""
-        least, most = self._remainder.least, self._remainder.most
+        least, most = self._remainder.rules.least, self._remainder.rules.most
         taken, dearest = np.bincount(groups, minlength=len(least)), np.full(len(least), costs.min())
         np.maximum.at(dearest, groups, costs)
         return np.where(taken < most, np.maximum(dearest, dearest[taken > least].max(initial=costs.min())), dearest)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, pack, popcount
 from critwin.siting.exact.bound import Relaxation
 from critwin.siting.exact.remainder import Remainder
+from critwin.siting.rules import RuleArrays
 from critwin.siting.run import Run
 from critwin.support.threads import core_count
 
@@ -37,13 +38,7 @@ class _Tree(NamedTuple):
     critical: Bits
     """Site by window, the hard windows first."""
     hard_words: int
-    group: Integers
-    least: Integers
-    most: Integers
-    yields: NDArray[np.float64]
-    least_total: float
-    points: NDArray[np.float64]
-    too_close: float
+    rules: RuleArrays
     cutoff: Integers
     """One number, which the caller may lower at any time: only sets that lose fewer windows are of interest."""
 
@@ -69,7 +64,7 @@ class _Path(NamedTuple):
             np.zeros((left, len(tree.critical)), np.int64),
             np.zeros(left, np.int64),
             np.zeros((left, 4), np.int64),
-            np.zeros(len(tree.least), np.int64),
+            np.zeros(len(tree.rules.least), np.int64),
             np.zeros(short.shape[1], np.uint64),
             np.zeros(left, np.int64),
         )
@@ -87,7 +82,7 @@ def _walk(tree: _Tree, path: _Path, thread: int, threads: int) -> None:
     while depth >= 0:
         best, left = min(best, tree.cutoff[0]), size - depth
         if arrived:
-            _keep_allowed(tree, path, depth)
+            _keep_allowed(tree.rules, path, depth)
             _keep_promising(tree, path, depth, best)
             arrived = False
         first = marks[depth, _NEXT]
@@ -101,7 +96,7 @@ def _walk(tree: _Tree, path: _Path, thread: int, threads: int) -> None:
         if bound >= best:
             depth -= 1
             if depth >= 0:
-                taken[tree.group[chosen[depth]]] -= 1
+                taken[tree.rules.group[chosen[depth]]] -= 1
             continue
         marks[depth, _NEXT] += 1
         chosen[depth] = options[depth, first] & _SITE
@@ -110,7 +105,7 @@ def _walk(tree: _Tree, path: _Path, thread: int, threads: int) -> None:
             for place in range(size):
                 path.found[place] = chosen[place]
         elif depth != 1 or (chosen[0] + chosen[1]) % threads == thread:
-            taken[tree.group[chosen[depth]]] += 1
+            taken[tree.rules.group[chosen[depth]]] += 1
             _descend(tree.critical, path, depth)
             depth, arrived = depth + 1, True
 
@@ -131,28 +126,28 @@ def _descend(critical: Bits, path: _Path, depth: int) -> None:
 
 
 @njit(nogil=True, cache=True)
-def _keep_allowed(tree: _Tree, path: _Path, depth: int) -> None:
+def _keep_allowed(rules: RuleArrays, path: _Path, depth: int) -> None:
     """Drop the options that a quota, the spacing or the floor rules out."""
-    options, yields, points = path.options[depth], tree.yields, tree.points
+    options, yields, points = path.options[depth], rules.yields, rules.points
     left, count = len(path.chosen) - depth, path.marks[depth, _COUNT]
     owed, total, richest = 0, 0.0, 0.0
     for group in range(len(path.taken)):
-        owed += max(tree.least[group] - path.taken[group], 0)
+        owed += max(rules.least[group] - path.taken[group], 0)
     for place in range(depth):
         total += yields[path.chosen[place]]
     for place in range(count):
         richest = max(richest, yields[options[place] & _SITE])
-    least_yield = tree.least_total - total - (left - 1) * richest
-    quota, kept = tree.least if owed == left else tree.most, 0
+    least_yield = rules.least_total - total - (left - 1) * richest
+    quota, kept = rules.least if owed == left else rules.most, 0
     for place in range(count):
         site = options[place] & _SITE
-        allowed = path.taken[tree.group[site]] < quota[tree.group[site]] and yields[site] >= least_yield
-        if allowed and depth and tree.too_close:
+        allowed = path.taken[rules.group[site]] < quota[rules.group[site]] and yields[site] >= least_yield
+        if allowed and depth and rules.too_close:
             distance = 0.0
             for axis in range(3):
                 offset = points[site, axis] - points[path.chosen[depth - 1], axis]
                 distance += offset * offset
-            allowed = distance >= tree.too_close
+            allowed = distance >= rules.too_close
         if allowed:
             options[kept] = site
             kept += 1
@@ -229,20 +224,10 @@ class Branching:
 
     def __init__(self, run: Run, relaxation: Relaxation) -> None:
         self._run, self._remainder = run, relaxation.remainder
-        remainder, rules = relaxation.remainder, run.problem.constraints
+        remainder = relaxation.remainder
         order, hard_words = _hard_first(relaxation)
-        self._tree = _Tree(
-            remainder.packed(run, order),
-            hard_words,
-            rules.group[remainder.sites],
-            remainder.least,
-            remainder.most,
-            rules.yields[remainder.sites],
-            remainder.least_total,
-            rules.points[remainder.sites],
-            float(rules.too_close),
-            np.array([run.critical_windows - remainder.lost], np.int64),
-        )
+        cutoff = np.array([run.critical_windows - remainder.lost], np.int64)
+        self._tree = _Tree(remainder.packed(run, order), hard_words, remainder.rules, cutoff)
         wanted = remainder.wanted[order]
         short = np.array([pack(wanted > level) for level in range(wanted.max())])
         first = _Path.at_root(self._tree, short, remainder.left)
@@ -289,5 +274,5 @@ def _hard_first(relaxation: Relaxation) -> tuple[NDArray[np.intp], int]:
 
 def compile_branching() -> None:
     bits, zero = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64)
-    tree = _Tree(bits, 0, zero, zero, zero, np.zeros(1), 0.0, np.zeros((1, 3)), 0.0, zero)
+    tree = _Tree(bits, 0, RuleArrays(zero, zero, zero, np.zeros(1), 0.0, np.zeros((1, 3)), 0.0), zero)
     _walk(tree, _Path.at_root(tree, bits, 1), 0, 1)

@@ -86,7 +86,7 @@ def _environment() -> dict[str, str]:
 
 
 def _model(run: Run, relaxation: Relaxation) -> bytes:
-    remainder, rules, archive = relaxation.remainder, run.problem.constraints, io.BytesIO()
+    remainder, archive = relaxation.remainder, io.BytesIO()
     np.savez(
         archive,
         critical=remainder.packed(run, np.arange(len(remainder.windows))),
@@ -94,12 +94,6 @@ def _model(run: Run, relaxation: Relaxation) -> bytes:
         hard=relaxation.hardness > 0,
         start=np.flatnonzero(np.isin(remainder.sites, run.best)),
         left=remainder.left,
-        group=rules.group[remainder.sites],
-        least=remainder.least,
-        most=remainder.most,
-        yields=rules.yields[remainder.sites],
-        least_total=remainder.least_total,
-        points=rules.points[remainder.sites],
-        too_close=rules.too_close,
+        **remainder.rules._asdict(),
     )
     return archive.getvalue()

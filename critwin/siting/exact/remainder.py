@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, counts
 from critwin.siting.problem import Problem
-from critwin.siting.rules import Choice
+from critwin.siting.rules import Choice, RuleArrays
 from critwin.siting.run import Run
 
 __all__ = ["OutOfTime", "Remainder", "check_clock", "compile_remainder", "in_blocks"]
@@ -44,10 +44,8 @@ class Remainder:
     sites: Choice
     """The candidates still in question: none is required."""
     left: int
-    least: NDArray[np.intp]
-    most: NDArray[np.intp]
-    least_total: float
-    """Like the constraints' own, less what the required sites bring."""
+    rules: RuleArrays
+    """For `sites`. The quotas and the floor are less what the required sites bring."""
     lost: int
     """Windows that are critical whichever of `sites` are chosen."""
     windows: NDArray[np.intp]
@@ -67,18 +65,9 @@ class Remainder:
             critical += counts(problem.bits, block, len(judged))
         lost = judged & (np.maximum(critical - (len(sites) - left), 0) > tolerated)
         windows = np.flatnonzero(judged & ~lost & (np.minimum(critical, left) > tolerated))
-        return cls(
-            problem,
-            sites,
-            left,
-            rules.least - held,
-            rules.most - held,
-            float(rules.least_total - rules.yields[required].sum()),
-            int(lost.sum()),
-            windows,
-            tolerated[windows],
-            critical[windows],
-        )
+        least_total = float(rules.least_total - rules.yields[required].sum())
+        rest = rules.arrays(sites)._replace(least=rules.least - held, most=rules.most - held, least_total=least_total)
+        return cls(problem, sites, left, rest, int(lost.sum()), windows, tolerated[windows], critical[windows])
 
     @property
     def wanted(self) -> NDArray[np.int32]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, add_row, count_planes, equal_to, popcount, remove_row
 from critwin.siting.highest_yield import Packer
 from critwin.siting.problem import Problem
-from critwin.siting.rules import Choice
+from critwin.siting.rules import Choice, RuleArrays
 from critwin.siting.run import Run
 from critwin.siting.search.swaps import by_window, swap_changes
 
@@ -42,13 +42,7 @@ class _Landscape(NamedTuple):
     bits: Bits
     by_window: Bits
     needed: int
-    group: Integers
-    least: Integers
-    most: Integers
-    yields: NDArray[np.float64]
-    least_total: float
-    points: NDArray[np.float64]
-    too_close: float
+    rules: RuleArrays
 
 
 class _Walker(NamedTuple):
@@ -76,7 +70,8 @@ def search(run: Run, seconds: float) -> None:
     if problem.needed == 0 or rules.n in (len(required), len(rules.candidates)) or run.remaining <= 0:
         return
     deadline = run.elapsed + min(seconds, run.remaining)
-    landscape, packer, rng = _landscape(problem), Packer(rules), np.random.default_rng(run.effort.seed)
+    landscape = _Landscape(problem.bits, by_window(problem.bits), problem.needed, rules.arrays(slice(None)))
+    packer, rng = Packer(rules), np.random.default_rng(run.effort.seed)
     patience, budget = 25 + (rules.n - len(required)) ** 2 // 2, seconds * _WORK_PER_SECOND
     more_starts = 0 if run.proven else seconds * min(len(rules.candidates) / 4, _MOST_MORE_STARTS_PER_SECOND)
     walkers, fruitless = [_walker(problem, packer, run.best, rng) for _ in range(_WALKERS)], 0
@@ -98,25 +93,9 @@ def compile_kernels() -> None:
     bits, whole, real = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64), np.zeros(6)
     planes = bits.copy()
     bits.flags.writeable = False
-    landscape = _Landscape(bits, by_window(bits), 1, whole, whole, whole, real, 0.0, np.zeros((1, 3)), 0.0)
+    landscape = _Landscape(bits, by_window(bits), 1, RuleArrays(whole, whole, whole, real, 0.0, np.zeros((1, 3)), 0.0))
     changes = np.zeros((1, 1), np.int32)
     _walk(landscape, _Walker(whole, whole, planes, whole, changes[0], whole, changes, real, planes[0]), 0, 0)
-
-
-def _landscape(problem: Problem) -> _Landscape:
-    rules = problem.constraints
-    return _Landscape(
-        problem.bits,
-        by_window(problem.bits),
-        problem.needed,
-        rules.group,
-        rules.least,
-        rules.most,
-        rules.yields,
-        float(rules.least_total),
-        rules.points,
-        float(rules.too_close),
-    )
 
 
 def _shaken(run: Run, packer: Packer, rng: np.random.Generator) -> Choice:
@@ -161,13 +140,13 @@ def _walk(landscape: _Landscape, walker: _Walker, budget: int, patience: int) ->
         work += _MOVE_WORK + (words + 4) * (candidates + 500) * (tried + _GATHER_WORK) + len(short) * (50 + 16 * tried)
         tally[_MOVES] += 1
         tally[_STALLED] += 1
-        place, entering = _best_swap(landscape, walker)
+        place, entering = _best_swap(landscape.rules, walker)
         if place >= 0:
             _swap(landscape, walker, place, entering)
         is_better = tally[_WINDOWS] < tally[_BEST_WINDOWS] or (
             tally[_WINDOWS] == tally[_BEST_WINDOWS] and tally[_TOTAL] > tally[_BEST_TOTAL] + 1e-12
         )
-        if is_better and tally[_TOTAL] >= landscape.least_total:
+        if is_better and tally[_TOTAL] >= landscape.rules.least_total:
             tally[_BEST_WINDOWS], tally[_BEST_TOTAL], tally[_STALLED] = tally[_WINDOWS], tally[_TOTAL], 0
             for place in range(len(free)):
                 walker.best[place] = free[place]
@@ -191,46 +170,46 @@ def _bring_likely_leavers_forward(bits: Bits, walker: _Walker, short: Bits, reac
 
 
 @njit(nogil=True, cache=True)
-def _best_swap(landscape: _Landscape, walker: _Walker) -> tuple[int, int]:
+def _best_swap(rules: RuleArrays, walker: _Walker) -> tuple[int, int]:
     """The leaving site's place and the entering site; -1 if no swap is allowed."""
-    group, yields, tally, barred_until = landscape.group, landscape.yields, walker.tally, walker.barred_until
+    group, yields, tally, barred_until = rules.group, rules.yields, walker.tally, walker.barred_until
     best_score, best_place, best_site = np.inf, -1, -1
     record = tally[_BEST_WINDOWS] - tally[_WINDOWS]
     for place in range(len(walker.changes)):
         leaving, change = walker.free[place], walker.changes[place]
-        must_stay_in_group = walker.taken[group[leaving]] <= landscape.least[group[leaving]]
+        must_stay_in_group = walker.taken[group[leaving]] <= rules.least[group[leaving]]
         for site in range(len(change)):
             if change[site] > best_score + 1 or site == leaving or walker.blockers[site] > 1:
                 continue
             gain = yields[site] - yields[leaving]
-            lack = max(landscape.least_total - tally[_TOTAL] - gain, 0.0)
+            lack = max(rules.least_total - tally[_TOTAL] - gain, 0.0)
             score = change[site] - _YIELD_WEIGHT * gain + _FLOOR_WEIGHT * lack
             is_barred = max(barred_until[site], barred_until[leaving]) > tally[_MOVES] and change[site] >= record
             if score >= best_score or is_barred or (lack > 0 and gain <= 0):
                 continue
             if group[site] != group[leaving] and (
-                must_stay_in_group or walker.taken[group[site]] >= landscape.most[group[site]]
+                must_stay_in_group or walker.taken[group[site]] >= rules.most[group[site]]
             ):
                 continue
-            if walker.blockers[site] == 0 or _clash(landscape.points, landscape.too_close, site, leaving):
+            if walker.blockers[site] == 0 or _clash(rules.points, rules.too_close, site, leaving):
                 best_score, best_place, best_site = score, place, site
     return best_place, best_site
 
 
 @njit(nogil=True, cache=True)
 def _swap(landscape: _Landscape, walker: _Walker, place: int, entering: int) -> None:
-    leaving, tally, points = walker.free[place], walker.tally, landscape.points
+    leaving, tally, points = walker.free[place], walker.tally, landscape.rules.points
     walker.free[place] = entering
     tally[_WINDOWS] += walker.changes[place, entering]
-    tally[_TOTAL] += landscape.yields[entering] - landscape.yields[leaving]
+    tally[_TOTAL] += landscape.rules.yields[entering] - landscape.rules.yields[leaving]
     remove_row(walker.planes, landscape.bits[leaving])
     add_row(walker.planes, landscape.bits[entering])
-    walker.taken[landscape.group[leaving]] -= 1
-    walker.taken[landscape.group[entering]] += 1
-    if landscape.too_close:
+    walker.taken[landscape.rules.group[leaving]] -= 1
+    walker.taken[landscape.rules.group[entering]] += 1
+    if landscape.rules.too_close:
         for site in range(len(points)):
-            walker.blockers[site] += _clash(points, landscape.too_close, site, entering)
-            walker.blockers[site] -= _clash(points, landscape.too_close, site, leaving)
+            walker.blockers[site] += _clash(points, landscape.rules.too_close, site, entering)
+            walker.blockers[site] -= _clash(points, landscape.rules.too_close, site, leaving)
     else:
         walker.blockers[entering], walker.blockers[leaving] = 1, 0
     outside = len(points) - len(walker.free)
