@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -15,17 +15,7 @@ from numpy.typing import NDArray
 from critwin.errors import InputError
 from critwin.support.values import listing
 
-__all__ = [
-    "EXTENSION",
-    "Block",
-    "Rows",
-    "Source",
-    "is_marked_synthetic",
-    "moment",
-    "place_id",
-    "site_ids",
-    "without_extension",
-]
+__all__ = ["EXTENSION", "Block", "Rows", "Source", "moment", "place_id", "site_ids", "without_extension"]
 
 EXTENSION = r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$"
 
@@ -91,10 +81,6 @@ class Source:
 
 def without_extension(file_name: str) -> str:
     return re.sub(EXTENSION, "", file_name, count=1)
-
-
-def is_marked_synthetic(attributes: Mapping[Any, Any]) -> bool:
-    return str(attributes.get("synthetic")).lower() in ("1", "true", "yes")
 
 
 def moment(time: pd.Timestamp) -> str:

@@ -12,10 +12,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.io.grids.cells import Cells, find_cells
+from critwin.io.grids.coordinates import Cells, array_times, find_cells, time_coordinate
 from critwin.io.grids.meanings import SOLAR_ROLES, Meaning, meaning, stated_height
 from critwin.io.grids.opening import Arrays
-from critwin.io.grids.site_series import array_times, time_coordinate
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, Rows
 from critwin.support.values import listing

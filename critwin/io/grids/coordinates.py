@@ -1,4 +1,4 @@
-"""Where a grid's cells are, and their site ids."""
+"""What an array's coordinates say: its times, and its sites or the cells of its grid."""
 
 import re
 from collections.abc import Hashable
@@ -13,17 +13,74 @@ from numpy.typing import NDArray
 
 from critwin.dataset import site_table
 from critwin.errors import InputError
-from critwin.io.grids.site_series import id_variable, listed_sites, time_coordinate
+from critwin.io.options import ReadOptions
 from critwin.io.prepare.regions import ON_GRID, SiteFilter
-from critwin.io.source import place_id
+from critwin.io.source import place_id, site_ids
+from critwin.io.tables.site_tables import checked_sites, standard_name
+from critwin.io.tables.times import index_times, names_time
 
-__all__ = ["Cells", "find_cells"]
+__all__ = ["ID_NAMES", "Cells", "array_times", "find_cells", "listed_sites", "time_coordinate"]
+
+ID_NAMES = ("site", "site_id", "station", "station_id", "station_name", "id", "name")
 
 _DECIMALS = 4  # Eleven metres: finer than any grid, and coarser than the error of single precision.
 _AXES = (
     ("latitude", re.compile(r"(x|nav_)?lat(itude)?(_\d)?"), re.compile(r"degrees?_?n(orth)?")),
     ("longitude", re.compile(r"(x|nav_)?lon(g|gitude)?(_\d)?"), re.compile(r"degrees?_?e(ast)?")),
 )
+
+
+def array_times(times: xr.Variable, options: ReadOptions, label: str) -> tuple[pd.DatetimeIndex, list[str]]:
+    """A time coordinate in UTC, and notes."""
+    index = times.to_index_variable().to_index()
+    if isinstance(index, pd.DatetimeIndex) and times.encoding.get("dtype") == np.float32:
+        # Days counted in single precision miss the hour by minutes.
+        rounded = index.round("30min")
+        if rounded.is_unique and abs(rounded - index).max() < pd.Timedelta(minutes=5):
+            index = rounded
+    # Times that a CF file counts from a date are in UTC by that convention.
+    return index_times(index, options, label, "UTC" if "since" in str(times.encoding.get("units")) else None)
+
+
+def time_coordinate(array: xr.DataArray) -> str | None:
+    if "valid_time" in array.coords and array["valid_time"].ndim == 1:
+        return "valid_time"  # A forecast's `time` is when it was made.
+    along = [str(name) for name, values in array.coords.items() if values.ndim == 1]
+    dated = [name for name in along if array[name].dtype.kind == "M"]
+    candidates = sorted(dated, key=lambda name: not names_time(name)) or list(filter(names_time, along))
+    return candidates[0] if candidates else None
+
+
+def _id_variable(dataset: xr.Dataset, dim: str) -> str | None:
+    """The variable that names the sites along a dimension."""
+    along = {str(name): values for name, values in dataset.variables.items() if values.dims == (dim,)}
+    roles = [name for name, values in along.items() if values.attrs.get("cf_role") == "timeseries_id"]
+    return next((name for name in (*roles, dim, *ID_NAMES) if name in along), None)
+
+
+def listed_sites(dataset: xr.Dataset, array: xr.DataArray, dim: str, label: str) -> pd.DataFrame:
+    """What the coordinates and attributes say of the sites along a dimension."""
+    per_site = {
+        str(name): values
+        for name, values in (dict(dataset.variables) | dict(array.coords.variables)).items()
+        if values.dims == (dim,)
+    }
+    key = _id_variable(dataset, dim) or (dim if dim in per_site else None)
+    ids = site_ids(per_site[key].to_numpy() if key else range(array.sizes[dim]), label)
+    columns = {}
+    for name, values in per_site.items():
+        if name not in (key, dim) and standard_name(name) != "site":
+            cells = values.to_numpy()
+            is_height = name == "height" or values.attrs.get("standard_name") == "height"
+            columns["height_m" if is_height else standard_name(name)] = [
+                cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in cells
+            ]
+    stated = (
+        dataset.attrs | array.attrs | {name: values.item() for name, values in array.coords.items() if values.ndim == 0}
+    )
+    if (height := stated.get("height_m", stated.get("height"))) is not None:
+        columns.setdefault("height_m", [str(height).removesuffix("m")] * len(ids))
+    return checked_sites(site_table(ids, **columns), label)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +139,7 @@ def find_cells(dataset: xr.Dataset, array: xr.DataArray, label: str) -> Cells | 
     if (np.abs(lat) > 90.001).any() or (np.abs(lon) > 720).any():
         raise InputError(f"{label} has latitudes or longitudes that are not in degrees. Correct its coordinates.")
     lon = np.round((np.round(lon, _DECIMALS) + 180) % 360 - 180, _DECIMALS)
-    is_named = len(dims) == 1 and id_variable(dataset, str(dims[0]))
+    is_named = len(dims) == 1 and _id_variable(dataset, str(dims[0]))
     if is_named and not isinstance(dataset.indexes.get(dims[0]), pd.MultiIndex) and not _is_axis(dataset, dims[0]):
         return Cells(dims, lat, lon, listed_sites(dataset, array, str(dims[0]), label))
     return Cells(dims, np.round(lat, _DECIMALS) + 0.0, lon + 0.0)  # Adding 0 turns -0 into 0.
