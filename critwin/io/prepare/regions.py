@@ -119,7 +119,7 @@ def areas_from(countries: Sequence[str], boxes: Sequence[str], geojson: str | No
 
 
 def _outlines(file: str) -> "Iterator[tuple[str, Geometry]]":
-    from critwin.geo.geojson import named_polygons
+    from critwin.geo.areas import named_polygons
 
     path = user_path(file)
     yield from named_polygons(read_whole(path), path)
