@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
@@ -14,7 +15,7 @@ from critwin.geo.outlines import EARTH_RADIUS_KM, distance_km
 from critwin.siting.request import Request
 from critwin.support.values import counted, listing, plain
 
-__all__ = ["Choice", "Constraints", "RuleArrays", "constraints_for"]
+__all__ = ["Choice", "Constraints", "RuleArrays", "clash", "constraints_for"]
 
 Choice = NDArray[np.intp]
 """Chosen candidates, by their position among the candidates."""
@@ -83,6 +84,13 @@ class Constraints:
             and self.yields[choice].sum() >= self.least_total
             and not (self.too_close and any(self.clashes(candidate, choice).any() for candidate in choice))
         )
+
+
+@njit(nogil=True, cache=True)
+def clash(points: NDArray[np.float64], too_close: float, site: int, other: int) -> bool:
+    """`Constraints.clashes` for one pair, inside a kernel."""
+    x, y, z = points[site, 0] - points[other, 0], points[site, 1] - points[other, 1], points[site, 2] - points[other, 2]
+    return x * x + y * y + z * z < too_close
 
 
 def constraints_for(data: Dataset, request: Request) -> Constraints:

@@ -17,7 +17,7 @@ __all__ = ["assignments", "column_named", "site_numbers", "some_sites"]
 
 
 @dataclass(frozen=True, eq=False)
-class _Assignment:
+class Assignment:
     """One use of an option."""
 
     text: str
@@ -29,7 +29,7 @@ class _Assignment:
     is_site: bool
 
 
-def assignments(texts: tuple[str, ...], sites: pd.DataFrame, option: str) -> list[_Assignment]:
+def assignments(texts: tuple[str, ...], sites: pd.DataFrame, option: str) -> list[Assignment]:
     """What each of VALUE, REGION=VALUE and SITE=VALUE applies to. The narrowest wins, whatever the order."""
     groups = [pd.Series(ALL, sites.index), sites["region"], sites.index.to_series()]
     given: dict[tuple[int, str], tuple[str, str]] = {}
@@ -44,7 +44,7 @@ def assignments(texts: tuple[str, ...], sites: pd.DataFrame, option: str) -> lis
     for number, (level, place) in enumerate(sorted(given)):
         owner[(groups[level] == place).to_numpy(bool)] = number
     return [
-        _Assignment(text, place, value, np.flatnonzero(owner == number), is_site=level == 2)
+        Assignment(text, place, value, np.flatnonzero(owner == number), is_site=level == 2)
         for number, ((level, place), (text, value)) in enumerate(sorted(given.items()))
     ]
 

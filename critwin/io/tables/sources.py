@@ -28,7 +28,7 @@ from critwin.io.tables.pypsa import with_generators, with_snapshots
 from critwin.io.tables.rows import RawTable, clean, column_key
 from critwin.io.tables.service_exports import is_json, json_table, without_service_header
 from critwin.io.tables.site_tables import checked_sites
-from critwin.io.tables.times import index_times, is_time, names_time, parse_times, read_times
+from critwin.io.tables.times import index_times, is_time, names_time, parse_times
 from critwin.io.tables.typed import typed_table
 from critwin.io.units import split_unit
 from critwin.support.progress import Progress
@@ -84,7 +84,8 @@ def _wide_source(table: RawTable, layout: Layout, options: ReadOptions, stack: E
                 layout.value_columns, numbers, lambda line, site: f"{table.label}, line {line}, site {ids[site]}"
             )
             spool.write(values.tobytes())
-    time, notes = read_times(times, layout.time_header, options, lambda row: f"{table.label}, line {lines[row]}")
+    stamps = parse_times(times, layout.time_header, options, lambda row: f"{table.label}, line {lines[row]}")
+    time, notes = stamps.in_utc()
     shape = (len(time), len(ids))
     unused = [f"{table.label} has no column {options.variable!r}, so --variable had no effect on it."]
     return Source(
@@ -240,13 +241,13 @@ def _long_times(
 
     stamps = parse_times(list(times.of_key), layout.time_header, options, first_line)
     if not stamps.may_repeat:
-        utc, notes = stamps.in_utc(first_line)
+        utc, notes = stamps.in_utc()
         positions, axis = pd.factorize(utc, sort=True)
         return positions[codes], pd.DatetimeIndex(axis), notes
     # Only the order of a site's own rows tells the two readings of an autumn hour apart.
     of_row, notes = np.empty(len(codes), "datetime64[s]"), []
     for rows in np.split(np.argsort(site_of, kind="stable"), np.cumsum(np.bincount(site_of))[:-1]):
-        of_row[rows], own = stamps.take(codes[rows]).in_utc(lambda at, rows=rows: f"{label}, line {lines[rows[at]]}")  # type: ignore[misc]
+        of_row[rows], own = stamps.take(codes[rows], lambda at, rows=rows: f"{label}, line {lines[rows[at]]}").in_utc()  # type: ignore[misc]
         notes += own
     positions, axis = pd.factorize(pd.DatetimeIndex(of_row), sort=True)
     return positions, pd.DatetimeIndex(axis), list(dict.fromkeys(notes))

@@ -15,16 +15,7 @@ from critwin.io.options import ReadOptions, find_zone
 from critwin.io.source import moment
 from critwin.io.tables.rows import clean, column_key
 
-__all__ = [
-    "TimeColumns",
-    "find_time_columns",
-    "has_clock",
-    "index_times",
-    "is_time",
-    "names_time",
-    "parse_times",
-    "read_times",
-]
+__all__ = ["TimeColumns", "find_time_columns", "has_clock", "index_times", "is_time", "names_time", "parse_times"]
 
 _NAMES = re.compile(
     r"((utc|local|valid|start)_?)?"
@@ -73,7 +64,7 @@ _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 @dataclass(frozen=True)
-class _Stamps:
+class Stamps:
     """Times as a table has them. Those that named their zone are in UTC already."""
 
     time: pd.DatetimeIndex
@@ -81,20 +72,22 @@ class _Stamps:
     zone: str | None
     """Of the bare times."""
     notes: list[str]
+    place: Callable[[int], str]
+    """Words a position for messages."""
 
     @property
     def may_repeat(self) -> bool:
         """Whether daylight saving may give two times one label."""
         return bool(self.is_bare.any() and self.zone and find_zone(self.zone).utcoffset(None) is None)
 
-    def take(self, rows: NDArray[np.int32]) -> "_Stamps":
-        return replace(self, time=self.time[rows], is_bare=self.is_bare[rows])
+    def take(self, rows: NDArray[np.int32], place: Callable[[int], str]) -> "Stamps":
+        return replace(self, time=self.time[rows], is_bare=self.is_bare[rows], place=place)
 
-    def in_utc(self, place: Callable[[int], str]) -> tuple[pd.DatetimeIndex, list[str]]:
+    def in_utc(self) -> tuple[pd.DatetimeIndex, list[str]]:
         if not len(bare := np.flatnonzero(self.is_bare)):
             return self.time, self.notes
         values = self.time.to_numpy().copy()
-        values[bare], notes = _to_utc(self.time[bare], self.zone, lambda row: place(bare[row]))
+        values[bare], notes = _to_utc(self.time[bare], self.zone, lambda row: self.place(bare[row]))
         return pd.DatetimeIndex(values), self.notes + notes
 
 
@@ -113,13 +106,6 @@ def has_clock(text: str) -> bool:
     return bool(_split(text)[1])
 
 
-def read_times(
-    texts: Sequence[str], header: str, options: ReadOptions, place: Callable[[int], str]
-) -> tuple[pd.DatetimeIndex, list[str]]:
-    """Times in UTC, and notes. `place` words a position for messages."""
-    return parse_times(texts, header, options, place).in_utc(place)
-
-
 def index_times(
     index: pd.Index, options: ReadOptions, label: str, stated: str | None = None
 ) -> tuple[pd.DatetimeIndex, list[str]]:
@@ -132,10 +118,10 @@ def index_times(
         index = index.to_timestamp()
     if isinstance(index, pd.DatetimeIndex):
         return _to_utc(index, options.timezone, place, stated)
-    return read_times([str(value).strip() for value in index], str(index.name), options, place)
+    return parse_times([str(value).strip() for value in index], str(index.name), options, place).in_utc()
 
 
-def parse_times(texts: Sequence[str], header: str, options: ReadOptions, place: Callable[[int], str]) -> _Stamps:
+def parse_times(texts: Sequence[str], header: str, options: ReadOptions, place: Callable[[int], str]) -> Stamps:
     zone = options.timezone or next(iter(_HEADER_ZONE.findall(header)), None)
     for pattern, seconds, origin, name in _COUNTS:
         if all(map(pattern.fullmatch, texts)):
@@ -143,8 +129,8 @@ def parse_times(texts: Sequence[str], header: str, options: ReadOptions, place: 
             time = pd.Timestamp(origin) + pd.to_timedelta(np.rint(counts * seconds), unit="s")
             # Day numbers are local, and often saved with only five decimals.
             is_bare = np.full(len(time), seconds > 1)
-            return _Stamps(
-                time.round("min") if seconds > 1 else time, is_bare, zone, [f"The times were read as {name}."]
+            return Stamps(
+                time.round("min") if seconds > 1 else time, is_bare, zone, [f"The times were read as {name}."], place
             )
 
     def quoted(row: int) -> str:
@@ -165,7 +151,7 @@ def parse_times(texts: Sequence[str], header: str, options: ReadOptions, place: 
         raise InputError(
             f"{quoted(int(np.argmin(zoned)))} names no zone, while other times do. Add it, or set --timezone."
         )
-    return _Stamps(time, ~zoned, zone, notes)
+    return Stamps(time, ~zoned, zone, notes, place)
 
 
 def _split(text: str) -> tuple[str, str, str]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, pack, popcount
 from critwin.siting.exact.bound import Relaxation
 from critwin.siting.exact.remainder import Remainder
-from critwin.siting.rules import RuleArrays
+from critwin.siting.rules import RuleArrays, clash
 from critwin.siting.run import Run
 from critwin.support.threads import core_count
 
@@ -143,11 +143,7 @@ def _keep_allowed(rules: RuleArrays, path: _Path, depth: int) -> None:
         site = options[place] & _SITE
         allowed = path.taken[rules.group[site]] < quota[rules.group[site]] and yields[site] >= least_yield
         if allowed and depth and rules.too_close:
-            distance = 0.0
-            for axis in range(3):
-                offset = points[site, axis] - points[path.chosen[depth - 1], axis]
-                distance += offset * offset
-            allowed = distance >= rules.too_close
+            allowed = not clash(points, rules.too_close, site, path.chosen[depth - 1])
         if allowed:
             options[kept] = site
             kept += 1

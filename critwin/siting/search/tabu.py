@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, add_row, count_planes, equal_to, popcount, remove_row
 from critwin.siting.highest_yield import Packer
 from critwin.siting.problem import Problem
-from critwin.siting.rules import Choice, RuleArrays
+from critwin.siting.rules import Choice, RuleArrays, clash
 from critwin.siting.run import Run
 from critwin.siting.search.swaps import by_window, swap_changes
 
@@ -191,7 +191,7 @@ def _best_swap(rules: RuleArrays, walker: _Walker) -> tuple[int, int]:
                 must_stay_in_group or walker.taken[group[site]] >= rules.most[group[site]]
             ):
                 continue
-            if walker.blockers[site] == 0 or _clash(rules.points, rules.too_close, site, leaving):
+            if walker.blockers[site] == 0 or clash(rules.points, rules.too_close, site, leaving):
                 best_score, best_place, best_site = score, place, site
     return best_place, best_site
 
@@ -208,19 +208,13 @@ def _swap(landscape: _Landscape, walker: _Walker, place: int, entering: int) -> 
     walker.taken[landscape.rules.group[entering]] += 1
     if landscape.rules.too_close:
         for site in range(len(points)):
-            walker.blockers[site] += _clash(points, landscape.rules.too_close, site, entering)
-            walker.blockers[site] -= _clash(points, landscape.rules.too_close, site, leaving)
+            walker.blockers[site] += clash(points, landscape.rules.too_close, site, entering)
+            walker.blockers[site] -= clash(points, landscape.rules.too_close, site, leaving)
     else:
         walker.blockers[entering], walker.blockers[leaving] = 1, 0
     outside = len(points) - len(walker.free)
     walker.barred_until[leaving] = int(tally[_MOVES]) + 2 + _roll(walker.dice, 1 + min(outside // 3, 20))
     walker.barred_until[entering] = int(tally[_MOVES]) + 1 + _roll(walker.dice, 1 + min(len(walker.free) // 2, 10))
-
-
-@njit(nogil=True, cache=True)
-def _clash(points: NDArray[np.float64], too_close: float, site: int, other: int) -> bool:
-    x, y, z = points[site, 0] - points[other, 0], points[site, 1] - points[other, 1], points[site, 2] - points[other, 2]
-    return x * x + y * y + z * z < too_close
 
 
 @njit(nogil=True, cache=True)
