@@ -79,9 +79,9 @@ def fields_of(file: Arrays, options: ReadOptions, grids: dict[str, Cells]) -> It
             sense = replace(sense, height=stated_height(name, whole.attrs))
         picked, wrong = _picked(whole, options, file.label)
         for array, height, notes in _layers(picked, cells, file.label):
-            clock = _clock(array)
-            time, time_notes = array_times(clock if clock.ndim else clock.set_dims("time"), options, file.label)
-            time_dim = clock.dims[0] if clock.ndim else ""
+            times = _times(array)
+            time, time_notes = array_times(times if times.ndim else times.set_dims("time"), options, file.label)
+            time_dim = times.dims[0] if times.ndim else ""
             others = [dim for dim in array.dims if dim != time_dim and dim not in cells.dims]
             array = array.squeeze([dim for dim in others if array.sizes[dim] == 1])
             yield Field(
@@ -92,7 +92,7 @@ def fields_of(file: Arrays, options: ReadOptions, grids: dict[str, Cells]) -> It
                 values=_with_chunks(array.variable, whole.variable),
                 time_dim=time_dim,
                 time=time.round("s").as_unit("s"),
-                time_bounds=str(clock.attrs.get("bounds", clock.encoding.get("bounds", ""))),
+                time_bounds=str(times.attrs.get("bounds", times.encoding.get("bounds", ""))),
                 notes=(*time_notes, *notes, *_pressure_notes(array)),
                 obstacle=wrong or _open_choices(array, [dim for dim in others if dim in array.dims], file.label),
             )
@@ -100,19 +100,19 @@ def fields_of(file: Arrays, options: ReadOptions, grids: dict[str, Cells]) -> It
 
 def _series(dataset: xr.Dataset) -> Iterator[tuple[str, xr.DataArray]]:
     for name, array in dataset.data_vars.items():
-        if array.dtype.kind in "fiu" and array.size and _clock_name(array):
+        if array.dtype.kind in "fiu" and array.size and _time_name(array):
             yield str(name), array
 
 
-def _clock_name(array: xr.DataArray) -> str | None:
+def _time_name(array: xr.DataArray) -> str | None:
     if "valid_time" in array.coords:
         return "valid_time"
     single = (str(name) for name, values in array.coords.items() if values.dtype.kind == "M" and values.ndim == 0)
     return time_coordinate(array) or next(single, None)
 
 
-def _clock(array: xr.DataArray) -> xr.Variable:
-    return array[_clock_name(array)].variable
+def _times(array: xr.DataArray) -> xr.Variable:
+    return array[_time_name(array)].variable
 
 
 def _picked(array: xr.DataArray, options: ReadOptions, label: str) -> tuple[xr.DataArray, str]:
@@ -145,12 +145,12 @@ def _text(value: Any) -> str:
 
 def _layers(array: xr.DataArray, cells: Cells, label: str) -> Iterator[tuple[xr.DataArray, float | None, list[str]]]:
     """An array for each height, ERA5 version and forecast step. Joining along time merges the last two."""
-    clock = _clock(array)
+    times = _times(array)
     for dim in array.dims:
-        if dim in cells.dims or clock.dims == (dim,):
+        if dim in cells.dims or times.dims == (dim,):
             continue
         heights = _heights(array[dim])
-        if heights is not None or dim == "expver" or clock.dims[1:] == (dim,):
+        if heights is not None or dim == "expver" or times.dims[1:] == (dim,):
             own = [f"{label} mixes final ERA5 with the preliminary ERA5T (expver); the two were merged."]
             for at in range(array.sizes[dim]):
                 for layer, height, notes in _layers(array.isel({dim: at}), cells, label):
