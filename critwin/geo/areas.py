@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -20,7 +20,7 @@ from critwin.errors import InputError
 from critwin.geo.outlines import countries, within_one_turn, wrapped
 from critwin.support.values import as_number
 
-__all__ = ["Area", "named_areas", "named_polygons", "on_land"]
+__all__ = ["Area", "named_areas", "on_land"]
 
 # Coordinates stored in single precision miss a box's edge by up to this, which is two metres.
 _EDGE_DEGREES = 2e-5
@@ -83,12 +83,12 @@ class Area:
 
 
 def named_areas(
-    countries: Sequence[str], boxes: Sequence[str], outlines: Iterable[tuple[str, shapely.Geometry]]
+    countries: Sequence[str], boxes: Sequence[str], geojson: Path | None, read: Callable[[Path], bytes]
 ) -> list[Area]:
-    """The areas of country names, of boxes and of named outlines, in that order. Those of one name are merged."""
+    """Countries, boxes, and the areas of a file that `read` opens, in that order. Those of one name are merged."""
     named = [country for text in countries for country in _named_countries(text)]
     named += [_box(text, f"Box {number}" if len(boxes) > 1 else "Box") for number, text in enumerate(boxes, 1)]
-    named += outlines
+    named += _named_polygons(read(geojson), geojson) if geojson else []
     shapes: dict[str, list[shapely.Geometry]] = {}
     for name, shape in named:
         shapes.setdefault(name, []).append(shape)
@@ -190,7 +190,7 @@ def _key(name: str) -> str:
     return "".join(word for word in re.findall(r"[a-z0-9]+", letters) if word != "the")
 
 
-def named_polygons(content: bytes, path: Path) -> list[tuple[str, shapely.Geometry]]:
+def _named_polygons(content: bytes, path: Path) -> list[tuple[str, shapely.Geometry]]:
     """Each feature's name and shape. A file that names none of its features is one area, named after it."""
     document = _document(content, path.name)
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,8 +20,6 @@ from critwin.io.source import Source, without_extension
 from critwin.support.values import counted, listing
 
 if TYPE_CHECKING:
-    from shapely import Geometry
-
     from critwin.geo.areas import Area
 
 __all__ = ["ON_GRID", "SiteFilter", "areas_from", "named_by_files"]
@@ -115,14 +113,7 @@ def areas_from(countries: Sequence[str], boxes: Sequence[str], geojson: str | No
         return []
     from critwin.geo.areas import named_areas
 
-    return named_areas(countries, boxes, _outlines(geojson) if geojson else ())
-
-
-def _outlines(file: str) -> "Iterator[tuple[str, Geometry]]":
-    from critwin.geo.areas import named_polygons
-
-    path = user_path(file)
-    yield from named_polygons(read_whole(path), path)
+    return named_areas(countries, boxes, user_path(geojson) if geojson else None, read_whole)
 
 
 def named_by_files(series: list[Source], names: tuple[str, ...], by_stem: bool) -> list[Source]:
