@@ -189,7 +189,7 @@ class Cds(Service):
 
 
 def _find_key() -> tuple[str, str]:
-    """The token, and where it was found. Messages name the place, never the token."""
+    """The token and its place, one of those where the official clients look. Messages never name the token."""
     for key, place in _candidates():
         if key := key.strip().strip("\"'"):
             if ":" in key:

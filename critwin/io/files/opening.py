@@ -1,4 +1,4 @@
-"""Opening users' files and telling their formats by content, with every failure put in words."""
+"""Opening users' files and telling their formats without their libraries, with every failure put in words."""
 
 import gzip
 import os

@@ -160,7 +160,7 @@ def _storable(text: str) -> str:
 
 
 def _decode(content: h5py.File, file: BinaryIO) -> Dataset:
-    """The data set in `content`, which was opened from `file`. An InputError says what no longer fits."""
+    """The data set in `content`, opened from `file`, even if saved again. An InputError says what no longer fits."""
     values = content.get("capacity_factor")
     axes = [] if values is None else [scale.name for axis in values.dims for scale in axis.values()]
     if axes != ["/time", "/site"]:

@@ -185,6 +185,8 @@ def _offset_seconds(text: str) -> float:
 
 @dataclass(frozen=True)
 class TimeColumns:
+    """One column, a date and a time of day, or year, month, day and hour."""
+
     columns: tuple[int, ...]
     in_parts: bool
     spare: frozenset[int]
