@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from critwin.conversion.wind import PowerCurve
 from critwin.dataset import to_levels
 from critwin.io.convert.site_values import column_named
-from critwin.io.convert.solar_farms import SUN_OFFSET, SolarFarms
+from critwin.io.convert.solar_farms import SUN_OFFSET, Positions, SolarFarms
 from critwin.io.convert.wind_farms import WindFarms
 from critwin.io.options import READ_OPTIONS, SOLAR, WIND, ReadOptions
 from critwin.io.prepare.gaps import Bridges
@@ -21,9 +21,8 @@ from critwin.support.options import flag
 from critwin.support.threads import map_on_cores
 from critwin.support.values import listing
 
-__all__ = ["Converter"]
+__all__ = ["Converter", "Levels"]
 
-Positions = NDArray[np.intp]
 Levels = NDArray[np.uint16]
 
 _CACHED_VALUES = 50_000  # Converting in pieces that fit the processor's cache is several times as fast.

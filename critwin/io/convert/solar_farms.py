@@ -15,7 +15,7 @@ from critwin.io.prepare.time_axis import duration
 from critwin.io.source import Block, Source
 from critwin.support.values import percent
 
-__all__ = ["SUN_OFFSET", "SolarFarms"]
+__all__ = ["SUN_OFFSET", "Positions", "SolarFarms"]
 
 SUN_OFFSET = "sun_offset_h"
 """The site column of hours to add to a stamp to reach the middle of the interval that it averages."""

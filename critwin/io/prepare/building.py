@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import MISSING, Dataset, Provenance, row_blocks
 from critwin.errors import InputError
-from critwin.io.convert.capacity_factors import Converter
+from critwin.io.convert.capacity_factors import Converter, Levels
 from critwin.io.convert.scaling import Scaling
 from critwin.io.limits import check_room, check_size
 from critwin.io.options import ReadOptions
@@ -29,8 +29,6 @@ from critwin.support.scratch import writing_to_cache
 from critwin.support.values import counted, listing
 
 __all__ = ["build"]
-
-Levels = NDArray[np.uint16]
 
 _LEVEL_BYTES = 2
 

@@ -28,8 +28,6 @@ _MOST_TRIED = 16  # Leaving sites, in one move.
 _MOST_REPLACED = 10  # At a new start.
 _FRUITLESS_STARTS, _MOST_MORE_STARTS_PER_SECOND = 20, 40  # In a row, before the search counts as settled.
 
-Integers = NDArray[np.int64]
-
 _YIELD_WEIGHT = 0.25  # Of a window, per unit of capacity factor: yield decides ties only.
 _FLOOR_WEIGHT = 1e12
 _GATHER_WORK, _MOVE_WORK = 10, 20_000  # Work is counted in words handled, so that runs repeat.
@@ -52,10 +50,10 @@ class _Walker(NamedTuple):
     """The best `free` since the start."""
     planes: Bits
     """Each window's count of critical chosen sites."""
-    taken: Integers
+    taken: NDArray[np.int64]
     blockers: NDArray[np.int32]
     """For each candidate, how many chosen ones are too close to it, itself included."""
-    barred_until: Integers
+    barred_until: NDArray[np.int64]
     """For each candidate, the move from which it may enter or leave again."""
     changes: NDArray[np.int32]
     tally: NDArray[np.float64]
