@@ -44,8 +44,8 @@ _CHUNK_BYTES = 1 << 20
 
 _PROFILE = "https://cds.climate.copernicus.eu/profile"
 
-_VARIABLES = ("ECMWF_DATASTORES_KEY", "CDSAPI_KEY")
-_FILES = {"ECMWF_DATASTORES_RC_FILE": "~/.ecmwfdatastoresrc", "CDSAPI_RC": "~/.cdsapirc"}
+_KEY_VARIABLES = ("ECMWF_DATASTORES_KEY", "CDSAPI_KEY")
+_KEY_FILES = {"ECMWF_DATASTORES_RC_FILE": "~/.ecmwfdatastoresrc", "CDSAPI_RC": "~/.cdsapirc"}
 
 _MOST_CELLS = 6_000  # A year of such a box is 0.4 GB.
 _WIDE_GAP = 8
@@ -190,7 +190,7 @@ class Cds(Service):
 
 def _find_key() -> tuple[str, str]:
     """The token and its place, one of those where the official clients look. Messages never name the token."""
-    for key, place in _candidates():
+    for key, place in _key_candidates():
         if key := key.strip().strip("\"'"):
             if ":" in key:
                 raise InputError(
@@ -206,10 +206,10 @@ def _find_key() -> tuple[str, str]:
     )
 
 
-def _candidates() -> Iterator[tuple[str, str]]:
-    for variable in _VARIABLES:
+def _key_candidates() -> Iterator[tuple[str, str]]:
+    for variable in _KEY_VARIABLES:
         yield os.environ.get(variable, ""), variable
-    for variable, usual in _FILES.items():
+    for variable, usual in _KEY_FILES.items():
         path = user_path(os.environ.get(variable) or usual)
         try:
             content = path.read_bytes()
