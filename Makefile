@@ -14,6 +14,7 @@ test: .venv/.test
 lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/oxlint --deny-warnings assets
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 

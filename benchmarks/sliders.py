@@ -1,26 +1,26 @@
-"""From a slider's key press to redrawn curves in Chromium, against a Dash callback that does nothing."""
+"""From a slider's key press to redrawn curves in Chromium, against release 2a079cf. Presses alternate between them."""
 
+import os
 import statistics
+import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 from measuring import empty_home, synthetic, verdict
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from dashboard_driver import Dashboard, chromium, running
+ROOT = Path(__file__).parents[1]
+sys.path.append(str(ROOT / "tests"))
+from dashboard_driver import Dashboard, chromium, running  # noqa: E402
 
-from critwin.io.store import write_stored
+from critwin.io.store import write_stored  # noqa: E402
 
-EMPTY = """
-import socket, waitress
-from dash import Dash, Input, Output, dcc, html
-app = Dash()
-app.layout = html.Div([dcc.Slider(0, 100, 1, value=35, id="slider", updatemode="drag"), dcc.Graph("curves-chart")])
-app.callback(Output("curves-chart", "figure"), Input("slider", "value"))(lambda value: {"data": [{"y": [0, value]}]})
-listener = socket.create_server(("127.0.0.1", 0))
-print(f"http://127.0.0.1:{listener.getsockname()[1]}/", flush=True)
-waitress.serve(app.server, sockets=[listener], _quiet=True)
-"""
+RELEASE, PRESSES = "2a079cf", 21
+MOVES = {
+    "A new (δ, α)": ("Low output", "ArrowRight"),
+    "A cached pair": ("Low output", "ArrowLeft"),
+    "β": ("Share of sites", "ArrowLeft"),
+}
 WATCH = """() => {
     const plot = document.querySelector("#curves-chart .js-plotly-plot");
     addEventListener("keydown", (event) => (window.pressed = event.timeStamp), { capture: true, once: true });
@@ -28,36 +28,31 @@ WATCH = """() => {
 }"""
 
 
-def milliseconds(page, slider, key: str) -> float:
-    """The median of fifteen steps, each after the page has come to rest."""
-    times = []
-    for _ in range(15):
-        page.wait_for_timeout(900)
-        page.evaluate(WATCH)
-        slider.press(key)
-        times.append(page.evaluate("redrawn"))
-    return statistics.median(times)
+def milliseconds(page, slider: str, key: str) -> float:
+    """One step, after both pages have come to rest."""
+    page.wait_for_timeout(1200)
+    page.evaluate(WATCH)
+    page.get_by_role("slider", name=slider).press(key)
+    return page.evaluate("redrawn")
 
 
 def main(home: Path) -> None:
     write_stored(synthetic(2000), home / "data.nc")
-    with chromium() as browser:
-        with running(command=(sys.executable, "-c", EMPTY), quiet=True) as address:
-            page = Dashboard(browser, address).page
-            page.goto(address)
-            page.wait_for_selector("#curves-chart .main-svg")
-            empty = milliseconds(page, page.get_by_role("slider"), "ArrowRight")
-        with running(home / "data.nc", quiet=True) as address:
-            page = Dashboard(browser, address).open().page
-            alpha, beta = (page.get_by_role("slider", name=name) for name in ("Low output", "Share of sites"))
-            times = {
-                "a new (δ, α)": (milliseconds(page, alpha, "ArrowRight"), 2.5),
-                "a cached pair": (milliseconds(page, alpha, "ArrowLeft"), 1.5),
-                "β": (milliseconds(page, beta, "ArrowLeft"), 1.5),
-            }
-    print(f"Empty callback: {empty:.0f} ms")
-    for name, (time, most) in times.items():
-        verdict(f"{name}, {time:.0f} ms, over that", time / empty, most=most)
+    (home / "release").mkdir()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", home / "release"], input=archive, check=True)
+    with chromium() as browser, ExitStack() as servers:
+        pages = []
+        for code in (home / "release", ROOT):  # Each has a cache of its own.
+            own = os.environ | {"PYTHONPATH": str(code), "CRITWIN_HOME": str(home / f"home-{len(pages)}")}
+            address = servers.enter_context(running(home / "data.nc", quiet=True, env=own, cwd=code))
+            pages.append(Dashboard(browser, address).page)
+            pages[-1].goto(address)
+            pages[-1].wait_for_selector("#lengths-chart .scatterlayer .trace", state="attached")
+        for name, move in MOVES.items():
+            pairs = [[milliseconds(page, *move) for page in pages] for _ in range(PRESSES)]
+            then, now = map(statistics.median, zip(*pairs, strict=True))
+            verdict(f"{name}, {now:.0f} ms, over the release's {then:.0f} ms", now / then, most=1.3)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 import os
 from functools import cache
-from pathlib import Path
 
 import pytest
-from dashboard_driver import Dashboard, chromium, running
+from dashboard_driver import Dashboard, chromium
+from definitions import SHARED
 from hypothesis import settings
 
 import critwin
@@ -11,8 +11,6 @@ from critwin.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -74,11 +72,3 @@ def visit(browser):
     for dashboard in opened:
         dashboard.page.context.close()
     assert faults == []
-
-
-@pytest.fixture(scope="module")
-def stations(shared):
-    """The address of a dashboard on the real French and Greenland capacity factors."""
-    folder = shared / "data" / "france-greenland"
-    with running(folder / "capacity_factors.csv.gz", "--sites", folder / "sites.csv") as address:
-        yield address

@@ -21,11 +21,15 @@ QUIET_CHROMIUM = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 SETTLED = """() => {
-    const parts = [...document.querySelectorAll("[data-panel]")].filter((part) => part.offsetParent);
-    const drawn = (part) => !part.matches(".figure") || part.querySelector(".main-svg");
-    const done = (part) => part.dataset.state === "failed" || (part.dataset.state === "current" && drawn(part));
-    return parts.length && parts.every(done);
+    const panels = [...document.querySelectorAll(".panel")];
+    const busy = "[data-dash-is-loading], .dash-graph--pending, .grid:not(:has(.ag-header-cell))";
+    const isDrawn = [...document.querySelectorAll(".graph")].every((graph) => graph.querySelector(".main-svg"));
+    const isDone = (panel) => ["current", "failed", "stopped"].includes(panel.dataset.state);
+    return document.querySelector("#tab .panel") && !document.querySelector(busy) && isDrawn && panels.every(isDone);
 }"""
+ROWS = """(rows) => rows
+    .sort((a, b) => a.ariaRowIndex - b.ariaRowIndex)
+    .map((row) => [...row.querySelectorAll(".ag-cell")].map((cell) => cell.innerText))"""
 POSITION = """([slot, x, y]) => {
     const plot = document.querySelector(`#${slot} .js-plotly-plot`);
     const { xaxis, yaxis } = plot._fullLayout._plots[plot._fullLayout._subplots.cartesian.at(-1)];
@@ -92,7 +96,7 @@ class Dashboard:
     def __init__(self, browser, address, width=1280, height=720):
         self.address, self.faults = address, []
         self.page = browser.new_context(viewport={"width": width, "height": height}).new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(20_000)
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("request", self._check_host)
@@ -113,9 +117,9 @@ class Dashboard:
 
     def settle(self):
         """Wait until everything in view answers to the controls."""
-        self.page.wait_for_timeout(200)
-        self.page.wait_for_function(SETTLED)
-        self.page.wait_for_timeout(200)
+        for _ in range(2):  # An answer may change a setting, or bring in a part that is yet to be drawn.
+            self.page.wait_for_timeout(200)
+            self.page.wait_for_function(SETTLED)
         return self
 
     def click(self, name):
@@ -167,6 +171,39 @@ class Dashboard:
         self.page.locator("#draft .primary:enabled, #draft .error:not(:empty)").wait_for()
         return self
 
+    def store(self):
+        with self.page.expect_navigation(url="**data=*"):
+            self.page.get_by_role("button", name="Import", exact=True).click()
+        return self.settle()
+
+    def slider(self, name):
+        return self.page.get_by_role("slider", name=name)
+
+    def drag(self, name, pixels):
+        thumb, mouse = self.slider(name).bounding_box(), self.page.mouse
+        mouse.move(thumb["x"] + 8, thumb["y"] + 8)
+        mouse.down()
+        mouse.move(thumb["x"] + 8 + pixels, thumb["y"] + 8, steps=25)
+        mouse.up()
+
+    def is_silent(self):
+        """Whether it has stopped asking the server. Two callbacks that set each other's inputs would never stop."""
+        asked = []
+        self.page.on("request", lambda request: asked.append(request))
+        self.page.wait_for_timeout(700)
+        return not asked
+
+    def close(self):
+        """Before its server stops, or what it still asks would be a fault."""
+        self.page.close()
+
+    def state(self, panel):
+        return self.page.locator(f"#{panel}-panel").get_attribute("data-state")
+
+    def back(self):
+        self.page.go_back()
+        return self.settle()
+
     def choose(self, label, option):
         self.page.locator("label:visible", has_text=label).locator("button").first.click()
         self.page.get_by_role("option", name=option).first.click()
@@ -176,7 +213,7 @@ class Dashboard:
         return self.page.locator(f"#{slot}").inner_text()
 
     def rows(self, slot):
-        return [row.split("\t") for row in self.page.locator(f"#{slot} tbody tr").all_inner_texts()]
+        return self.page.locator(f"#{slot} .ag-center-cols-container .ag-row").evaluate_all(ROWS)
 
     def traces(self, slot):
         return self.page.evaluate(f"document.querySelector('#{slot} .js-plotly-plot').data")

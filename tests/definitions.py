@@ -2,11 +2,14 @@
 
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import critwin
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 def random_table(seed, n_steps=60, n_sites=5, decimals=2):

@@ -12,7 +12,7 @@ from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks, sites_key
 from critwin.support.threads import map_on_cores
 
-__all__ = ["Events", "find_events", "fleet_output"]
+__all__ = ["Events", "find_events", "fleet_output", "whole_output"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ def find_events(
     is_new = np.diff(time) > windows.length * data.step.to_timedelta64()
     first = starts[np.append(True, is_new)[: len(starts)]]
     stop = starts[np.append(is_new, True)[: len(starts)]] + windows.length
-    output = np.nan_to_num(_whole_output(data, sites))
+    output = np.nan_to_num(whole_output(data, sites))
 
     def summed(values: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.add.reduceat(np.append(values, 0), np.column_stack([first, stop]).ravel())[::2]
@@ -93,5 +93,5 @@ def fleet_output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray
 
 
 @cached(LRUCache(16), key=lambda data, sites: (data.fingerprint, sites_key(sites)), lock=Lock())
-def _whole_output(data: Dataset, sites: NDArray[np.intp]) -> NDArray[np.float64]:
+def whole_output(data: Dataset, sites: NDArray[np.intp]) -> NDArray[np.float64]:
     return np.concatenate(map_on_cores(lambda rows: fleet_output(data, sites, rows), row_blocks(*data.levels.shape)))

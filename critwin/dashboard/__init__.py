@@ -1,1 +1,1 @@
-"""The Dash application: shared controls and one file per tab."""
+"""The Dash application. docs/architecture.md shows how it fits together, and how to add a tab."""

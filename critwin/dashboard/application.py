@@ -1,47 +1,57 @@
-"""The dashboard behind its guards, as a WSGI application."""
+"""The Dash app behind its guards, as a WSGI application."""
 
 import os
-from dataclasses import replace
+from contextlib import suppress
 
+from dash import Dash
 from flask import Flask
 
-from critwin.dashboard.factory import create_app
+from critwin.compute.masks import wait_for_writes
+from critwin.dashboard import page
+from critwin.dashboard.catalog import Catalog
+from critwin.dashboard.jobs import Jobs
+from critwin.dashboard.panels import show_fault
+from critwin.dashboard.served import Served
+from critwin.dashboard.uploads.importing import upload_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.hosting import accounts
-from critwin.hosting.guards import guard
 from critwin.hosting.options import Hosting
-from critwin.hosting.sign_in import require_account, require_proxy
+from critwin.hosting.sign_in import protect, settled
 from critwin.io.loading import load
 from critwin.io.store.sharing import shared_copy
+from critwin.study.study import Study
+from critwin.support.folders import bundled
+from critwin.support.threads import core_count
 
-__all__ = ["application", "from_environment", "settled"]
+__all__ = ["application", "from_environment"]
 
-
-def settled(hosting: Hosting) -> Hosting:
-    """The settings with the kind of sign-in decided, unless they would leave the server open by mistake."""
-    kind = hosting.sign_in or ("proxy" if hosting.user_header else "accounts" if accounts.hashes() else "none")
-    if kind == "accounts" and not accounts.hashes():
-        raise InputError("There is no account yet. Add one with: critwin user add NAME")
-    if kind == "none" and hosting.reaches_out and not hosting.allow_anonymous:
-        raise InputError(
-            "Other machines could use this server without signing in. Add an account with `critwin user add NAME`, "
-            "use --sign-in proxy, or accept that with --allow-anonymous."
-        )
-    return replace(hosting, sign_in=kind)
+_LARGEST_REQUEST = 8 * 2**20  # Uploads come in smaller pieces.
 
 
 def application(data: Dataset, hosting: Hosting) -> Flask:
-    """`hosting` must be settled."""
-    app = create_app(data, hosting)
-    server = app.server
-    is_hosted = hosting.workers > 1 or hosting.reaches_out or hosting.sign_in != "none"
-    # Dash's own hooks must not run for a request that is refused.
-    dashs_own = server.before_request_funcs.pop(None, [])
-    guard(server, hosting, app.csp_hashes(), logs=hosting.log_requests or is_hosted)
-    if hosting.sign_in != "none":
-        (require_proxy if hosting.sign_in == "proxy" else require_account)(server, hosting)
-    server.before_request_funcs[None] += dashs_own
+    """`hosting` must be settled. Dash gives all callbacks to the first app that serves, so a process has one."""
+    os.environ["DASH_DISABLE_VERSION_CHECK"] = "true"  # It would ask another host.
+    app = Dash(
+        "critwin",
+        title="critwin",
+        update_title="",
+        assets_folder=str(bundled("assets")),
+        index_string=(bundled("assets") / "index.html").read_text(encoding="utf-8"),
+        suppress_callback_exceptions=True,  # Only the open tab is in the page.
+        on_error=show_fault,
+        health_endpoint="healthz",
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{hosting.prefix}/",
+        enable_mcp=False,
+    )
+    app.layout = page.frame()
+    server, catalog = app.server, Catalog(data)
+    jobs = Jobs(hosting.max_jobs or max(2, core_count()), hosting.job_seconds)
+    server.extensions["critwin"] = Served(catalog, jobs, hosting)
+    server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
+    server.register_blueprint(upload_routes, url_prefix="/api")
+    protect(server, hosting, app.csp_hashes())
+    _warm_up(catalog.study(""))
     return server
 
 
@@ -50,3 +60,10 @@ def from_environment() -> Flask:
     hosting = settled(Hosting.of({"log_requests": os.environ.get("CRITWIN_LOG_REQUESTS", "on")}))
     data = load((os.environ.get("CRITWIN_DATA") or "demo").split(os.pathsep), os.environ.get("CRITWIN_SITES") or None)
     return application(shared_copy(data), hosting)
+
+
+def _warm_up(study: Study) -> None:
+    """Compile or load the kernels now, so that the first visitor does not wait for them."""
+    with suppress(InputError):
+        study.curve(study.regions[0])
+    wait_for_writes()  # No thread may be at work when a server forks.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from critwin.dashboard.drafts import PREVIEW_ID, Draft
+from critwin.dashboard.uploads.drafts import PREVIEW_ID, Draft
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io.demo import DEMO_NAME, load_demo
@@ -28,7 +28,6 @@ class Entry:
 @dataclass(frozen=True)
 class Catalog:
     start: Dataset
-    read_only: bool = False
 
     def open(self, data_id: str) -> Dataset:
         if not data_id:

@@ -1,13 +1,14 @@
-"""Long work on threads, followed from the browser by a token that only its page knows.
+"""Long work on threads. A page is known by its secret token, and has at most one job of each kind.
 
 A job's state is also written to the disk cache, so that whichever worker gets the next request can report
 on it or stop it. Slots are file locks, so the cap on running jobs holds across workers and outlives a crash.
 """
 
 import logging
+import secrets
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from threading import Lock, Thread
 from typing import Any, Literal
@@ -21,7 +22,7 @@ from critwin.support.byte_cache import byte_cache
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress
 
-__all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish"]
+__all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish", "as_progress"]
 
 UNEXPECTED = "critwin could not finish this. The server’s log has the cause; other settings may work."
 
@@ -57,30 +58,54 @@ class Jobs:
     def __init__(self, slots: int, most_seconds: float) -> None:
         self._slots, self._most_seconds = slots, most_seconds
         self._notes: TTLCache[str, tuple[float, Any]] = TTLCache(4096, 3600)
-        self._lock, self._starting = Lock(), Lock()
+        self._lock, self._listing = Lock(), Lock()
 
-    def follow(self, token: str, work: Callable[[Publish], Any], patience: float = 0.3) -> JobState:
-        """The job's state. The first call starts it, and waits up to `patience` seconds for a quick end."""
-        self._write("wanted", token)
-        with self._starting:
-            if is_new := self._read("state", token) is None:
+    def follow(self, page: str, kind: str, key: str, work: Callable[[Publish], Any], patience: float = 0.3) -> JobState:
+        """The job's state. A new `key` starts it in place of the last, and waits `patience` seconds for a quick end."""
+        worker = None
+        with self._jobs_of(page) as jobs:
+            if jobs.get(kind, {}).get("key") != key or self._read("state", jobs[kind]["token"]) is None:
+                if kind in jobs:
+                    self._write("stop", jobs[kind]["token"])
+                jobs[kind] = {"key": key, "token": (token := secrets.token_hex(16))}
                 self._write("state", token, asdict(JobState()))
                 self._write("pulse", token)
                 worker = Thread(target=self._run, args=(token, work), daemon=True)
-                worker.start()
-        if is_new:
+            token = jobs[kind]["token"]
+        self._write("wanted", token)
+        if worker:
+            worker.start()
             worker.join(patience)
         state = JobState(**self._read("state", token)[1])
         if state.pending and self._age("pulse", token) > _DEAD_SECONDS:
             return replace(state, status="stopped", message="The server was restarted while this ran.")
         return state
 
-    def follow_progress(self, token: str, work: Callable[[Progress], Any]) -> dict[str, Any]:
-        """As `follow`, in JSON, for work that reports progress and has its result only at the end."""
-        return asdict(self.follow(token, lambda publish: work(_as_progress(publish))))
+    def stop(self, page: str, kind: str) -> None:
+        """Its best result so far stays."""
+        with self._jobs_of(page) as jobs:
+            if kind in jobs:
+                self._write("stop", jobs[kind]["token"])
 
-    def stop(self, token: str) -> None:
-        self._write("stop", token)
+    def forget(self, page: str, is_unwanted: Callable[[str, str], bool] = lambda kind, key: True) -> None:
+        """Stop the page's jobs, or those that are unwanted by their kind and key. Following one starts it anew."""
+        with self._jobs_of(page) as jobs:
+            for kind in [kind for kind, job in jobs.items() if is_unwanted(kind, job["key"])]:
+                self._write("stop", jobs.pop(kind)["token"])
+
+    @contextmanager
+    def _jobs_of(self, page: str) -> Iterator[dict[str, dict[str, str]]]:
+        """The key and token of a page's jobs, by kind. It is locked, so that two workers never start the same job."""
+        with self._listing, ExitStack() as held:
+            with suppress(OSError):
+                held.enter_context(
+                    filelock.FileLock(cache_folder() / "slots" / "pages.lock").acquire(poll_interval=0.002)
+                )
+            note = self._read("page", page)
+            before = note[1] if note else {}
+            yield (jobs := dict(before))
+            if jobs != before:
+                self._write("page", page, jobs)
 
     def _run(self, token: str, work: Callable[[Publish], Any]) -> None:
         state, began = JobState(), time.monotonic()
@@ -154,8 +179,8 @@ class Jobs:
         return time.time() - note[0] if note else 0
 
 
-def _as_progress(publish: Publish) -> Progress:
-    """Work may report more often than is worth writing down."""
+def as_progress(publish: Publish) -> Progress:
+    """For work that has its result only at the end. It may report more often than is worth writing down."""
     last = ("", 0.0)
 
     def progress(task: str, share: float) -> None:

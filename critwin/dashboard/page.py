@@ -1,137 +1,162 @@
-"""The page around the tabs: header, sidebar, and the line on windows left out."""
+"""The page around the open tab: header, sidebar, tab bar and the line on windows left out."""
 
+import secrets
 from typing import Any
 
-from dash import dcc, html
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
+from flask import g
 
 from critwin.compute.windows import left_out_note
-from critwin.dashboard import comparison_tab, criticality_tab, data_tab, deployment_tab, events_tab, sensitivity_tab
-from critwin.dashboard.catalog import Catalog, is_demo
-from critwin.dashboard.more_settings import CHIPS
-from critwin.dashboard.panels import Panel
-from critwin.dashboard.sidebar import delta_stops, region_options, sidebar
-from critwin.dashboard.widgets import only_on, set_button
+from critwin.dashboard import reports, scenarios
+from critwin.dashboard.catalog import is_demo
+from critwin.dashboard.controls.chips import chips
+from critwin.dashboard.controls.link import action_buttons, link_stores
+from critwin.dashboard.controls.sidebar import siting_controls, window_controls
+from critwin.dashboard.panels import panel, study_of
+from critwin.dashboard.served import served
+from critwin.dashboard.tabs import TABS
+from critwin.dashboard.uploads import importing
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.names import file_stem
 from critwin.study.settings import WINDOW_SETTINGS, data_named, link_texts
-from critwin.study.study import Study, default_settings, recover_settings
+from critwin.study.study import Study, recover_settings
 from critwin.study.wording import data_summary, origin
-from critwin.support.values import counted, listing, plain
+from critwin.support.values import counted, listing
 from critwin.views.parts import Action
 
-__all__ = ["PANELS", "page"]
-
-_TABS = {
-    "criticality": criticality_tab,
-    "deployment": deployment_tab,
-    "comparison": comparison_tab,
-    "events": events_tab,
-    "sensitivity": sensitivity_tab,
-}
-_REPORTS = {
-    "html": ("Web page", "One HTML file that works offline"),
-    "pdf": ("PDF", "A4, ready to print"),
-    "zip": ("Figures and tables", "A zip: PNG, SVG, PDF; CSV, Excel, LaTeX"),
-}
+__all__ = ["frame"]
 
 
-def _draw_coverage(study: Study) -> dict[str, Any]:
+def frame() -> Component:
+    """The app's layout. The page in it depends on the data set, and so on the link."""
+    return html.Div([dcc.Location("address", refresh=False), dcc.Store("first-link"), html.Div(id="page")])
+
+
+clientside_callback("() => location.search", Output("first-link", "data"), Input("page", "id"))
+
+
+@callback(Output("page", "children"), Input("first-link", "data"))
+def open_page(link: str) -> Component:
+    study, faults = _recovered(link)
+    data, token = study.whole, secrets.token_hex(16)
+    sidebar = [
+        html.Section(window_controls(data), id="window-controls", hidden=True),
+        html.Section(siting_controls(data), id="siting-controls", hidden=True),
+        html.Div(id="tab-aside"),
+    ]
+    announcements = [
+        html.P(id="connection-error", className="error", role="alert"),
+        html.P(id="page-error", className="error", role="alert"),
+        reports.progress(),
+        importing.progress(token),
+    ]
+    coverage = panel("coverage", set(WINDOW_SETTINGS) - {"alpha"}, html.Div(id="coverage-line"))
+    main = [
+        _tab_bar(),
+        html.Div(announcements, className="announcements"),
+        html.Div([_notice(faults), html.Div(chips(), id="chips"), html.Div(id="tab")], id="scroll"),
+        html.Footer(coverage, id="coverage"),
+    ]
+    stores = [
+        *link_stores(study),
+        dcc.Store("page-token", data=token),
+        dcc.Store("page-stem", data=file_stem(study, "", ())),
+    ]
+    return html.Div(
+        [_header(data), html.Aside(sidebar), html.Main(main), *stores],
+        id="app",
+        className="synthetic" if data.provenance.synthetic else "measured",
+    )
+
+
+@callback(
+    Output("tab", "children"),
+    Output("tab-aside", "children"),
+    Output("tab-buttons", "children"),
+    Output("siting-controls", "hidden"),
+    *(Output(part, "hidden") for part in ("window-controls", "chips", "coverage")),
+    Input("tab-settings", "data"),
+)
+def open_tab(link: str) -> tuple[Any, ...]:
+    study = study_of(link)
+    tab, data = TABS[study.settings.tab], study.whole
+    choices = [Action(each.label, {"tab": name}, each is tab) for name, each in TABS.items()]
+    return (
+        html.Div(tab.layout(data), id=f"{study.settings.tab}-tab", className="sheet"),
+        tab.aside(data) if tab.aside else None,
+        action_buttons("tab", choices),
+        not tab.chooses_sites,
+        *[tab.aside is not None] * 3,
+    )
+
+
+@callback(Output("coverage-line", "children"), Input("coverage-settings", "data"))
+def draw_coverage(link: str) -> list[Any]:
+    study = study_of(link)
     windows, dropped = study.windows, study.settings.drop
     line: list[Any] = [left_out_note(study.data, windows)]
     if windows.worst_sites and windows.worst_sites[-1][1]:
         worst = [study.data.sites.index[site] for site, _ in windows.worst_sites]
-        line.append(Action("Drop them" if len(worst) > 1 else "Drop it", {"drop": [*dropped, *worst]}))
+        label = "Drop them" if len(worst) > 1 else "Drop it"
+        line += action_buttons("drop", [Action(label, {"drop": [*dropped, *worst]})])
     if dropped:
-        line += [f"Dropped: {listing(dropped)}.", Action("Bring back", {"drop": []})]
-    return {"line": line}
+        line += [f"Dropped: {listing(dropped)}.", *action_buttons("undrop", [Action("Bring back", {"drop": []})])]
+    return line
 
 
-_COVERAGE = Panel("coverage", "", tuple(name for name in WINDOW_SETTINGS if name != "alpha"), _draw_coverage)
-PANELS = (_COVERAGE, CHIPS, *(panel for tab in (*_TABS.values(), data_tab) for panel in tab.PANELS))
+@callback(Output("notice", "hidden"), Input("dismiss", "n_clicks"), prevent_initial_call=True)
+def dismiss_notice(_: int) -> bool:
+    return True
 
 
-def page(catalog: Catalog, link: str, account: str | None) -> Component:
-    """The whole page, in the state that the link describes as far as that is possible."""
-    texts, faults = link_texts(link), []
+clientside_callback(
+    ClientsideFunction("saving", "screenshot"),
+    Input("screenshot", "n_clicks"),
+    State("page-stem", "data"),
+    prevent_initial_call=True,
+)
+
+
+def _recovered(link: str) -> tuple[Study, list[str]]:
+    """The study that a link describes as far as that is possible, and what was wrong with the rest."""
+    catalog, texts, faults = served().catalog, link_texts(link), []
     try:
         data = catalog.open(data_named(texts))
     except InputError as fault:
         data, texts, faults = catalog.start, texts | {"data": []}, [str(fault)]
+    if "tab" in texts and texts["tab"][-1] not in TABS:
+        faults.append(f"There is no tab {texts.pop('tab')[-1][:40]!r}. Choose from: {', '.join(TABS)}.")
     settings, unfit = recover_settings(data, texts)
-    start = {
-        "texts": settings.texts(),
-        "defaults": default_settings(data).texts(),
-        "stops": [plain(hours) for hours in delta_stops(data)],
-        "regions": list(region_options(data).items()),
-        "panels": [panel.description() for panel in PANELS],
-        "form": data_tab.form_description(),
-    }
-    layouts = {name: tab.layout(data) for name, tab in _TABS.items()} | {"data": data_tab.layout(data, catalog)}
-    tabs = html.Nav([set_button(name.capitalize(), {"tab": name}, id=f"tab-{name}") for name in layouts])
-    sheets = [html.Div(layout, className="sheet", **only_on(name)) for name, layout in layouts.items()]
-    chips = CHIPS.text("list", html.Div, className="chips", **only_on(*_TABS))  # The Data tab describes the whole.
-    main = html.Main(
-        [
-            _tab_bar(tabs),
-            _announcements(),
-            html.Div([_notice(faults + unfit), chips, *sheets], className="scroll"),
-            _COVERAGE.text("line", html.Footer),
-        ]
-    )
-    named: dict[str, Any] = {"data-stem": file_stem(Study(data, settings), "", ())}
-    stores = [dcc.Store("start", data=start), dcc.Store("started"), dcc.Store("controls-read")]
-    return html.Div([_header(data, account), sidebar(data), main, *stores], id="app", **named)
+    return Study(data, settings), faults + unfit
 
 
-def _header(data: Dataset, account: str | None) -> Component:
-    badge = html.Span(origin(data), className="badge synthetic" if data.provenance.synthetic else "badge")
+def _header(data: Dataset) -> Component:
     notes = data.provenance.notes
-    about = html.Details(
-        [
-            html.Summary(counted(len(notes), "note") + " on the data"),
-            html.Ul([html.Li(note) for note in notes]),
-        ],
-        className="menu",
-    )
-    return html.Header(
-        [
-            html.H1("critwin"),
-            html.Div([html.Strong(data.provenance.name), html.Span(data_summary(data)), badge], className="dataset"),
-            set_button("Use real data", {"tab": "data"}, pressable=False) if is_demo(data) else None,
-            about if notes else None,
-            html.Button(f"Sign out {account}", id="sign-out") if account else None,
-        ]
-    )
-
-
-def _tab_bar(tabs: Component) -> Component:
-    kinds: list[dict[str, Any]] = [{"data-report": kind} for kind in _REPORTS]
-    reports = [
-        html.Button([label, html.Small(about)], **kind)
-        for kind, (label, about) in zip(kinds, _REPORTS.values(), strict=True)
+    about = [html.Summary(counted(len(notes), "note") + " on the data"), html.Ul([html.Li(note) for note in notes])]
+    named = [
+        html.Strong(data.provenance.name),
+        html.Span(data_summary(data)),
+        html.Span(origin(data), className="badge"),
     ]
-    whole_tab: dict[str, Any] = {"data-save": "tab"}
-    tools = [
-        html.Details([html.Summary("Scenarios"), html.Div(id="scenarios")], className="menu"),
-        html.Button("Screenshot", title="Save this tab as a picture", **whole_tab),
-        html.Details([html.Summary("Export report"), html.Div(reports)], className="menu"),
-    ]
-    return html.Div([tabs, *tools], className="tabbar")
+    parts = [html.H1("critwin"), html.Div(named, className="dataset")]
+    if is_demo(data):
+        parts += action_buttons("real-data", [Action("Use real data", {"tab": "data"})])
+    if notes:
+        parts.append(html.Details(about, className="menu"))
+    if served().hosting.sign_in == "accounts":
+        parts.append(html.Form(html.Button(f"Sign out {g.user}"), action="api/sign-out", method="POST"))
+    return html.Header(parts)
 
 
-def _announcements() -> Component:
-    parts = [
-        html.Div(id="export-progress", className="progress"),
-        html.P(id="menu-error", className="error", role="alert"),
-    ]
-    return html.Div(parts, className="announcements")
+def _tab_bar() -> Component:
+    tabs = panel("tab", ["tab"], html.Nav(id="tab-buttons"), pace="drag")
+    screenshot = html.Button("Screenshot", id="screenshot", title="Save this tab as a picture")
+    return html.Div([tabs, scenarios.menu(), screenshot, reports.menu()], className="tabbar")
 
 
-def _notice(faults: list[str]) -> Component | None:
-    if not faults:
-        return None
+def _notice(faults: list[str]) -> Component:
     text = html.Div([html.Strong("Part of this link could not be used, so defaults stand in. "), " ".join(faults)])
-    closes: dict[str, Any] = {"data-dismiss": ""}
-    return html.Div([text, html.Button("Dismiss", **closes)], className="notice", role="status")
+    parts = [text, html.Button("Dismiss", id="dismiss")]
+    return html.Div(parts, id="notice", className="notice", role="status", hidden=not faults)

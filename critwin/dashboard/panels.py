@@ -1,91 +1,83 @@
-"""A panel is a part of the page that is drawn from one request.
+"""A panel is the part of a tab that one callback draws.
 
-The browser sends a panel the settings that it reads, as a link, and only when they have changed.
-`answers.py` fills the panel's slots, and `assets/panels.js` is the browser's half.
+Its store `NAME-settings` holds, as a link, just the settings that it reads, so its callback runs only when they change.
+The panel is marked stale until the callback has answered, and shows the callback's error.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+import logging
+from collections.abc import Iterable
+from typing import Any, Literal
 
-from dash import html
+from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
-from critwin.study.choice_series import Series
+from critwin.dashboard.jobs import UNEXPECTED
+from critwin.dashboard.served import served
+from critwin.errors import InputError
 from critwin.study.study import Study
 
-__all__ = ["Panel", "Siting"]
+__all__ = ["message_of", "panel", "reply", "show_fault", "study_of"]
+
+_log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Siting:
-    """Choices of sites that a panel waits for. They run as a job, which panels with the same series share."""
+def panel(
+    name: str,
+    reads: Iterable[str],
+    *children: Any,
+    pace: Literal["drag", "rest", "job"] = "rest",
+    mild: bool = False,
+) -> Component:
+    """`pace` says when it is drawn: while a slider moves, once it rests, or also after the jobs above it.
 
-    series: Series
-    reads: tuple[str, ...]
+    A `mild` panel's errors explain why it does not apply, and are no fault of the user's.
+    """
+    stores = [
+        dcc.Store(f"{name}-settings"),
+        dcc.Store({"panel": name}, data={"name": name, "reads": list(reads), "pace": pace}),
+        dcc.Store({"reply": name}, data={}),
+    ]
+    error = html.P(id=f"{name}-error", className="error mild" if mild else "error", role="alert")
+    return html.Div([*stores, error, *children], id=f"{name}-panel", className="panel")
 
-    @property
-    def name(self) -> str:
-        return self.series.__name__  # type: ignore[attr-defined]
+
+# It sets nothing, but Dash calls a callback for components that have just arrived only if it has an output.
+clientside_callback(
+    ClientsideFunction("link", "notePanels"),
+    Output("page", "title"),
+    Input({"panel": ALL}, "data"),
+    Input({"reply": ALL}, "data"),
+)
 
 
-@dataclass(frozen=True)
-class Panel:
-    name: str
-    tab: str
-    """Empty for a panel on every tab."""
-    reads: tuple[str, ...]
-    draw: Callable[..., Mapping[str, Any]]
-    """Takes the study and, with `siting`, its results so far."""
-    leads: bool = False
-    """Whether it follows a slider while it moves. The others wait until it rests."""
-    siting: Siting | None = None
-    waits: Callable[[Study], bool] = bool
-    """Whether a study needs the siting's results. If not, it is drawn at once, with none."""
+def study_of(link: str | None) -> Study:
+    """The study that a panel's callback is to draw. The panel is up to date once that callback returns."""
+    if link is None:
+        raise PreventUpdate
+    reply("current")
+    return served().catalog.study(link)
 
-    def slot(self, name: str) -> str:
-        return f"{self.name}-{name}"
 
-    @property
-    def all_reads(self) -> list[str]:
-        return list(dict.fromkeys([*(self.siting.reads if self.siting else ()), *self.reads]))
+def reply(state: Literal["current", "partial", "waiting", "stopped", "failed"], error: str = "", **more: Any) -> None:
+    """Tell the page how the running callback leaves its panel."""
+    settings = ctx.inputs_list[0]
+    name = settings["id"].removesuffix("-settings")
+    set_props({"reply": name}, {"data": {"link": settings["value"], "state": state, **more}})
+    set_props(f"{name}-error", {"children": error})
 
-    def description(self) -> dict[str, Any]:
-        """What the browser needs to know."""
-        job = self.siting and {"name": self.siting.name, "reads": self.siting.reads}
-        return {"name": self.name, "tab": self.tab, "reads": self.all_reads, "leads": self.leads, "job": job}
 
-    def text(self, name: str, element: Callable[..., Component] = html.P, **attributes: Any) -> Component:
-        return element(id=self.slot(name), **self._owns(), **attributes)
+def show_fault(fault: Exception) -> None:
+    """Any callback's error: in its panel if it has one, and otherwise under the tab bar."""
+    first = ctx.inputs_list[0]
+    if isinstance(first, dict) and str(first["id"]).endswith("-settings"):
+        reply("failed", message_of(fault))
+    else:
+        set_props("page-error", {"children": message_of(fault)})
 
-    def graph(self, name: str, hidden: bool = False) -> Component:
-        graph = html.Div(id=self.slot(name), className="graph")
-        return html.Div([graph, self._saves(name, "png", "svg")], className="figure", hidden=hidden, **self._owns())
 
-    def table(self, name: str, saves: bool = True) -> Component:
-        rows = html.Div(id=self.slot(name), className="table", tabIndex=0, **self._owns())
-        return html.Div([rows, self._saves(name, "csv") if saves else None], className="tabled")
-
-    def download(self, name: str, label: str) -> Component:
-        return html.Button(
-            label, id=self.slot(name), className="download", title=f"Download as {label}", **self._owns()
-        )
-
-    def progress(self) -> Component:
-        return html.Div(id=self.slot("progress"), className="progress")
-
-    def error(self, mild: bool = False) -> Component:
-        """A `mild` one explains why a part does not apply, and is no fault of the user's."""
-        return html.P(id=self.slot("error"), className="error mild" if mild else "error", role="alert")
-
-    def _saves(self, name: str, *formats: str) -> Component:
-        marks: list[dict[str, Any]] = [{"data-save": kind, "data-slot": self.slot(name)} for kind in formats]
-        buttons = [
-            html.Button(own["data-save"].upper(), title=f"Download as {own['data-save'].upper()}", **own)
-            for own in marks
-        ]
-        return html.Div(buttons, className="saves")
-
-    def _owns(self) -> dict[str, Any]:
-        """Attributes for an element that is marked while this panel is out of date."""
-        return {"data-panel": self.name}
+def message_of(fault: Exception) -> str:
+    if isinstance(fault, InputError):
+        return str(fault)
+    _log.error("A callback failed, on a change of %s", list(ctx.triggered_prop_ids), exc_info=fault)
+    return UNEXPECTED

@@ -1,7 +1,7 @@
 """A table of results, for the terminal and the page alike."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,8 +47,8 @@ class Table:
     rows: Sequence[Sequence[Any]]
     colours: Sequence[str] = ()
     """Where given, the colour that stands for each row in the figures."""
-    clicks: Sequence[Mapping[str, Sequence[str]]] = ()
-    """Where given, the settings that a click on each row changes."""
+    keys: Sequence[str] = ()
+    """Where given, what stands for each row in a link."""
 
     def cells(self) -> list[list[str]]:
         """The rows as the reader sees them."""

@@ -18,7 +18,7 @@ __all__ = ["gamma_curves", "window_length_panels"]
 _BETA_TITLE = "β: share of sites that are low together"
 _MOST_POINTS = 200
 _MOST_LABELS = 5
-_LABEL_GAP = 0.075
+_LABEL_GAP = 0.065
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -48,23 +48,18 @@ def gamma_curves(
             "cliponaxis": False,
         }
     )
-    line = {"color": MUTED, "width": 1, "dash": "dot"}
+    is_labelled = len(marked) <= _MOST_LABELS
+    # One line in pieces: up through the dots, and from each across to its label.
+    guides = f"M{float(beta)},0V1" + "".join(f"M{float(beta)},{gamma:.4f}H1.005" for gamma in marked if is_labelled)
     return figure(
         traces,
         xaxis=share_axis(f"{_BETA_TITLE} (marked: {share_text(beta)})", range=[0, 1.005], dtick=0.2),
         yaxis=share_axis(GAMMA_TITLE, range=[-0.015, 1.02]),
         shapes=[
-            {
-                "type": "line",
-                "x0": float(beta),
-                "x1": float(beta),
-                "y0": 0,
-                "y1": 1,
-                "line": line,
-                "layer": "below",
-            }
+            {"type": "path", "path": guides, "line": {"color": MUTED, "width": 1, "dash": "dot"}, "layer": "below"}
         ],
-        annotations=_value_labels(float(beta), marked, used) if len(marked) <= _MOST_LABELS else [],
+        annotations=_value_labels(marked, used) if is_labelled else [],
+        margin={"l": 56, "r": 56 if is_labelled else 20, "t": 30, "b": 46},
         hovermode="x unified" if len(marked) <= 12 else "closest",
     )
 
@@ -152,13 +147,12 @@ def _published(region: str, colour: str, in_legend: bool) -> dict[str, Any]:
     }
 
 
-def _value_labels(beta: float, values: list[float], colours: list[str]) -> list[dict[str, Any]]:
-    """Each marked value beside its dot, moved apart where two would overlap."""
+def _value_labels(values: list[float], colours: list[str]) -> list[dict[str, Any]]:
+    """Each marked value in the margin, where no curve runs, and moved apart where two would overlap."""
     ranked = sorted(zip(values, colours, strict=True))
     labels, height = [], -1.0
     for rank, (value, colour) in enumerate(ranked):
-        height = min(max(value + 0.045, height + _LABEL_GAP), 0.97 - _LABEL_GAP * (len(ranked) - 1 - rank))
-        side = {"xanchor": "right", "xshift": -8} if beta > 0.88 else {"xanchor": "left", "xshift": 8}
-        look = {"font": {"color": colour, "size": 13}, "bgcolor": "rgba(255,255,255,0.85)"}
-        labels.append(note(f"<b>{percent(value)}</b>", beta, height, xref="x", yref="y", **side, **look))
+        height = min(max(value, height + _LABEL_GAP), 1 - _LABEL_GAP * (len(ranked) - 1 - rank))
+        look = {"yref": "y", "xanchor": "left", "xshift": 5, "font": {"color": colour, "size": 13}}
+        labels.append(note(f"<b>{percent(value)}</b>", 1, height, **look))
     return labels

@@ -1,6 +1,7 @@
 """When events fall, how rare they are, and the course of one."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,12 @@ from critwin.figures.theme import FAINT, MUTED, Figure, axis, colour_bar, figure
 
 __all__ = ["event_calendar", "event_course", "event_keys", "return_periods"]
 
-_CLICKS = {"click_sets": ["event"], "reveals": "event-detail"}
 _LEAP_YEAR = pd.date_range("2000-01-01", "2000-12-31")
 _MOST_POINTS = 1000
 
 
 def event_keys(events: Events) -> list[str]:
-    """What the setting `event` holds for each."""
+    """What the setting `event` holds for each. A point has it as its `text`, for a click to pass on."""
     return np.datetime_as_string(events.start.ceil("min").to_numpy(), "m").tolist()
 
 
@@ -41,7 +41,7 @@ def event_calendar(data: Dataset, events: Events, covered: NDArray[np.bool_], co
         "x": _LEAP_YEAR.strftime("%Y-%m-%d")[shown].tolist(),
         "y": list(map(str, years)),
         "z": hours[:, shown].astype(np.float32),
-        "customdata": np.array([*event_keys(events), ""])[event[:, shown], None].tolist(),
+        "text": np.array([*event_keys(events), ""])[event[:, shown]].tolist(),
         "zmin": 0,
         "zmax": 24,
         "colorscale": [[0, FAINT], [0.001, tint(colour, 0.35)], [1, colour]],
@@ -55,14 +55,19 @@ def event_calendar(data: Dataset, events: Events, covered: NDArray[np.bool_], co
         if np.ptp(column) > 70
         else {"tickformat": "%-d %b"}
     )
+    keys = [_key("In an event", colour), _key("No event", FAINT), _key("Not judged", "white")]
     return figure(
-        [trace],
+        [trace, *keys],
         xaxis=axis("", showgrid=False, type="date", **ticks),
         yaxis=axis("", showgrid=False, type="category", autorange="reversed"),
-        margin={"l": 44, "r": 8, "t": 6, "b": 20},
-        showlegend=False,
-        meta=_CLICKS,
+        margin={"l": 44, "r": 8, "t": 28, "b": 20},
     )
+
+
+def _key(name: str, colour: str) -> dict[str, Any]:
+    """An entry in the legend, with nothing in the plot."""
+    marker = {"symbol": "square", "size": 12, "color": colour, "line": {"color": MUTED, "width": 0.6}}
+    return {"type": "scatter", "mode": "markers", "name": name, "x": [None], "y": [None], "marker": marker}
 
 
 def return_periods(events: Events, colour: str) -> Figure:
@@ -74,7 +79,7 @@ def return_periods(events: Events, colour: str) -> Figure:
         "mode": "lines+markers",
         "x": years.tolist(),
         "y": hours.tolist(),
-        "customdata": np.array(event_keys(events))[firsts, None].tolist(),
+        "text": np.array(event_keys(events))[firsts].tolist(),
         "line": {"color": tint(colour, 0.4), "width": 1.5},
         "marker": {"color": colour, "size": 6},
         "cliponaxis": False,
@@ -110,7 +115,6 @@ def return_periods(events: Events, colour: str) -> Figure:
             )
         ],
         showlegend=False,
-        meta=_CLICKS,
     )
 
 

@@ -166,7 +166,7 @@ def _land_around(bounds: tuple[float, float, float, float], stretch: float) -> t
     """The land as an SVG path and as lines. It reaches well past the bounds, as a frame may be of any shape."""
     west, south, east, north = bounds
     extent = max(north - south, (east - west) / stretch)
-    view = (west - 1.5 * extent * stretch, south - extent, east + 1.5 * extent * stretch, north + extent)
+    view = (west - 1.5 * extent * stretch, south - 2 * extent, east + 1.5 * extent * stretch, north + 2 * extent)
     land = list(countries().values())
     if east > 180:
         land += [shapely.affinity.translate(country, 360) for country in land]

@@ -23,14 +23,14 @@ def gamma_heat_map(
     alphas: Sequence[Fraction],
     chosen: tuple[Fraction, Fraction],
 ) -> Figure:
-    """`gammas` is δ by α. The chosen pair's cell is outlined, and a click picks another."""
+    """`gammas` is δ by α. The chosen cell is outlined. Each has its exact δ and α as `hovertext`, for a click."""
     trace = {
         "type": "heatmap",
         "x": [f"{float(delta):.4g}" for delta in deltas],
         "y": list(map(share_text, alphas)),
         "z": gammas.T.tolist(),
         "text": [[_short(gamma) for gamma in row] for row in gammas.T],
-        "customdata": [[[plain(delta), plain(alpha)] for delta in deltas] for alpha in alphas],
+        "hovertext": [[f"{plain(delta)} {plain(alpha)}" for delta in deltas] for alpha in alphas],
         "texttemplate": "%{text}",
         "textfont": {"size": 11},
         "zmin": 0,
@@ -61,7 +61,6 @@ def gamma_heat_map(
         shapes=shapes,
         margin={"l": 56, "r": 4, "t": 6, "b": 46},
         showlegend=False,
-        meta={"click_sets": ["delta", "alpha"]},
     )
 
 

@@ -4,13 +4,19 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from critwin import paper
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure, axis, figure, share_axis
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.wording import GAMMA_TITLE, MIN_GAMMA_SET, YIELD_SET
 from critwin.support.values import percent
 
-__all__ = ["front_chart", "gain_and_loss", "gamma_by_period", "gamma_by_size"]
+__all__ = ["front_chart", "gain_and_loss", "gamma_by_period", "gamma_by_size", "output_over_time"]
+
+_MOST_POINTS = 200
+_PERIODS = {"hour": ("h", 1), "day": ("D", 24), "week": ("7D", 168), "month": ("MS", 730), "year": ("YS", 8766)}
 
 
 def gain_and_loss(by_alpha: dict[Fraction, Tradeoff], published: bool) -> Figure:
@@ -52,7 +58,6 @@ def front_chart(front: Sequence[Tradeoff], shown: int | None) -> Figure:
         traces,
         xaxis=share_axis("u: mean capacity factor", tickformat=".4~%"),
         yaxis=share_axis(GAMMA_TITLE),
-        meta={"click_sets": ["point"]},
     )
 
 
@@ -90,8 +95,29 @@ def gamma_by_period(pairs: dict[str, Tradeoff]) -> Figure:
     )
 
 
+def output_over_time(outputs: pd.DataFrame, step: pd.Timedelta, colours: Sequence[str]) -> Figure:
+    """A line per column, as means over the shortest period that keeps it legible. A period without values is a hole."""
+    hour = pd.Timedelta(hours=1)
+    least = max((outputs.index.max() - outputs.index.min()) / _MOST_POINTS, step) / hour
+    period = next((name for name, (_, hours) in _PERIODS.items() if hours >= least), "year")
+    means = outputs.resample(_PERIODS[period][0]).mean()
+    times = np.datetime_as_string(means.index.to_numpy(), "m").tolist()
+    traces = [
+        _series(name, times, means[name].round(4).tolist(), colour, "circle", 3)
+        | {"line": {"color": colour, "width": 1.5}}
+        for name, colour in zip(means, colours, strict=True)
+    ]
+    return figure(
+        traces,
+        xaxis=axis("", type="date", showgrid=False, range=[times[0], times[-1]] if len(times) > 1 else None),
+        yaxis=share_axis(f"Capacity factor<br>by {period}", rangemode="tozero", nticks=5),
+        margin={"l": 56, "r": 16, "t": 26, "b": 22},
+        hovermode="x unified",
+    )
+
+
 def _series(
-    name: str, x: Sequence[float], y: Sequence[float | None], colour: str, symbol: str, size: int = 9
+    name: str, x: Sequence[float | str], y: Sequence[float | None], colour: str, symbol: str, size: int = 9
 ) -> dict[str, Any]:
     return {
         "type": "scatter",

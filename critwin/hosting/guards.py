@@ -1,7 +1,6 @@
 """What every request passes through: the URL prefix, checks on host and origin, safe headers and the log."""
 
 import ipaddress
-import json
 import socket
 import sys
 import time
@@ -66,9 +65,6 @@ def guard(server: Flask, hosting: Hosting, script_hashes: Iterable[str], logs: b
 
 
 def refusal(message: str, status: int) -> Response:
-    """In JSON for the page's own requests, which show it in place."""
-    if request.path.startswith("/api/"):
-        return Response(json.dumps({"error": message}), status, mimetype="application/json")
     return Response(message, status, mimetype="text/plain")
 
 

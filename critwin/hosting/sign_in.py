@@ -1,23 +1,49 @@
 """Who is asking: an account's session, or a trusted proxy's word. Only the health check and the form are open."""
 
 import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from flask import Flask, g, redirect, render_template_string, request, session
 from flask.sessions import SecureCookieSessionInterface
 
+from critwin.errors import InputError
 from critwin.hosting import accounts, throttle
-from critwin.hosting.guards import HEALTH, client_address, from_proxy, refusal
+from critwin.hosting.guards import HEALTH, client_address, from_proxy, guard, refusal
 from critwin.hosting.options import Hosting
 from critwin.support.folders import bundled
 
-__all__ = ["require_account", "require_proxy"]
+__all__ = ["protect", "settled"]
 
 _FORM = "/sign-in"
 
 
-def require_proxy(server: Flask, hosting: Hosting) -> None:
+def settled(hosting: Hosting) -> Hosting:
+    """The settings with the kind of sign-in decided, unless they would leave the server open by mistake."""
+    kind = hosting.sign_in or ("proxy" if hosting.user_header else "accounts" if accounts.hashes() else "none")
+    if kind == "accounts" and not accounts.hashes():
+        raise InputError("There is no account yet. Add one with: critwin user add NAME")
+    if kind == "none" and hosting.reaches_out and not hosting.allow_anonymous:
+        raise InputError(
+            "Other machines could use this server without signing in. Add an account with `critwin user add NAME`, "
+            "use --sign-in proxy, or accept that with --allow-anonymous."
+        )
+    return replace(hosting, sign_in=kind)
+
+
+def protect(server: Flask, hosting: Hosting, script_hashes: Iterable[str]) -> None:
+    """Put the guards and the sign-in before all else. `hosting` must be settled."""
+    is_hosted = hosting.workers > 1 or hosting.reaches_out or hosting.sign_in != "none"
+    own_hooks = server.before_request_funcs.pop(None, [])  # They must not run for a request that is refused.
+    guard(server, hosting, script_hashes, logs=hosting.log_requests or is_hosted)
+    if hosting.sign_in != "none":
+        (_require_proxy if hosting.sign_in == "proxy" else _require_account)(server, hosting)
+    server.before_request_funcs[None] += own_hooks
+
+
+def _require_proxy(server: Flask, hosting: Hosting) -> None:
     @server.before_request
     def check() -> Any:
         g.user = request.headers.get(hosting.user_header or "X-Remote-User", "").strip() if from_proxy(hosting) else ""
@@ -31,7 +57,7 @@ class _Sessions(SecureCookieSessionInterface):
         return request.is_secure or request.headers.get("X-Forwarded-Proto") == "https"
 
 
-def require_account(server: Flask, hosting: Hosting) -> None:
+def _require_account(server: Flask, hosting: Hosting) -> None:
     server.secret_key, server.session_interface = accounts.secret_key(), _Sessions()
     server.config.update(
         SESSION_COOKIE_NAME="critwin",
@@ -76,9 +102,9 @@ def require_account(server: Flask, hosting: Hosting) -> None:
         return to("/")
 
     @server.post("/api/sign-out")
-    def sign_out() -> dict[str, Any]:
+    def sign_out() -> Any:
         session.clear()
-        return {}
+        return to(_FORM)
 
 
 def _mark(name: str) -> str:

@@ -15,28 +15,17 @@ from critwin.support.folders import bundled
 __all__ = ["page", "plotly_script"]
 
 _WIDTH, _HEIGHT, _TALL = 680, 265, 340
-_MOST_ROWS = {"events": 10, "": 60}
+_MOST_ROWS, _MOST_EVENTS = 60, 10
 
 
 def page(report: Report) -> str:
-    figures = {
-        exhibit.number: exhibit.content
-        | {
-            "layout": {
-                "width": _WIDTH,
-                "height": _height(exhibit.content),
-            }
-            | exhibit.content["layout"]
-        }
-        for exhibit in report.exhibits
-        if not exhibit.is_table
-    }
+    figures = {item.number: _sized(item.exhibit.content) for item in report.numbered if not item.is_table}
     data = report.study.whole
     return _template().render(
         report=report,
         about=data.provenance,
         summary=f"{data_summary(data)} · {origin(data)}",
-        most_rows=lambda table: _MOST_ROWS["events" if table.clicks else ""],
+        most_rows=lambda exhibit: _MOST_EVENTS if exhibit.subject == "events" else _MOST_ROWS,
         figures=to_json_plotly(figures).replace("<", "\\u003c"),
         plotly=plotly_script(),
         fonts={name: _font(name) for name in ("latin-ext", "greek", "latin")},
@@ -54,9 +43,11 @@ def _template() -> jinja2.Template:
     return jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(text)
 
 
-def _height(figure: Figure) -> int:
+def _sized(figure: Figure) -> Figure:
     """Maps, and charts with labels in them, need more room."""
-    return _TALL if "coloraxis" in figure["layout"] or len(figure["layout"].get("annotations", ())) > 1 else _HEIGHT
+    layout = figure["layout"]
+    is_tall = "coloraxis" in layout or len(layout.get("annotations", ())) > 1
+    return figure | {"layout": {"width": _WIDTH, "height": _TALL if is_tall else _HEIGHT} | layout}
 
 
 def _font(name: str) -> str:

@@ -18,11 +18,13 @@ from critwin.siting.result import SitingResult, result_of
 from critwin.siting.rules import constraints_for
 from critwin.siting.tradeoff import Tradeoff, tradeoff
 from critwin.study.periods import years_text
+from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
 
 __all__ = [
+    "SERIES_READS",
     "Choose",
-    "Report",
+    "OnProgress",
     "Series",
     "along_front",
     "choose",
@@ -34,9 +36,9 @@ __all__ = [
     "unreported",
 ]
 
-Report = Callable[[float, list[Tradeoff]], None]
+OnProgress = Callable[[float, list[Tradeoff]], None]
 """Called with the share that is done and the results so far. May raise, to stop."""
-Choose = Callable[[Study, Report], Tradeoff]
+Choose = Callable[[Study, OnProgress], Tradeoff]
 
 _FRONT_FLOORS = 8
 _SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20)
@@ -49,19 +51,21 @@ def unreported(share: float, results: list[Tradeoff]) -> None:
     """Report nothing."""
 
 
-def choose(study: Study, report: Report = unreported, starts: Sequence[SitingResult] = ()) -> Tradeoff:
+def choose(study: Study, report: OnProgress = unreported, starts: Sequence[SitingResult] = ()) -> Tradeoff:
     return tradeoff(study.problem(), study.settings.effort, lambda share, pair: report(share, [pair]), starts)
 
 
 class Series(Protocol):
-    def __call__(self, study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]: ...
+    __name__: str
+
+    def __call__(self, study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]: ...
 
 
-def one_choice(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+def one_choice(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
     return [choose(study, report)]
 
 
-def over_thresholds(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+def over_thresholds(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
     """A choice for each of the settings' `alphas`."""
     alphas, done = study.settings.alphas, list[Tradeoff]()
     for number, alpha in enumerate(alphas):
@@ -69,7 +73,7 @@ def over_thresholds(study: Study, report: Report = unreported, choose: Choose = 
     return done
 
 
-def along_front(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+def along_front(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
     """From the yield set to the min-Γ set: the lowest Γ under ever lower floors, less any set that another beats."""
     study = study if study.settings.method in DEFAULT_SECONDS else study.at(method="auto")
     lowest = choose(study, _step(report, 0, _FRONT_FLOORS + 1, []))
@@ -83,7 +87,7 @@ def along_front(study: Study, report: Report = unreported, choose: Choose = choo
     return _unbeaten(by_yield, found)
 
 
-def over_sizes(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+def over_sizes(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
     """A choice for numbers of sites around the study's, without its quotas. Those that the rules forbid are skipped."""
     n = constraints_for(study.data, study.settings.request).n
     others = _SIZES if n <= _SIZES[-1] else (max(1, round(n * factor)) for factor in _SIZE_FACTORS)
@@ -98,7 +102,7 @@ def over_sizes(study: Study, report: Report = unreported, choose: Choose = choos
     return done
 
 
-def held_out(study: Study, report: Report = unreported, choose: Choose = choose) -> list[Tradeoff]:
+def held_out(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
     """Both sets, chosen on some years alone: scored on those, then on the others."""
     training, testing = (study.at(years=years) for years in split_years(study))
     chosen = choose(training, _step(report, 0, 1, []))
@@ -109,6 +113,16 @@ def held_out(study: Study, report: Report = unreported, choose: Choose = choose)
         for result in (chosen.highest_yield, chosen.min_gamma)
     )
     return [chosen, Tradeoff(*scored)]
+
+
+SERIES_READS: dict[Series, tuple[str, ...]] = {
+    one_choice: SITING_SETTINGS,
+    over_thresholds: (*(name for name in SITING_SETTINGS if name != "alpha"), "alphas"),
+    along_front: SITING_SETTINGS,
+    over_sizes: SITING_SETTINGS,
+    held_out: (*SITING_SETTINGS, "train"),
+}
+"""The settings that each series depends on."""
 
 
 def split_years(study: Study) -> tuple[frozenset[int], frozenset[int]]:
@@ -125,7 +139,7 @@ def split_years(study: Study) -> tuple[frozenset[int], frozenset[int]]:
     return train, years - train
 
 
-def _choose_quickly(study: Study, report: Report, starts: Sequence[SitingResult] = ()) -> Tradeoff:
+def _choose_quickly(study: Study, report: OnProgress, starts: Sequence[SitingResult] = ()) -> Tradeoff:
     """One of many points on a chart gets a fraction of the time, and no proof."""
     if study.settings.method in DEFAULT_SECONDS:
         seconds = study.settings.time_limit or Fraction(DEFAULT_SECONDS["auto"])
@@ -133,7 +147,7 @@ def _choose_quickly(study: Study, report: Report, starts: Sequence[SitingResult]
     return choose(study, report, starts)
 
 
-def _step(report: Report, number: int, steps: int, done: list[Tradeoff]) -> Report:
+def _step(report: OnProgress, number: int, steps: int, done: list[Tradeoff]) -> OnProgress:
     """Reports for one step of a series, which show only the steps that are done."""
     report(number / steps, list(done))
     return lambda share, _: report((number + share) / steps, list(done))

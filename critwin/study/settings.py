@@ -43,14 +43,12 @@ __all__ = [
     "FIELDS",
     "REPORT_SETTINGS",
     "SITING_SETTINGS",
-    "TABS",
     "WINDOW_SETTINGS",
     "Settings",
     "data_named",
     "link_texts",
 ]
 
-TABS = ("criticality", "deployment", "comparison", "events", "sensitivity", "data")
 WINDOW_SETTINGS = ("delta", "alpha", "drop", "years", "months", "measure", "threshold")
 """What a window mask depends on."""
 CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by")
@@ -93,7 +91,7 @@ class Settings:
 
     data: str = option("")
     """On the dashboard: `demo`, a stored data set's id, or empty for the one that the server started with."""
-    tab: str = option("criticality", choices=TABS)
+    tab: str = option("criticality")
     delta: Fraction = option(paper.GAMMA_DELTA, as_hours, "HOURS", "window length δ")
     alpha: Fraction = option(paper.ALPHA, as_alpha, "SHARE", "capacity factor α up to which a window is critical")
     beta: Fraction = option(Fraction("0.8"), as_beta, "SHARE", "share β of the sites that must be critical together")

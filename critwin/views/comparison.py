@@ -1,20 +1,24 @@
 """The highest-yield sites against the min-Γ sites."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from critwin import paper
 from critwin.export.table import Column, Table, count_column, setting_column, share_column
 from critwin.figures.maps import Marks
-from critwin.figures.theme import MIN_GAMMA, YIELD
+from critwin.figures.theme import MIN_GAMMA, YIELD, Figure
 from critwin.figures.tradeoff import gain_and_loss, gamma_by_size
 from critwin.siting.tradeoff import Tradeoff
+from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, windows_text
 from critwin.support.values import percent
-from critwin.views.parts import Stat, View, critical_count, proof_sentence, site_rows, sites_map
+from critwin.views.exhibits import Caption, Exhibit
+from critwin.views.parts import SeriesView, Stat, critical_count, proof_sentence, site_rows, sites_map
 
 __all__ = [
+    "ComparisonView",
     "comparison_view",
     "gain_sentence",
     "pairs_table",
@@ -26,7 +30,16 @@ __all__ = [
 ]
 
 
-def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
+@dataclass(frozen=True)
+class ComparisonView:
+    answer: str
+    detail: str
+    stats: list[Stat]
+    map: Exhibit[Figure] | None
+    table: Exhibit[Table]
+
+
+def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> ComparisonView:
     (pair,) = pairs
     by_yield, by_gamma = pair.highest_yield.sites, pair.min_gamma.sites
     both = set(by_yield) & set(by_gamma)
@@ -39,13 +52,15 @@ def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
     listed = data.positions(site for group in marks for site in group.sites)
     membership = (Column("Set"), [group.name for group in marks for _ in group.sites])
     paper_gamma = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
-    return {
-        "answer": gain_sentence(study, pair),
-        "detail": proof_sentence(pair.min_gamma) + paper_gamma,
-        "stats": _stats(pair),
-        "table": site_rows(data, listed, {"Mean capacity factor": data.mean_capacity_factors}, membership),
-        **sites_map(study, marks),
-    }
+    table = site_rows(data, listed, {"Mean capacity factor": data.mean_capacity_factors}, membership)
+    title, caption = "Highest-yield and complementary sites", Caption(study, SITING_SETTINGS)
+    return ComparisonView(
+        gain_sentence(study, pair),
+        proof_sentence(pair.min_gamma) + paper_gamma,
+        _stats(pair),
+        sites_map(caption, marks, title, "comparison-map"),
+        Exhibit(table, title, "comparison-sites", caption),
+    )
 
 
 def gain_sentence(study: Study, pair: Tradeoff, subject: str = "Complementary sites") -> str:
@@ -60,12 +75,12 @@ def gain_sentence(study: Study, pair: Tradeoff, subject: str = "Complementary si
     return f"{subject} have {change} the highest-yield sites, and {energy}."
 
 
-def thresholds_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
-    return {
-        "chart": gain_and_loss(dict(zip(study.settings.alphas, pairs, strict=False)), study.shows_published),
-        "table": thresholds_table(study, pairs),
-        "detail": thresholds_explained(study),
-    }
+def thresholds_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
+    chart = gain_and_loss(dict(zip(study.settings.alphas, pairs, strict=False)), study.shows_published)
+    title, caption = "Gain in Γ and loss of yield, by threshold", Caption(study, set(SITING_SETTINGS) - {"alpha"})
+    return SeriesView.of(
+        thresholds_explained(study), chart, thresholds_table(study, pairs), title, "gain-and-loss", caption
+    )
 
 
 def thresholds_explained(study: Study) -> str:
@@ -85,11 +100,12 @@ def thresholds_table(study: Study, pairs: Sequence[Tradeoff]) -> Table:
     return Table([*table.columns, share_column("ΔΓ, published"), share_column("Δu, published")], rows)
 
 
-def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
+def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
     detail = "Each number of sites is chosen afresh" + (", without the quotas." if study.settings.quota else ".")
     if 0 < study.settings.beta < 1:
         detail += " The share β is rounded up to whole sites, so Γ can rise with one site more."
-    return {"chart": gamma_by_size(pairs), "table": sizes_table(pairs), "detail": detail}
+    title, caption = "Γ by the number of sites", Caption(study, set(SITING_SETTINGS) - {"n", "quota"})
+    return SeriesView.of(detail, gamma_by_size(pairs), sizes_table(pairs), title, "gamma-by-number-of-sites", caption)
 
 
 def sizes_table(pairs: Sequence[Tradeoff]) -> Table:

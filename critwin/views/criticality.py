@@ -1,6 +1,7 @@
 """How often each region's sites are low together."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 from critwin import paper
@@ -11,16 +12,49 @@ from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.export.table import Column, Table, count_column, share_column
 from critwin.figures.curves import gamma_curves, window_length_panels
 from critwin.figures.map_frame import has_map
-from critwin.figures.maps import COOL, WARM, value_map
+from critwin.figures.maps import WARM, value_map
+from critwin.figures.theme import Figure
+from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import critical_when, region_label, settings_text, share_text, sites_text, windows_text
 from critwin.support.values import listing, percent
-from critwin.views.parts import View, colours_of, site_rows
+from critwin.views.exhibits import Caption, Exhibit
+from critwin.views.parts import capacity_factor_map, colours_of, site_rows
 
-__all__ = ["curves_view", "gamma_table", "site_values_view", "window_lengths_view"]
+__all__ = [
+    "CurvesView",
+    "SiteValuesView",
+    "WindowLengthsView",
+    "curves_view",
+    "gamma_table",
+    "gamma_table_view",
+    "site_values_view",
+    "window_lengths_view",
+]
 
 
-def curves_view(study: Study) -> View:
+@dataclass(frozen=True)
+class CurvesView:
+    answer: str
+    detail: str
+    chart: Exhibit[Figure]
+
+
+@dataclass(frozen=True)
+class WindowLengthsView:
+    detail: str
+    chart: Exhibit[Figure]
+
+
+@dataclass(frozen=True)
+class SiteValuesView:
+    """A map or, for data without coordinates, a table."""
+
+    map: Exhibit[Figure] | None = None
+    table: Exhibit[Table] | None = None
+
+
+def curves_view(study: Study) -> CurvesView:
     settings = study.settings
     curves = {region: study.curve(region) for region in study.regions}
     first, *others = study.regions
@@ -31,14 +65,19 @@ def curves_view(study: Study) -> View:
     elsewhere = [
         f"{percent(curves[region].gamma(settings.beta))} {places[region]}" for region in others if region in places
     ]
-    return {
-        "answer": f"In {percent(curves[first].gamma(settings.beta))} of {windows_text(settings)}, "
+    chart = gamma_curves(curves, settings.beta, colours_of(study), study.shows_published)
+    return CurvesView(
+        f"In {percent(curves[first].gamma(settings.beta))} of {windows_text(settings)}, "
         f"{critical_when(settings, curves[first].n_sites, sites)}.",
-        "detail": "That share of windows is the criticality index, Γ."
-        + (f" It is {listing(elsewhere)}." if others else ""),
-        "chart": gamma_curves(curves, settings.beta, colours_of(study), study.shows_published),
-        "table": gamma_table(study, sorted({*paper.BETAS, settings.beta})),
-    }
+        "That share of windows is the criticality index, Γ." + (f" It is {listing(elsewhere)}." if others else ""),
+        Exhibit(chart, "How often sites are low together", "gamma-curves", Caption(study, (*CURVE_SETTINGS, "beta"))),
+    )
+
+
+def gamma_table_view(study: Study) -> Exhibit[Table]:
+    table = gamma_table(study, sorted({*paper.BETAS, study.settings.beta}))
+    title = "Γ, the share of critical windows, by the share of sites β"
+    return Exhibit(table, title, "gamma-table", Caption(study, (*CURVE_SETTINGS, "beta")))
 
 
 def gamma_table(study: Study, betas: Sequence[Fraction]) -> Table:
@@ -62,7 +101,7 @@ def gamma_table(study: Study, betas: Sequence[Fraction]) -> Table:
     return Table(columns, rows, row_colours)
 
 
-def window_lengths_view(study: Study) -> View:
+def window_lengths_view(study: Study) -> WindowLengthsView:
     """The paper's window lengths, as far as the data allows them; else the chosen one."""
     lengths = [hours for hours in paper.DELTAS if can_judge(study.data, hours)] or [study.settings.delta]
     by_length = {hours: {region: study.at(delta=hours).curve(region) for region in study.regions} for hours in lengths}
@@ -75,16 +114,23 @@ def window_lengths_view(study: Study) -> View:
     if left_out:
         detail += f" Windows left out: {listing(left_out)}."
     chart = window_length_panels(curves, colours_of(study), study.shows_published)
-    return {"chart": chart, "detail": detail}
+    caption = Caption(study, set(CURVE_SETTINGS) - {"delta"})
+    return WindowLengthsView(detail, Exhibit(chart, "Γ by window length", "gamma-by-window-length", caption))
 
 
-def site_values_view(study: Study) -> View:
-    """A map of each site's mean capacity factor or share of critical windows; without coordinates, a list of both."""
-    data, settings = study.data, study.settings
+def site_values_view(study: Study) -> SiteValuesView:
+    """Each site's mean capacity factor or share of critical windows; the table has both."""
+    data, settings, caption = study.data, study.settings, Caption(study, WINDOW_SETTINGS)
     if has_map(study.whole) and settings.map == "mean":
-        return {"map": value_map(data, data.mean_capacity_factors, "Mean capacity factor", COOL)}
+        return SiteValuesView(map=capacity_factor_map(study))
     critical = window_mask(data, study.criterion).critical_share_per_site()
     if has_map(study.whole):
-        return {"map": value_map(data, critical, f"Share of {windows_text(settings)} that are critical", WARM)}
+        chart = value_map(data, critical, f"Share of {windows_text(settings)} that are critical", WARM)
+        return SiteValuesView(
+            map=Exhibit(chart, "Share of critical windows at each site", "critical-share-map", caption)
+        )
     shares = {"Mean capacity factor": data.mean_capacity_factors, "Critical windows": critical}
-    return {"list": site_rows(data, data.regions[ALL], shares)}
+    table = site_rows(data, data.regions[ALL], shares)
+    return SiteValuesView(
+        table=Exhibit(table, "Capacity factor and critical windows of each site", "site-list", caption)
+    )

@@ -1,35 +1,72 @@
 """The chosen sites."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
 
 from critwin import paper
+from critwin.compute.events import whole_output
 from critwin.compute.masks import window_mask
 from critwin.dataset.site_runs import sites_in
-from critwin.export.names import file_stem
-from critwin.export.site_files import SITE_FORMATS
 from critwin.export.table import Table, count_column
 from critwin.figures.maps import Marks
-from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD
+from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure
+from critwin.figures.tradeoff import output_over_time
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
+from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
-from critwin.study.wording import critical_when, windows_text
+from critwin.study.wording import YIELD_SET, critical_when, windows_text
 from critwin.support.values import counted, percent
-from critwin.views.parts import Download, Stat, View, critical_count, site_rows, sites_map
+from critwin.views.exhibits import Caption, Exhibit
+from critwin.views.parts import Action, Stat, critical_count, site_rows, sites_map
 
-__all__ = ["chosen_sites_table", "deployment_sentence", "deployment_stats", "deployment_view"]
+__all__ = [
+    "DeploymentView",
+    "chosen_sites_table",
+    "deployment_sentence",
+    "deployment_stats",
+    "deployment_view",
+    "output_view",
+    "paper_cases",
+]
 
 
-def deployment_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
+@dataclass(frozen=True)
+class DeploymentView:
+    answer: str
+    stats: list[Stat]
+    map: Exhibit[Figure] | None
+    table: Exhibit[Table]
+
+
+def deployment_view(study: Study, pairs: Sequence[Tradeoff]) -> DeploymentView:
     (pair,) = pairs
-    result, stem = pair.min_gamma, file_stem(study, "chosen-sites")
-    return {
-        "answer": deployment_sentence(study, result),
-        "stats": deployment_stats(study, pair),
-        "table": chosen_sites_table(study, result),
-        **{kind: Download(f"{stem}.{kind}", write(study, result)) for kind, write in SITE_FORMATS.items()},
-        **sites_map(study, _marks(study, pair)),
-    }
+    caption = Caption(study, SITING_SETTINGS)
+    return DeploymentView(
+        deployment_sentence(study, pair.min_gamma),
+        deployment_stats(study, pair),
+        sites_map(caption, _marks(study, pair), "Where to build", "chosen-sites-map"),
+        Exhibit(chosen_sites_table(study, pair.min_gamma), "Chosen sites", "chosen-sites", caption),
+    )
+
+
+def output_view(study: Study, pair: Tradeoff) -> Exhibit[Figure]:
+    """Both sets' output, over the steps that count and at which both have values."""
+    data, chosen = study.data, pair.min_gamma
+    sets = {YIELD_SET: (pair.highest_yield, YIELD), "Chosen": (chosen, _colour(chosen))}
+    if set(chosen.sites) == set(pair.highest_yield.sites):
+        sets = {"Chosen, and highest yield": (chosen, _colour(chosen))}
+    outputs = {name: whole_output(data, np.sort(data.positions(result.sites))) for name, (result, _) in sets.items()}
+    common = pd.DataFrame(outputs, data.time)[data.counted].dropna()
+    chart = output_over_time(common, data.step, [colour for _, colour in sets.values()])
+    return Exhibit(chart, "Output of the chosen and the highest-yield sites", "output", Caption(study, SITING_SETTINGS))
+
+
+def paper_cases(settings: Settings | None) -> list[Action]:
+    return [Action(case.label, case.texts(), _is_case(settings, case)) for case in paper.CASES]
 
 
 def deployment_stats(study: Study, pair: Tradeoff) -> list[Stat]:
@@ -91,9 +128,12 @@ def _colour(result: SitingResult) -> str:
 
 def _published(study: Study) -> list[Stat]:
     """The paper's Γ, where the settings are one of its four cases."""
-    settings = study.settings
     return [
         Stat("Γ as published", percent(case.gamma), "on the paper’s own data")
         for case in paper.CASES
-        if study.shows_published and settings.updated(case.texts()) == settings
+        if study.shows_published and _is_case(study.settings, case)
     ]
+
+
+def _is_case(settings: Settings | None, case: paper.Case) -> bool:
+    return settings is not None and settings.updated(case.texts()) == settings

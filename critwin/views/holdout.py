@@ -7,20 +7,20 @@ from critwin.figures.tradeoff import gamma_by_period
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import split_years
 from critwin.study.periods import years_text
+from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
 from critwin.support.values import percent
 from critwin.views.comparison import pairs_table
-from critwin.views.parts import View
+from critwin.views.exhibits import Caption
+from critwin.views.parts import SeriesView
 
 __all__ = ["holdout_sentence", "holdout_table", "holdout_view"]
 
 
-def holdout_view(study: Study, pairs: Sequence[Tradeoff]) -> View:
-    return {
-        "detail": holdout_sentence(study, pairs),
-        "chart": gamma_by_period(dict(zip(_periods(study), pairs, strict=True))),
-        "table": holdout_table(study, pairs),
-    }
+def holdout_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
+    chart, table = gamma_by_period(dict(zip(_periods(study), pairs, strict=True))), holdout_table(study, pairs)
+    title, caption = "Γ in years that played no part in the choice", Caption(study, SITING_SETTINGS)
+    return SeriesView.of(holdout_sentence(study, pairs), chart, table, title, "other-years", caption)
 
 
 def holdout_sentence(study: Study, pairs: Sequence[Tradeoff]) -> str:

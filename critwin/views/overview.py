@@ -1,46 +1,56 @@
 """What a data set holds."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from critwin.dataset import ALL, Dataset
 from critwin.export.table import Column, Table, count_column, share_column
 from critwin.figures.map_frame import has_map
-from critwin.figures.maps import COOL, value_map
 from critwin.figures.power_curves import power_curves
+from critwin.figures.theme import Figure
 from critwin.io.options import in_form_words
 from critwin.study.study import Study
 from critwin.study.wording import region_label, step_text
 from critwin.support.values import counted, listing, percent
-from critwin.views.parts import Note, Stat, View, colours_of
+from critwin.views.exhibits import Caption, Exhibit
+from critwin.views.parts import Stat, capacity_factor_map, colours_of
 
-__all__ = ["facts", "overview_view", "regions_table"]
+__all__ = ["OverviewView", "facts", "overview_view", "regions_table"]
 
 
-def overview_view(study: Study) -> View:
+@dataclass(frozen=True)
+class OverviewView:
+    answer: str
+    stats: list[Stat]
+    map: Exhibit[Figure] | None
+    power_curve: Exhibit[Figure] | None
+    table: Exhibit[Table]
+    notes: list[str]
+
+
+def overview_view(study: Study) -> OverviewView:
     data, provenance = study.data, study.data.provenance
     subject = "These files hold" if study.settings.data.startswith("draft.") else "This data set has"
     kinds = data.sites["technology"].value_counts() if "technology" in data.sites else {}
     mix = [f"{count:,} {kind}" for kind, count in kinds.items() if kind]
     mean = percent(data.mean_capacity_factor(data.regions[ALL]))
-    view: View = {
-        "answer": f"{subject} {counted(data.n_sites, 'site')}, with a mean capacity factor of {mean}.",
-        "stats": [
-            Stat("Sites", f"{data.n_sites:,}", listing(mix) if len(mix) > 1 else _regions_text(data)),
-            Stat("Period", _length_text(data), f"from {data.time[0]:%Y-%m-%d %H:%M} UTC"),
-            Stat("Time step", step_text(data).capitalize(), f"{data.n_steps:,} steps"),
-            _values(data),
-            _gaps(data),
-        ],
-        "table": regions_table(study),
-        "notes": [
-            Note(in_form_words(note)) for note in provenance.notes or ["Nothing: the values were taken as they are."]
-        ],
-    }
-    if has_map(data):
-        view["map"] = value_map(data, data.mean_capacity_factors, "Mean capacity factor", COOL)
-    if curves := provenance.details.get("power_curves"):
-        view["curve"] = power_curves(curves)
-    return view
+    stats = [
+        Stat("Sites", f"{data.n_sites:,}", listing(mix) if len(mix) > 1 else _regions_text(data)),
+        Stat("Period", _length_text(data), f"from {data.time[0]:%Y-%m-%d %H:%M} UTC"),
+        Stat("Time step", step_text(data).capitalize(), f"{data.n_steps:,} steps"),
+        _values(data),
+        _gaps(data),
+    ]
+    caption, curves = Caption(study, ("drop", "years", "months")), provenance.details.get("power_curves")
+    return OverviewView(
+        f"{subject} {counted(data.n_sites, 'site')}, with a mean capacity factor of {mean}.",
+        stats,
+        capacity_factor_map(study) if has_map(data) else None,
+        Exhibit(power_curves(curves), "Power curve", "power-curve", caption) if curves else None,
+        Exhibit(regions_table(study), "Regions", "regions", caption),
+        list(map(in_form_words, provenance.notes)) or ["Nothing: the values were taken as they are."],
+    )
 
 
 def regions_table(study: Study) -> Table:

@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 from critwin.dataset import ALL, Dataset
 from critwin.export.table import Column, Table, number_column, share_column
 from critwin.figures.map_frame import has_map
-from critwin.figures.maps import Marks, choice_map
+from critwin.figures.maps import COOL, Marks, choice_map, value_map
 from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.study.study import Study
 from critwin.study.wording import region_label
 from critwin.support.values import counted, percent
+from critwin.views.exhibits import Caption, Exhibit
 
 __all__ = [
     "Action",
-    "Download",
-    "Note",
+    "SeriesView",
     "Stat",
-    "View",
+    "capacity_factor_map",
     "colours_of",
     "critical_count",
     "proof_sentence",
@@ -54,20 +54,16 @@ class Action:
 
 
 @dataclass(frozen=True)
-class Note:
-    """An item in a list."""
+class SeriesView:
+    """One series of results, told three ways."""
 
-    text: str
+    detail: str
+    chart: Exhibit[Figure]
+    table: Exhibit[Table]
 
-
-@dataclass(frozen=True)
-class Download:
-    name: str
-    text: str
-
-
-View = dict[str, str | Figure | Table | Download | list[Stat] | list[Action] | list[Note]]
-"""Parts by name."""
+    @classmethod
+    def of(cls, detail: str, chart: Figure, table: Table, title: str, subject: str, caption: Caption) -> "SeriesView":
+        return cls(detail, Exhibit(chart, title, subject, caption), Exhibit(table, title, subject, caption))
 
 
 def colours_of(study: Study) -> dict[str, str]:
@@ -88,10 +84,20 @@ def region_choices(study: Study, changes: Mapping[str, str] = {}, pressed: bool 
     return actions
 
 
-def sites_map(study: Study, marks: Sequence[Marks]) -> View:
-    """The marks among the sites on offer; nothing, for data without coordinates."""
-    offered = study.data.region_sites(study.settings.region)
-    return {"map": choice_map(study.data, offered, marks)} if has_map(study.whole) else {}
+def capacity_factor_map(study: Study) -> Exhibit[Figure]:
+    chart = value_map(study.data, study.data.mean_capacity_factors, "Mean capacity factor", COOL)
+    caption = Caption(study, ("drop", "years", "months"))
+    return Exhibit(chart, "Mean capacity factor of each site", "capacity-factor-map", caption)
+
+
+def sites_map(caption: Caption, marks: Sequence[Marks], title: str, subject: str) -> Exhibit[Figure] | None:
+    """The marks among the sites on offer; None for data without coordinates."""
+    study = caption.study
+    if not has_map(study.whole):
+        return None
+    return Exhibit(
+        choice_map(study.data, study.data.region_sites(study.settings.region), marks), title, subject, caption
+    )
 
 
 def proof_sentence(result: SitingResult) -> str:

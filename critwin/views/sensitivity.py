@@ -1,6 +1,7 @@
 """Whether Γ survives another threshold, window length or year."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -11,17 +12,27 @@ from critwin.errors import InputError
 from critwin.export.table import Column, Table, count_column, setting_column, share_column
 from critwin.figures.sensitivity import gamma_by_year, gamma_heat_map
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.study.settings import CURVE_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import share_text, sites_text
 from critwin.support.values import percent
-from critwin.views.parts import View, colours_of, region_choices
+from critwin.views.exhibits import Caption
+from critwin.views.parts import Action, SeriesView, colours_of, region_choices
 
-__all__ = ["heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
+__all__ = ["YearsView", "heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
 
 _MOST_VALUES_TO_BISECT = 10_000_000
+_STATED = {*CURVE_SETTINGS, "beta", "region"}
 
 
-def heat_view(study: Study) -> View:
+@dataclass(frozen=True)
+class YearsView:
+    answer: str
+    sets: list[Action]
+    series: SeriesView
+
+
+def heat_view(study: Study) -> SeriesView:
     settings, deltas = study.settings, sweep_deltas(study)
     is_bisected = settings.threshold == SITE_QUANTILE and settings.measure != "mean"
     if is_bisected and study.data.levels.size > _MOST_VALUES_TO_BISECT:
@@ -31,11 +42,14 @@ def heat_view(study: Study) -> View:
         )
     curves = Fleet.of_region(study, settings.region).sweep(deltas, SWEEP_ALPHAS)
     gammas = np.array([[curve.gamma(settings.beta) for curve in row] for row in curves])
-    return {
-        "detail": f"Γ at β = {share_text(settings.beta)}. Click a cell to move the sliders there.",
-        "chart": gamma_heat_map(gammas, deltas, SWEEP_ALPHAS, (settings.delta, settings.alpha)),
-        "table": sweep_table(gammas.tolist(), deltas, SWEEP_ALPHAS),
-    }
+    return SeriesView.of(
+        f"Γ at β = {share_text(settings.beta)}. Click a cell to move the sliders there.",
+        gamma_heat_map(gammas, deltas, SWEEP_ALPHAS, (settings.delta, settings.alpha)),
+        sweep_table(gammas.tolist(), deltas, SWEEP_ALPHAS),
+        "Γ by threshold and window length",
+        "sensitivity",
+        Caption(study, _STATED - {"delta", "alpha"}),
+    )
 
 
 def sweep_table(gammas: Sequence[Sequence[float]], deltas: Sequence[Fraction], alphas: Sequence[Fraction]) -> Table:
@@ -43,16 +57,14 @@ def sweep_table(gammas: Sequence[Sequence[float]], deltas: Sequence[Fraction], a
     return Table(columns, list(zip(alphas, *gammas, strict=True)))
 
 
-def years_view(study: Study) -> View:
+def years_view(study: Study) -> YearsView:
     region = study.settings.region
     years = Fleet.of_region(study, region).by_year()
-    return {
-        "answer": years_sentence(years, sites_text(region)),
-        "sets": region_choices(study),
-        "detail": interval_sentence(years),
-        "chart": gamma_by_year(years, colours_of(study)[region]),
-        "table": years_table(years),
-    }
+    chart, caption = gamma_by_year(years, colours_of(study)[region]), Caption(study, _STATED)
+    series = SeriesView.of(
+        interval_sentence(years), chart, years_table(years), "Γ year by year", "gamma-by-year", caption
+    )
+    return YearsView(years_sentence(years, sites_text(region)), region_choices(study), series)
 
 
 def years_sentence(years: Yearly, sites: str) -> str:

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from conftest import SHARED
+from definitions import SHARED
 
 import critwin
 

@@ -1,109 +1,168 @@
-"""The paper's study in a real browser, checked against the reference counts."""
+"""The Criticality tab, the controls and the link, in Chromium."""
 
+import numpy as np
 import pytest
 from dashboard_driver import running
 from definitions import random_table
 
-
-def shown(count, windows):
-    return f"{count / windows:.1%}"
+from critwin.support.values import percent
 
 
-def test_the_first_view_is_filled_in(visit, stations):
-    dashboard = visit(stations)
+def test_the_first_view_is_filled_in(visit, served, farms):
+    dashboard = visit(served)
     assert dashboard.text("curves-answer") == (
-        f"In {shown(9960, 14601)} of 24-hour windows, at least 80% of France’s sites average 35% of capacity or less."
+        f"In {percent(farms.gamma(farms.ids('France'), 24, 35, 80))} of 24-hour windows, "
+        "at least 80% of France’s sites average 35% of capacity or less."
     )
-    greenland = [shown(count, 14601) for count in (6152, 4892, 4892, 3076, 1300, 1300)]
-    assert dashboard.rows("curves-table")[1] == ["Greenland", "7", *greenland]
-    assert {trace["name"] for trace in dashboard.traces("lengths-chart")} == {
-        "δ = 24 h",
-        "δ = 72 h",
-        "δ = 168 h",
-    }
+    greenland = [percent(farms.gamma(farms.ids("Greenland"), 24, 35, beta)) for beta in range(50, 101, 10)]
+    assert dashboard.rows("gamma-table")[1] == ["Greenland", "6", *greenland]
+    assert {trace["name"] for trace in dashboard.traces("lengths-chart")} == {"δ = 24 h", "δ = 72 h", "δ = 168 h"}
 
 
-def test_sliders_redraw_and_the_link_restores_the_view(visit, stations):
-    dashboard = visit(stations, "?alpha=0.33")
-    page = dashboard.page
+def test_sliders_redraw_and_the_link_restores_the_view(visit, served, farms):
+    dashboard = visit(served, "?alpha=0.33")
     for _ in range(2):
-        page.get_by_role("slider", name="Low output").press("ArrowRight")
-    thumb = page.get_by_role("slider", name="Share of sites").bounding_box()
-    page.mouse.move(thumb["x"] + 0.8 * thumb["width"], thumb["y"] + 8)
-    page.mouse.down()
-    page.mouse.move(thumb["x"] + thumb["width"] + 20, thumb["y"] + 8, steps=25)
-    page.mouse.up()
+        dashboard.slider("Low output").press("ArrowRight")
+    dashboard.drag("Share of sites", 100)
     for _ in range(6):
-        page.get_by_role("slider", name="Window length").press("ArrowRight")
-    dashboard.settle()
-    answer = f"In {shown(2120, 14585)} of 72-hour windows, all of France’s sites average 35% of capacity or less."
-    assert dashboard.text("curves-answer") == answer
-    assert dashboard.traces("curves-chart")[-1]["y"] == [2120 / 14585, 831 / 14585, 167 / 14585]
+        dashboard.slider("Window length").press("ArrowRight")
+    gammas = [
+        farms.gamma(sites, 72, 35, 100) for sites in (farms.ids("France"), farms.ids("Greenland"), farms.sites.index)
+    ]
+    answer = f"In {percent(gammas[0])} of 72-hour windows, all of France’s sites average 35% of capacity or less."
+    assert dashboard.settle().text("curves-answer") == answer
+    assert dashboard.traces("curves-chart")[-1]["y"] == gammas
     assert dashboard.link() == {"delta": ["72"], "alpha": ["0.35"], "beta": ["1"]}
-    page.reload()
+    assert dashboard.slider("Window length").get_attribute("aria-valuetext") == "72 h"
+    dashboard.page.reload()
     assert dashboard.settle().text("curves-answer") == answer
 
 
-def test_published_figures_are_labelled(visit, stations):
-    dashboard = visit(stations)
+def test_back_and_forward_restore_the_tab_the_controls_and_the_answer(visit, served):
+    dashboard = visit(served, "?method=yield")
+    first = dashboard.text("curves-answer")
+    dashboard.type("Low output", "20,5").click("Deployment").type("How many", "3")
+    assert (dashboard.link()["alpha"], len(dashboard.rows("choice-table"))) == (["0.205"], 3)
+    assert len(dashboard.back().rows("choice-table")) == 5
+    assert dashboard.page.get_by_label("How many").input_value() == "5"
+    assert "20.5% of capacity" in dashboard.back().text("curves-answer")
+    assert dashboard.back().text("curves-answer") == first
+    assert dashboard.slider("Low output").get_attribute("aria-valuenow") == "35"
+    dashboard.page.go_forward()
+    assert "20.5% of capacity" in dashboard.settle().text("curves-answer")
+
+
+def test_a_drag_queues_nothing_and_marks_what_lags_as_stale(visit, served):
+    dashboard, held = visit(served), []
+    page = dashboard.page
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
+    dashboard.drag("Low output", -50)
+    page.wait_for_timeout(600)
+    asked = [route.request.post_data_json["changedPropIds"][0] for route in held]
+    assert [trigger for trigger in asked if "-settings" in trigger] == ["curves-settings.data"]
+    states = [dashboard.state(panel) for panel in ("curves", "lengths", "coverage")]
+    assert states == ["stale", "stale", "current"]
+    assert page.locator("#curves-answer").evaluate("answer => getComputedStyle(answer).opacity") == "0.4"
+    assert page.evaluate("document.documentElement.scrollHeight") == page.viewport_size["height"]
+    for route in list(held):
+        route.continue_()
+    page.unroute("**/_dash-update-component*")
+    assert f" {round(100 * float(dashboard.settle().link()['alpha'][0]))}% of capacity" in dashboard.text(
+        "curves-answer"
+    )
+
+
+def test_a_lost_connection_is_said_and_outlived(visit, served):
+    dashboard = visit(served)
+    dashboard.page.route("**/_dash-update-component*", lambda route: route.abort())
+    dashboard.slider("Low output").press("ArrowRight")
+    dashboard.page.get_by_text("The server did not answer").wait_for()
+    assert dashboard.state("curves") == "stale"
+    dashboard.page.unroute("**/_dash-update-component*")
+    assert "36% of capacity" in dashboard.settle().text("curves-answer")
+    assert dashboard.text("connection-error") == ""
+    dashboard.faults[:] = [fault for fault in dashboard.faults if "ERR_FAILED" not in fault]
+
+
+def test_a_table_sorts_and_filters_by_its_numbers_and_stays_sorted(visit, served, farms):
+    dashboard = visit(served, "?tab=sensitivity")
+    page, by_year = dashboard.page, dashboard.rows("years-table")
+    page.locator("#years-table").get_by_text("Critical windows").click()
+
+    def counts():
+        return [int(row[1].replace(",", "")) for row in dashboard.settle().rows("years-table")]
+
+    assert counts() == sorted((int(row[1].replace(",", "")) for row in by_year), reverse=True)
+    dashboard.type("Low output", "45")
+    assert counts() == sorted(counts(), reverse=True)
+    wanted = dashboard.rows("years-table")[2]
+    page.locator("#years-table [col-id='Γ'] .ag-header-cell-filter-button").click()
+    page.get_by_label("Filter Value").first.fill(wanted[3].removesuffix("%"))
+    page.wait_for_function("document.querySelectorAll('#years-table .ag-center-cols-container .ag-row').length < 5")
+    assert dashboard.rows("years-table") == [wanted]
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (768, 1024)])
+def test_nothing_is_cut_off_and_the_tab_bar_is_one_line(visit, served, size):
+    dashboard = visit(served, "?method=elimination", width=size[0], height=size[1])
+    clipped = "parts => parts.filter((part) => part.scrollWidth > part.clientWidth + 1).map((part) => part.innerText)"
+    for tab in ("Criticality", "Deployment", "Comparison", "Events", "Sensitivity", "Data"):
+        page = dashboard.click(tab).page
+        assert page.locator("html, nav, .ag-cell, .ag-center-cols-viewport").evaluate_all(clipped) == [], tab
+        assert page.locator(".tabbar").bounding_box()["height"] < 45
+        assert dashboard.is_silent(), tab
+    assert page.get_by_role("slider").count() == 0
+
+
+def test_the_curves_labels_stand_clear_of_the_lines(visit, served):
+    page = visit(served).page
+    plot = page.locator("#curves-chart .nsewdrag").bounding_box()
+    labels = [label.bounding_box() for label in page.locator("#curves-chart .annotation-text").all()]
+    assert [label["x"] > plot["x"] + plot["width"] for label in labels] == [True] * 3
+
+
+def test_gaps_are_counted_and_their_sites_can_be_dropped(visit, tmp_path):
+    table = random_table(0, 200, 4)
+    table.iloc[50:70, 1] = np.nan
+    table.to_csv(tmp_path / "gappy.csv")
+    with running(tmp_path / "gappy.csv") as address:
+        dashboard = visit(address, "?n=2")
+        assert "43 of 177 windows left out" in dashboard.text("coverage-line")
+        assert "none is left out" in dashboard.click("Drop it").text("coverage-line")
+        assert [row[0] for row in dashboard.rows("sites-list")] == ["s0", "s2", "s3"]
+        assert "43 of 177" in dashboard.click("Bring back").text("coverage-line")
+        dashboard.close()
+
+
+def test_published_figures_are_labelled(visit, served):
+    dashboard = visit(served)
     dashboard.page.get_by_text("Show published figures").click()
-    published = dashboard.settle().rows("curves-table")[1]
+    published = dashboard.settle().rows("gamma-table")[1]
     assert "published" in published[0]
     assert published[2:] == ["85.1%", "80.4%", "74.8%", "66.6%", "50.9%", "10.6%"]
-
-
-def test_each_of_the_papers_cases_is_one_click(visit, stations):
-    dashboard = visit(stations, "?method=elimination").click("Deployment")
-    cases = {
-        "5 in Greenland": 557,
-        "5 in France": 3158,
-        "5 anywhere": 293,
-        "3 in France, 2 in Greenland": 293,
-    }
-    for case, count in cases.items():
-        assert f"{count:,} of 14,553 windows" in dashboard.click(case).text("choice-stats")
-    sites = [row[1] for row in dashboard.rows("choice-table")]
-    assert sites == ["FR_07110", "FR_07558", "FR_07577", "GL_AWS_0680_2", "GL_offshore3"]
-
-
-def test_comparison(visit, stations):
-    dashboard = visit(stations, "?tab=comparison&delta=168&beta=1&method=elimination")
-    assert f"{shown(3405 - 3158, 3405)} fewer" in dashboard.text("pair-answer")
-    assert [row[0] for row in dashboard.rows("thresholds-table")] == ["15%", "35%", "40%", "45%", "65%"]
-    none, low = dashboard.type("Thresholds", "0, 15").rows("thresholds-table")
-    assert (none[3], low[3]) == ("undefined", shown(70, 72))
 
 
 @pytest.mark.parametrize(
     ("label", "text", "message"),
     [
-        ("Window length", "4", "Try 3 or 6 h"),
+        ("Window length", "4", "Try 6 or 12 h"),
         ("Low output", "120", "between 0 and 1"),
-        ("How many", "36", "has only 35"),
+        ("How many", "13", "has only 12"),
     ],
 )
-def test_a_mistake_is_explained_in_place_and_can_be_undone(visit, stations, label, text, message):
-    dashboard = visit(stations, "?tab=deployment&method=elimination").type(label, text)
+def test_a_mistake_is_explained_in_place_and_can_be_undone(visit, served, label, text, message):
+    dashboard = visit(served, "?tab=deployment&method=elimination").type(label, text)
     assert message in dashboard.text("choice-error")
-    assert dashboard.page.locator("#choice-answer").get_attribute("data-state") == "failed"
+    assert dashboard.state("choice") == "failed"
     assert dashboard.type(label, "6").text("choice-error") == ""
 
 
-def test_a_bad_link_falls_back_with_a_notice(visit, stations):
-    dashboard = visit(stations, "?delta=5&alpha=0.2&beta=lots&region=Spain")
+def test_a_bad_link_falls_back_with_a_notice(visit, served):
+    dashboard = visit(served, "?delta=5&alpha=0.2&beta=lots&region=Spain&tab=plan")
     notice = dashboard.page.locator(".notice").inner_text()
-    assert all(word in notice for word in ("δ = 5 h", "'lots'", "'Spain'"))
+    assert all(word in notice for word in ("δ = 5 h", "'lots'", "'Spain'", "'plan'"))
     assert dashboard.link() == {"delta": ["24"], "alpha": ["0.2"], "beta": ["0.8"]}
-
-
-def test_wind_speeds_with_gaps_fill_every_tab(visit, shared):
-    folder = shared / "data" / "france-greenland"
-    with running(folder / "wind_speed.csv.gz", "--sites", folder / "sites.csv") as address:
-        dashboard = visit(address, "?method=elimination")
-        assert "4,161 of 14,601 windows left out" in dashboard.text("coverage-line")
-        assert "2,022 of 14,601 windows left out" in dashboard.click("Drop them").text("coverage-line")
-        assert len(dashboard.click("Deployment").rows("choice-table")) == 5
-        assert len(dashboard.click("Comparison").rows("thresholds-table")) == 5
+    assert not dashboard.click("Dismiss").page.locator(".notice").is_visible()
 
 
 def test_lists_stand_in_for_maps_and_names_stay_text(visit, tmp_path):

@@ -20,23 +20,21 @@ def address(tmp_path_factory):
         yield started
 
 
-def store(dashboard):
-    with dashboard.page.expect_navigation(url="**data=*"):
-        dashboard.page.get_by_role("button", name="Import", exact=True).click()
-    return dashboard.settle()
-
-
 def test_an_upload_is_corrected_stored_studied_and_deleted(visit, address, tmp_path):
     pd.DataFrame({"007": CALM_EVERY_FIFTH_DAY, "b": CALM_EVERY_FIFTH_DAY}, TIME).to_excel(tmp_path / "farms.xlsx")
     (tmp_path / "where.csv").write_text("site;region;lat;lon\n007;North;50,5;3\nb;South;44;4\n")
     dashboard = visit(address, "?tab=data").upload(tmp_path / "farms.xlsx", tmp_path / "where.csv")
     page = dashboard.page
     assert "Set “Unit”" in page.locator("#draft .error").inner_text()
-    page.locator("#draft select[aria-invalid]").select_option("percent")
+    page.locator("#draft .invalid button").first.click()
+    page.get_by_role("option", name="percent").click()
     page.locator("#draft .primary:enabled").wait_for()
     assert [row[0] for row in dashboard.settle().rows("overview-table")] == ["North", "South", "All sites"]
 
-    store(dashboard).type("Window length", "1")
+    dashboard.click("Criticality").click("Data").page.locator("#draft .primary:enabled").wait_for()
+    assert dashboard.settle().text("overview-answer").startswith("These files hold 2 sites")
+
+    dashboard.store().type("Window length", "1")
     assert dashboard.link()["data"] == ["farms"]
     assert "20.0%" in dashboard.text("curves-answer")
 
@@ -47,11 +45,18 @@ def test_an_upload_is_corrected_stored_studied_and_deleted(visit, address, tmp_p
     assert dashboard.settle().page.locator(".entries strong", has_text="farms").count() == 0
 
 
-def test_real_grids_reach_their_curves(visit, address, shared):
-    dashboard = visit(address, "?tab=data").upload(shared / "formats/era5_new_cds_zip/telangana_test_data.nc").settle()
-    assert "441" in dashboard.text("overview-answer") + dashboard.text("overview-stats")
-    assert dashboard.traces("overview-curve")
-    assert max(store(dashboard).traces("curves-chart")[0]["y"]) > 0
+def test_a_large_file_goes_in_pieces_and_files_can_be_removed_or_discarded(visit, address, tmp_path):
+    time = pd.date_range("2000-01-01", periods=150_000, freq="h")
+    pd.DataFrame({"a": 0.25, "b": 0.75, "c": 0.5}, time).to_csv(tmp_path / "long é.csv")
+    (tmp_path / "notes.txt").write_text("nothing to read")
+    dashboard, pieces = visit(address, "?tab=data"), []
+    dashboard.page.on("request", lambda request: "api/upload" in request.url and pieces.append(request))
+    assert "notes.txt" in dashboard.upload(tmp_path / "long é.csv", tmp_path / "notes.txt").text("draft-error")
+    assert (len(pieces), dashboard.page.locator("#overview").is_visible()) == (3, False)
+    dashboard.click("Remove notes.txt").page.locator("#draft .primary:enabled").wait_for()
+    assert "150,000 steps" in dashboard.settle().text("overview-stats")
+    assert dashboard.click("Discard").text("overview-answer").startswith("This data set has 1 site,")
+    assert not dashboard.page.locator("#draft").is_visible()
 
 
 def test_the_demo_offers_the_real_sample(visit):

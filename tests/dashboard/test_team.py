@@ -51,8 +51,8 @@ def test_every_figure_and_table_downloads_with_its_settings_and_origin(enter):
     for tab in ("Criticality", "Deployment", "Comparison", "Events", "Sensitivity", "Data"):
         page = dashboard.click(tab).page
         assert page.locator("#app img").count() == 0
-        assert page.locator("[data-save=svg]:visible").count() == page.locator(".js-plotly-plot:visible").count() > 0
-        for button in page.locator("[data-save=svg]:visible, [data-save=csv]:visible").all():
+        assert page.locator("[title$=SVG]:visible").count() == page.locator(".js-plotly-plot:visible").count() > 0
+        for button in page.locator(".saves > :is([title$=SVG], [title$=CSV]):visible").all():
             name, content = dashboard.download(button)
             text = "".join(ElementTree.fromstring(content).itertext()) if name.endswith("svg") else content.decode()
             assert "Synthetic" in text and ("delta" not in name or "δ = 6 h" in text)
@@ -60,9 +60,9 @@ def test_every_figure_and_table_downloads_with_its_settings_and_origin(enter):
             names.append(name)
     assert len(set(names)) == len(names) - 1 > 20  # Two tabs have the map of capacity factors.
     dashboard.click("Criticality")
-    name, content = dashboard.download(page.locator("[data-save=csv][data-slot=curves-table]"))
+    name, content = dashboard.download(page.locator("#gamma-table .saves button"))
     assert f"{pd.read_csv(io.BytesIO(content))['β = 80%'][0]:.1%}" in dashboard.text("curves-answer")
-    name, content = dashboard.download(page.locator("[data-save=png][data-slot=curves-chart]"))
+    name, content = dashboard.download(page.locator("#curves-chart + .saves [title$=PNG]"))
     assert (name, content[16:20]) == (
         "critwin_synthetic_farms_gamma-curves_delta6h_alpha35_beta80.png",
         struct.pack(">I", 2280),
@@ -70,17 +70,19 @@ def test_every_figure_and_table_downloads_with_its_settings_and_origin(enter):
     name, content = dashboard.download(page.get_by_role("button", name="Screenshot"))
     width, height = struct.unpack(">II", content[16:24])
     assert (name.endswith("criticality-tab.png"), width, height > 1440) == (True, 2560, True)
-    name, content = dashboard.download(dashboard.unfold("Export report").page.locator("[data-report=html]"))
+    name, content = dashboard.download(dashboard.unfold("Export report").page.get_by_role("button", name="Web page"))
     assert (name.endswith(".html"), "of 6-hour windows" in content.decode()) == (True, True)
 
 
 def test_a_scenario_reaches_a_colleague_whose_own_view_is_untouched(enter):
     first, second = enter("first", "?delta=9&months=Jan"), enter("second", "?delta=4")
-    first.unfold("Scenarios").click("Save this view…").page.get_by_label("Name this scenario").fill("<b>Calm</b>")
+    first.unfold("Scenarios").page.get_by_label("Name this view").fill("<b>Calm</b>")
     first.click("Save")
     assert "4-hour" in second.text("curves-answer")
     second.unfold("Scenarios").page.get_by_role("link", name="<b>Calm</b>").click()
     second.page.wait_for_url("**delta=9**")
     assert second.settle().text("curves-answer") == first.text("curves-answer")
+    first.page.once("dialog", lambda question: question.accept())
+    assert "No scenario" in first.click("Delete <b>Calm</b>").text("scenario-list")
     second.page.get_by_role("button", name="Sign out second").click()
     second.page.get_by_label("Password").wait_for()

@@ -6,21 +6,28 @@ import re
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
 import requests
+from callback_driver import Callbacks
+from dash import _callback
 from dashboard_driver import gunicorn, serving
 from definitions import load_table, random_table
 
 import critwin
-from critwin.dashboard.application import application, settled
-from critwin.dashboard.page import PANELS
+from critwin.dashboard.application import application
 from critwin.hosting import accounts
 from critwin.hosting.options import Hosting
+from critwin.hosting.sign_in import settled
+from critwin.io.options import FILE_OPTIONS, READ_OPTIONS
+from critwin.io.store import datasets
 
 PASSWORD = "correct horse"
-CURVES = {"link": "?delta=3&alpha=0.5&beta=0.6"}
+CURVES = "?delta=3&alpha=0.5&beta=0.6"
+CALLBACKS = dict(_callback.GLOBAL_CALLBACK_MAP), list(_callback.GLOBAL_CALLBACK_LIST)
+READ_DEFAULTS = {name: None for name in READ_OPTIONS if name not in FILE_OPTIONS} | {"smoothing": ["on"]}
 OUTSIDE = {"REMOTE_ADDR": "192.0.2.7"}  # Only a field of the test client's made-up request.
 
 
@@ -30,7 +37,12 @@ def own_home(monkeypatch, tmp_path):
 
 
 def server(**options):
-    return application(load_table(random_table(0)), settled(Hosting.of(options)))
+    """Dash hands all callbacks to the first app that serves, and these tests make many."""
+    app = application(load_table(random_table(0)), settled(Hosting.of(options)))
+    _callback.GLOBAL_CALLBACK_MAP.update(CALLBACKS[0])
+    _callback.GLOBAL_CALLBACK_LIST[:] = CALLBACKS[1]
+    app.test_client().get("/healthz")
+    return app
 
 
 def sign_in(client, password=PASSWORD, prefix="", **more):
@@ -47,9 +59,9 @@ def test_every_route_needs_signing_in(account, options):
     app, prefix = server(**options), options.get("prefix", "")
     client, opened = app.test_client(), set()
     rules = list(app.url_map.iter_rules())
-    assert {"/_dash-update-component", "/api/upload", "/api/report/<token>"} <= {rule.rule for rule in rules}
+    assert {"/_dash-update-component", "/api/upload", "/api/leave"} <= {rule.rule for rule in rules}
     for rule in rules:
-        path = re.sub("<.*?>", "base.css", re.sub(r"<any\((\w+).*?>", r"\1", rule.rule))
+        path = re.sub("<.*?>", "base.css", rule.rule)
         for method in rule.methods:
             reply = client.open(prefix + path, method=method, json={})
             if not (reply.status_code == 401 or (reply.status_code == 303 and reply.location == f"{prefix}/sign-in")):
@@ -62,10 +74,11 @@ def test_a_session_leads_to_the_view_and_ends_with_the_password(account, tmp_pat
     assert client.get("/cw/?delta=3").location == "/cw/sign-in?delta=3"
     assert sign_in(client, "wrong", "/cw").status_code == 401
     assert sign_in(client, prefix="/cw", query_string="delta=3").location == "/cw/?delta=3"
-    assert "parts" in client.post("/cw/api/panel/curves", json=CURVES).json
+    page = Callbacks(client, "/cw/")
+    assert "curves-chart" in page.draw("curves", CURVES)
     assert PASSWORD not in (stored := (tmp_path / "home/team/accounts.json").read_text()) and "scrypt" in stored
     accounts.set_password("planner", "another one")
-    assert client.post("/cw/api/panel/curves", json=CURVES).status_code == 401
+    assert page.request("curves-settings.data", curves_settings=CURVES).status_code == 401
 
 
 def test_attempts_are_throttled_across_workers_whatever_a_header_claims(account):
@@ -105,46 +118,81 @@ def test_foreign_hosts_peers_and_origins_are_refused():
         {"Origin": "http://localhost:1"},
         {"Sec-Fetch-Site": "cross-site"},
     ):
-        assert client.post("/api/delete", json={"id": "a"}, headers=headers).status_code == 403
-    assert client.post("/api/delete", json={"id": "a"}, headers={"Origin": "http://localhost"}).status_code == 200
+        assert client.post("/api/leave?page=a", headers=headers).status_code == 403
+    assert client.post("/api/leave?page=a", headers={"Origin": "http://localhost"}).status_code == 200
+
+
+def read(page, roles):
+    given = {"listed": {"versions": []}, "role_of": roles, "read_option": READ_DEFAULTS}
+    return page.finish("listed.data", **given)
+
+
+def scenarios(page, **asked):
+    """The list as text, after saving or deleting one if that is asked."""
+    trigger = (
+        "save-scenario.n_clicks"
+        if "link" in asked
+        else "delete-scenario.submit_n_clicks"
+        if asked
+        else "scenarios.n_clicks"
+    )
+    return json.dumps(page.call(trigger, **asked), ensure_ascii=False)
 
 
 def test_the_browser_cannot_name_a_path(tmp_path):
     random_table(1).to_csv(secret := tmp_path / "secret.csv")
-    client, draft = server().test_client(), "1" * 20
-    assert "no stored data set" in client.post("/api/panel/curves", json={"link": f"?data={secret}"}).json["error"]
-    client.post(f"/api/upload?draft={draft}&name=../../../../escaped&size=1&offset=0", data=b"x")
+    page = Callbacks(server().test_client())
+    assert "no stored data set" in page.draw("curves", f"?data={secret}")["curves-error"]["children"]
+    page.upload("../../../../escaped", b"x")
     assert [path.parent.name for path in tmp_path.rglob("*escaped")] == ["files"]
-    for number, asked in enumerate(
-        [{"roles": {str(secret): "data"}, "options": {}}, {"roles": {}, "options": {"geojson": str(secret)}}]
-    ):
-        reply = client.post("/api/read", json={"draft": draft, "token": f"t{number}", "number": 1} | asked).json
-        assert reply["status"] == "failed"
+    assert "no longer on the server" in read(page, {str(secret): "data"})["draft-error"]["children"]
+    page.page = "../.."
+    assert "no longer on the server" in page.upload("data.csv", b"x")["error"]
 
 
-def test_malformed_requests_get_a_message():
-    client = server().test_client()
-    for route in ("pick", "region", "csv", "report", "save-scenario", "roles", "stop"):
-        assert "Reload" in client.post(f"/api/{route}", json={}).json["error"]
+def test_a_page_that_closes_takes_its_files_along(tmp_path):
+    page = Callbacks(server().test_client())
+    page.upload("data.csv", b"x")
+    assert len(list(tmp_path.rglob("data.csv"))) == 1
+    page.session.post(f"/api/leave?page={page.page}")
+    assert list(tmp_path.rglob("data.csv")) == []
 
 
-def test_a_read_only_server_changes_nothing():
-    client = server(read_only="on").test_client()
-    for route in ("upload", "import", "sample", "delete", "save-scenario", "delete-scenario"):
-        assert client.post(f"/api/{route}", json={}).status_code == 405
+def test_a_fault_of_critwins_own_is_logged_and_not_shown(monkeypatch, caplog):
+    monkeypatch.setattr("critwin.dashboard.tabs.criticality.curves_view", lambda study: {}["a secret"])
+    message = Callbacks(server().test_client()).draw("curves", "")["curves-error"]["children"]
+    assert ("log has the cause" in message, "a secret" in message, "a secret" in caplog.text) == (True, False, True)
+
+
+def test_a_read_only_server_changes_nothing(tmp_path):
+    stored = datasets.keep(load_table(random_table(1)))
+    scenarios(Callbacks(server().test_client()), scenario_name="Kept", link="")
+    before = sorted(tmp_path.glob("home/[dt]*/**/*"))
+    page = Callbacks(server(read_only="on").test_client())
+    replies = [
+        page.upload("data.csv", b"x"),
+        read(page, {"data.csv": "data"}),
+        page.call("import-asked.data", import_asked={"preview": stored, "name": "copy"}),
+        page.call("sample-asked.data", sample_asked=1),
+        page.call("delete-data.submit_n_clicks", delete_data={stored: 1}, link=""),
+        scenarios(page, scenario_name="New", link=""),
+        scenarios(page, delete_scenario={"Kept": 1}),
+    ]
+    assert ["read-only" in str(reply) for reply in replies] == [True] * 7
+    assert sorted(tmp_path.glob("home/[dt]*/**/*")) == before
 
 
 def test_scenarios_are_shared_versioned_and_never_overwritten(tmp_path):
-    one, other = server().test_client(), server().test_client()
-    assert one.post("/api/save-scenario", json={"name": "../Winter", "link": "?delta=3&months=1"}).json == {}
-    assert "already" in other.post("/api/save-scenario", json={"name": "../winter", "link": "?delta=4"}).json["error"]
-    (found,) = other.get("/api/scenarios").json["scenarios"]
-    assert (found["name"], "delta=3&" in found["link"], "months=Jan" in found["link"], found["warning"]) == (
-        "../Winter",
+    one, other = Callbacks(server().test_client()), Callbacks(server().test_client())
+    scenarios(one, scenario_name="../Winter", link="?delta=3&months=1")
+    assert "already" in scenarios(other, scenario_name="../winter", link="?delta=4")
+    listed = scenarios(other)
+    assert [text in listed for text in ("../Winter", "delta=3&", "months=Jan", "other data")] == [
         True,
         True,
-        "",
-    )
+        True,
+        False,
+    ]
     folder = tmp_path / "home/team/scenarios"
     first = {
         "format_version": 1,
@@ -157,23 +205,27 @@ def test_scenarios_are_shared_versioned_and_never_overwritten(tmp_path):
     }
     (folder / "old.json").write_text(json.dumps(first))
     (folder / "new.json").write_text(json.dumps(first | {"format_version": 2}))
-    other.post("/api/delete-scenario", json={"name": "../Winter"})
-    reply = one.get("/api/scenarios").json
-    assert [(each["link"], "other data" in each["warning"]) for each in reply["scenarios"]] == [("delta=2", True)]
-    assert "newer critwin" in reply["faults"][0]
+    scenarios(other, delete_scenario={"../Winter": 1})
+    listed = scenarios(one)
+    assert [text in listed for text in ("Winter", '"?delta=2"', "other data", "newer critwin")] == [
+        False,
+        True,
+        True,
+        True,
+    ]
 
 
 @pytest.mark.parametrize(
     "link", ["", "?delta=60&alpha=0", "?beta=0&alpha=1&of=yield&measure=p10&threshold=site-quantile"]
 )
 def test_every_panel_answers_without_coordinates(link):
-    client = server().test_client()
-    for panel in PANELS:
-        while (
-            reply := client.post(f"/api/panel/{panel.name}", json={"link": link, "token": panel.name + link}).json
-        ).get("job", {}).get("status") in ("queued", "running"):
-            time.sleep(0.05)
-        assert "parts" in reply or re.search("two years|no event", reply["error"]), panel.name
+    page = Callbacks(server().test_client())
+    panels = [each["inputs"][0]["id"] for each in page.known if each["inputs"][0]["id"].endswith("-settings")]
+    assert len(panels) >= 18
+    for panel in (name.removesuffix("-settings") for name in panels):
+        drawn = page.draw(panel, link)
+        error, state = drawn[f"{panel}-error"]["children"], drawn[f'{{"reply":"{panel}"}}']["data"]["state"]
+        assert state == "current" or re.search("two years|no event", error), panel
 
 
 def test_accounts_from_the_command_line(cli, monkeypatch):
@@ -187,41 +239,36 @@ def test_a_worker_killed_while_it_writes_loses_nothing(tmp_path):
     table = random_table(0, 20_000, 600)
     table[:100].to_csv(tmp_path / "start.csv")
     table.to_parquet(tmp_path / "upload")
-    content, draft = (tmp_path / "upload").read_bytes(), "2" * 20
     expected = (((table * 100).round().rolling(5).sum()[4:] <= 250).sum(axis=1) >= 300).mean()
     with serving(tmp_path / "start.csv", "--workers", 2) as (address, master):
+        page = Callbacks(requests, address)
 
-        def post(route, **asked):
+        def retried(action):
             for _ in range(600):
-                try:
-                    reply = requests.post(f"{address}api/{route}", json=asked, timeout=60).json()
-                    if reply.get("status") not in ("queued", "running"):
-                        return reply
-                except requests.RequestException:
-                    pass
+                with suppress(requests.RequestException):
+                    return action()
                 time.sleep(0.05)
             return None
 
-        def kill_workers_at(pattern, route, **asked):
+        def kill_workers_at(pattern, action):
             """As soon as a file of that pattern is new."""
             before = set((tmp_path / "home").glob(pattern))
             workers = psutil.Process(master.pid).children()
-            threading.Thread(target=lambda: post(route, **asked), daemon=True).start()
+            threading.Thread(target=retried, args=[action], daemon=True).start()
             deadline = time.monotonic() + 60
             while not set((tmp_path / "home").glob(pattern)) - before:
                 assert time.monotonic() < deadline
             for worker in workers:
                 worker.kill()
 
-        for offset in range(0, len(content), 4_000_000):
-            query = {"draft": draft, "name": "farms", "size": len(content), "offset": offset}
-            requests.post(f"{address}api/upload", content[offset : offset + 4_000_000], params=query, timeout=60)
-        assert post("read", draft=draft, token="a", number=1, roles={"farms": "data"}, options={})["status"] == "done"
-        importing = {"draft": draft, "number": 1, "name": "farms"}
-        kill_workers_at("datasets/.critwin-*", "import", token="b", **importing)
-        link = f"?data={post('import', token='c', **importing)['value']}&delta=5&alpha=0.5&beta=0.5"
-        kill_workers_at("cache/masks/*/*/*.val", "panel/curves", link=link)
-        assert expected in post("panel/curves", link=link)["parts"]["curves-table"]["table"]["values"][0]
+        page.upload("farms", (tmp_path / "upload").read_bytes())
+        asked = {"preview": read(page, {"farms": "data"})["preview"]["data"], "name": "farms"}
+        kill_workers_at("datasets/.critwin-*", lambda: page.call("import-asked.data", import_asked=asked))
+        retried(lambda: page.call("import-again.n_clicks", import_asked=asked))
+        opened = page.finish("import-asked.data", import_asked=asked)["next-page"]["data"]
+        link = f"{opened}&delta=5&alpha=0.5&beta=0.5"
+        kill_workers_at("cache/masks/*/*/*.val", lambda: page.draw("curves", link))
+        assert retried(lambda: page.draw("curves", link))["curves-chart"]["figure"]["data"][-1]["y"] == [expected]
         assert not list((tmp_path / "home/datasets").glob(".critwin-*"))
         master.terminate()
         assert master.wait(30) == 0
@@ -230,7 +277,7 @@ def test_a_worker_killed_while_it_writes_loses_nothing(tmp_path):
 def test_gunicorns_workers_share_the_data_and_take_long_links(tmp_path):
     random_table(0).to_csv(tmp_path / "data.csv")
     with gunicorn({"CRITWIN_DATA": str(tmp_path / "data.csv"), "CRITWIN_PREFIX": "cw"}) as (address, master):
-        assert "parts" in requests.post(f"{address}cw/api/panel/curves", json=CURVES, timeout=60).json()
+        assert "curves-chart" in Callbacks(requests, f"{address}cw/").draw("curves", CURVES)
         assert requests.get(f"{address}cw/?group=a={'s0,' * 5000}", timeout=60).ok
         worker = psutil.Process(master.pid).children()[0]
         assert any("shared" in mapped.path and mapped.path.endswith(".nc") for mapped in worker.memory_maps())

@@ -1,0 +1,34 @@
+// What Dash leaves to the page: a lost connection, a lapsed sign-in, and closing menus.
+(() => {
+  const RETRY_MS = 4000;
+  const UNANSWERED = "The server did not answer. Check that critwin is still running.";
+  const TOO_LARGE = "A proxy in front of critwin refused a request as too large. It must allow requests of 8 MB.";
+  const plainFetch = window.fetch;
+
+  function say(text) {
+    const place = document.getElementById("connection-error");
+    if (place && place.textContent !== text) dash_clientside.set_props(place.id, { children: text });
+  }
+
+  // Dash would only log a failed request, and leave its panel waiting for ever.
+  window.fetch = async (address, options) => {
+    if (options?.method !== "POST") return plainFetch(address, options);
+    for (;;) {
+      const reply = await plainFetch(address, options).catch(() => null);
+      if (reply && ![502, 503, 504].includes(reply.status)) {
+        if (reply.status === 401) location.reload(); // That leads through the sign-in page, back to this view.
+        const refusal = reply.status === 413 ? TOO_LARGE : `A request was refused (HTTP ${reply.status}). Reload the page.`;
+        say(reply.ok ? "" : refusal);
+        return reply;
+      }
+      say(UNANSWERED);
+      await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    }
+  };
+
+  function closeMenus(isKept) {
+    for (const menu of document.querySelectorAll("details.menu[open]")) menu.open = isKept(menu);
+  }
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(() => false));
+  document.addEventListener("click", ({ target }) => closeMenus((menu) => menu.contains(target) && !target.closest(".report")));
+})();

@@ -1,0 +1,104 @@
+"""The frames around results, and figures as a `dcc.Graph` takes them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dash import MATCH, ClientsideFunction, Input, clientside_callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from critwin.figures.standalone import standalone_layout
+from critwin.figures.theme import Figure
+from critwin.views.exhibits import Exhibit
+from critwin.views.parts import Stat
+
+__all__ = [
+    "answer",
+    "attributes",
+    "card",
+    "delete_button",
+    "field",
+    "figure_of",
+    "graph",
+    "map_graph",
+    "row",
+    "stat_tiles",
+]
+
+_CHART: Any = {"displaylogo": False, "showSendToCloud": False, "showTips": False, "displayModeBar": False}
+_MAP = _CHART | {
+    "displayModeBar": "hover",
+    "doubleClick": "reset",
+    "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d"]],
+}
+_BLANK = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
+_EXPORT_PIXELS = (760, 460)
+
+
+def attributes(**named: Any) -> dict[str, Any]:
+    """Those whose names have dashes, such as aria-label."""
+    return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def answer(id: str) -> Component:
+    """The sentence that a tab opens with."""
+    return html.H2(id=id, className="answer")
+
+
+def card(title: str, *body: Any, tools: Any = None, kind: str = "", **props: Any) -> Component:
+    heading = html.Header([html.H3(title), html.Div(tools, className="tools")])
+    return html.Section([heading, *body], className=f"card {kind}".strip(), **props)
+
+
+def row(*cards: Any, kind: str = "") -> Component:
+    return html.Div(list(cards), className=f"row {kind}".strip())
+
+
+def field(label: str, control: Component, kind: str = "", **props: Any) -> Component:
+    return html.Label([html.Span(label, className="label"), control], className=f"field {kind}".strip(), **props)
+
+
+def delete_button(id: dict[str, str], name: str, consequence: str = "") -> Component:
+    """Its `submit_n_clicks` counts the times that the user has confirmed."""
+    button = html.Button("Delete", **attributes(aria_label=f"Delete {name}"))
+    return dcc.ConfirmDialogProvider(button, id, f"Delete “{name}” for everyone who uses this server?{consequence}")
+
+
+def stat_tiles(stats: Iterable[Stat]) -> list[Component]:
+    return [
+        html.Div(
+            [html.Span(stat.label), html.Strong(stat.value), html.Small(stat.detail)],
+            className="stat",
+            style={"borderLeftColor": stat.colour},
+        )
+        for stat in stats
+    ]
+
+
+def graph(id: str, config: Any = _CHART, hidden: bool = False) -> Component:
+    """A `dcc.Graph` with this id, and buttons that save it."""
+    saves = [
+        html.Button(kind.upper(), id={"save": id, "format": kind}, title=f"Download as {kind.upper()}")
+        for kind in ("png", "svg")
+    ]
+    plot = dcc.Graph(id, figure=_BLANK, config=config, responsive=True, className="graph")
+    return html.Div([plot, html.Div(saves, className="saves")], className="figure", hidden=hidden)
+
+
+def map_graph(id: str, hidden: bool = False) -> Component:
+    return graph(id, _MAP, hidden)
+
+
+def figure_of(exhibit: Exhibit[Figure] | None, **layout: Any) -> Any:
+    """The figure, carrying the name and heading that it gets as a file. Without one, the graph is left as it is."""
+    if exhibit is None:
+        return no_update
+    figure, caption = exhibit.content, exhibit.caption
+    alone = standalone_layout(figure, exhibit.title, [caption.settings, caption.source], *_EXPORT_PIXELS)
+    return figure | {"layout": figure["layout"] | layout | {"meta": {"stem": exhibit.stem, "alone": alone}}}
+
+
+clientside_callback(
+    ClientsideFunction("saving", "figure"),
+    Input({"save": MATCH, "format": MATCH}, "n_clicks"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,47 @@
+"""The settings in use beyond the paper's three, as chips that undo them, and the sliders' hints that they change."""
+
+from dash import Input, Output, callback, html
+from dash.development.base_component import Component
+
+from critwin.compute.criterion import FIXED, SITE_MEAN, SITE_QUANTILE, measure_text
+from critwin.dashboard.controls.link import action_buttons
+from critwin.dashboard.panels import panel, study_of
+from critwin.dataset import ALL
+from critwin.study.settings import FIELDS, Settings
+from critwin.study.wording import options_in_use
+from critwin.views.parts import Action
+
+__all__ = ["chips"]
+
+_ALPHA_HINTS = {
+    FIXED: "At most this share of capacity.",
+    SITE_MEAN: "At most this share of the site’s mean.",
+    SITE_QUANTILE: "This share of a site’s lowest windows.",
+}
+
+
+def chips() -> Component:
+    described = [name for name, setting in FIELDS.items() if setting.describe]
+    return panel("chips", (*described, "by", "group", "region"), html.Div(id="chips-list", className="chips"))
+
+
+@callback(
+    Output("chips-list", "children"),
+    Output("delta-hint", "children"),
+    Output("alpha-hint", "children"),
+    Input("chips-settings", "data"),
+)
+def draw_chips(link: str) -> tuple[list[Component], str, str]:
+    """It leaves the data alone, so that a chip can undo a setting that does not fit it."""
+    settings = study_of(link).settings
+    undo = [Action(text, {name: Settings().texts()[name]}) for name, text in options_in_use(settings).items()]
+    if settings.by != "region":
+        undo.append(Action("Curves by technology", {"by": "region"}))
+    for group in settings.group:
+        changes = {"group": [str(other) for other in settings.group if other != group]}
+        if settings.region == group.name:
+            changes["region"] = [ALL]
+        undo.append(Action(f"Region: {group.name}", changes))
+    measured = "Output is averaged" if settings.measure == "mean" else f"The {measure_text(settings.measure)}"
+    alpha_hint = _ALPHA_HINTS.get(settings.threshold, "Not used: the site table gives α.")
+    return action_buttons("chip", undo), f"{measured} over this long.", alpha_hint

@@ -1,0 +1,167 @@
+"""How each kind of control shows a setting, and what an edit changes.
+
+They work on a link's texts, not on parsed settings: what is mistyped stays as it was typed, and the panels say what is
+wrong with it.
+"""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+from critwin.dataset import ALL
+from critwin.study.settings import link_texts
+
+__all__ = ["KINDS", "Form"]
+
+Changes = dict[str, list[str]]
+
+
+class Form:
+    def __init__(self, link: str, defaults: Changes, values: dict[tuple[str, str], Any]) -> None:
+        self.defaults = defaults
+        self.texts = defaults | {name: list(filter(None, texts)) for name, texts in link_texts(link).items()}
+        self.values = values
+        """What the controls hold, by kind and setting."""
+
+    def text(self, setting: str) -> str:
+        return "".join(self.texts[setting][-1:])
+
+
+class Text:
+    """The setting as it stands in the link. An empty box brings back the default."""
+
+    def value(self, form: Form, setting: str) -> Any:
+        return form.text(setting)
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {setting: [self.read(value)] if value.strip() else form.defaults[setting]}
+
+    def read(self, typed: str) -> str:
+        return typed
+
+
+class Number(Text):
+    def read(self, typed: str) -> str:
+        return _number(typed)
+
+
+class Count(Text):
+    """It may be left empty, for quotas to settle."""
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {setting: [value]}
+
+
+class Percent(Text):
+    def value(self, form: Form, setting: str) -> Any:
+        return ", ".join(_scaled(share, 100) for share in form.text(setting).split(","))
+
+    def read(self, typed: str) -> str:
+        return _scaled(_number(typed), 0.01)
+
+
+class Percents(Percent):
+    def read(self, typed: str) -> str:
+        return ",".join(_scaled(percent, 0.01) for percent in re.findall(r"[^,;%\s]+", typed))
+
+
+class Sites(Text):
+    """With commas, or with semicolons where an id has a comma."""
+
+    def value(self, form: Form, setting: str) -> Any:
+        return ("; " if any("," in site for site in form.texts[setting]) else ", ").join(form.texts[setting])
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {setting: list(filter(None, map(str.strip, value.split(";" if ";" in value else ","))))}
+
+
+class Switch(Text):
+    def value(self, form: Form, setting: str) -> Any:
+        return ["on"] if form.text(setting) == "on" else []
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {setting: ["on" if value else "off"]}
+
+
+class Region(Text):
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {"region": [value], "quota": []}
+
+
+class Measure(Text):
+    def value(self, form: Form, setting: str) -> Any:
+        return "percentile" if form.text(setting).startswith("p") else form.text(setting)
+
+    def read(self, typed: str) -> str:
+        return "p90" if typed == "percentile" else typed
+
+
+class Percentile(Text):
+    def value(self, form: Form, setting: str) -> Any:
+        return form.text(setting)[1:] if form.text(setting).startswith("p") else ""
+
+    def read(self, typed: str) -> str:
+        return f"p{_number(typed)}"
+
+
+class QuotaCount(Text):
+    """Its `setting` is the region's name."""
+
+    def value(self, form: Form, setting: str) -> Any:
+        return _quotas(form).get(setting, ("", ""))[1]
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        relation, count = form.values["quota-relation", setting], form.values["quota-count", setting].strip()
+        quotas = {region: quota for region, quota in _quotas(form).items() if region != setting}
+        quotas |= {setting: (relation, count)} if count else {}
+        changes = {"quota": [region + "".join(quota) for region, quota in quotas.items()]}
+        # Quotas reach across regions, and the total follows them where it must.
+        if count:
+            changes["region"] = [ALL]
+        with suppress(ValueError):
+            promised = sum(int(number) for kind, number in quotas.values() if kind != "<=")
+            regions = [region for kind, region in form.values if kind == "quota-count"]
+            are_complete = all(region in quotas and quotas[region][0] == "=" for region in regions)
+            if promised > 0 and (are_complete or promised > int(form.text("n") or 0)):
+                changes["n"] = [str(promised)]
+        return changes
+
+
+class QuotaRelation(QuotaCount):
+    def value(self, form: Form, setting: str) -> Any:
+        """It may be picked before any count is typed."""
+        return _quotas(form).get(setting, (form.values["quota-relation", setting] or "=", ""))[0]
+
+
+KINDS = {
+    "text": Text(),
+    "number": Number(),
+    "count": Count(),
+    "percent": Percent(),
+    "percents": Percents(),
+    "sites": Sites(),
+    "switch": Switch(),
+    "region": Region(),
+    "measure": Measure(),
+    "percentile": Percentile(),
+    "quota-count": QuotaCount(),
+    "quota-relation": QuotaRelation(),
+}
+
+
+def _number(typed: str) -> str:
+    """Without a percent sign, and with a point for a decimal comma."""
+    return re.sub(r"^(\d+),(\d{1,2})$", r"\1.\2", typed.strip().removesuffix("%").strip())
+
+
+def _scaled(text: str, factor: float) -> str:
+    try:
+        return f"{float(text) * factor:.12g}"
+    except ValueError:
+        return text
+
+
+def _quotas(form: Form) -> dict[str, tuple[str, str]]:
+    """The relation and the count, by region."""
+    found = (re.fullmatch(r"(.+?)([<>]?=)([^<>=]*)", quota, re.DOTALL) for quota in form.texts["quota"])
+    return {parts[1]: (parts[2], parts[3]) for parts in found if parts}

@@ -1,0 +1,122 @@
+"""The Comparison tab."""
+
+from typing import Any
+
+from dash import Input, Output, callback, html
+from dash.development.base_component import Component
+
+from critwin.dashboard.components import answer, card, field, figure_of, graph, map_graph, row, stat_tiles
+from critwin.dashboard.controls.bound import text_box
+from critwin.dashboard.controls.link import action_buttons, change_settings
+from critwin.dashboard.grids import grid_of, table
+from critwin.dashboard.job_bars import Siting
+from critwin.dataset import Dataset
+from critwin.figures.map_frame import has_map
+from critwin.figures.theme import Figure
+from critwin.study.choice_series import along_front, one_choice, over_sizes, over_thresholds
+from critwin.views.comparison import comparison_view, sizes_view, thresholds_view
+from critwin.views.front import front_view
+
+__all__ = ["layout"]
+
+_PAIR = Siting("pair", one_choice)
+_THRESHOLDS = Siting("thresholds", over_thresholds)
+_FRONT = Siting("front", along_front)
+_SIZES = Siting("sizes", over_sizes)
+
+
+def layout(data: Dataset) -> Component:
+    mapped = has_map(data)
+    front = [graph("front-chart"), map_graph("front-map", hidden=not mapped), table("front-list")]
+    return _PAIR.panel(
+        [],
+        answer("pair-answer"),
+        html.P(id="pair-detail", className="detail"),
+        html.Div(id="pair-stats", className="stats"),
+        row(
+            card("Both choices", map_graph("pair-map"), hidden=not mapped),
+            card("Their sites", _PAIR.layout(), table("pair-table"), kind="wider"),
+            kind="medium compact",
+        ),
+        card(
+            "Gain and loss at other thresholds",
+            _THRESHOLDS.panel(["published"], *_chart_and_table(_THRESHOLDS)),
+            tools=field("Thresholds α, in %", text_box("alphas", "percents")),
+        ),
+        card(
+            "What each step in Γ costs in yield",
+            _FRONT.panel(
+                ["point"],
+                _FRONT.layout(),
+                html.P(id="front-detail", className="help"),
+                html.Div(front, className="split roomy"),
+                html.P(id="front-names", className="help"),
+            ),
+            tools=[html.Span("Show set", className="label"), html.Div(id="front-points", className="segments")],
+        ),
+        card("Γ by the number of sites", _SIZES.panel([], *_chart_and_table(_SIZES))),
+    )
+
+
+def _chart_and_table(siting: Siting) -> list[Component]:
+    both = html.Div([graph(f"{siting.name}-chart"), table(f"{siting.name}-table")], className="split")
+    return [siting.layout(), html.P(id=f"{siting.name}-detail", className="help"), both]
+
+
+@callback(
+    Output("pair-answer", "children"),
+    Output("pair-detail", "children"),
+    Output("pair-stats", "children"),
+    Output("pair-map", "figure"),
+    Output("pair-table", "children"),
+    Input("pair-settings", "data"),
+    *_PAIR.inputs,
+)
+def draw_pair(link: str, *_: Any) -> tuple[Any, ...]:
+    view = comparison_view(*_PAIR.choices(link))
+    return view.answer, view.detail, stat_tiles(view.stats), figure_of(view.map), grid_of(view.table)
+
+
+@callback(
+    Output("thresholds-detail", "children"),
+    Output("thresholds-chart", "figure"),
+    Output("thresholds-table", "children"),
+    Input("thresholds-settings", "data"),
+    *_THRESHOLDS.inputs,
+)
+def draw_thresholds(link: str, *_: Any) -> tuple[str, Figure, list[Component]]:
+    view = thresholds_view(*_THRESHOLDS.choices(link))
+    return view.detail, figure_of(view.chart), grid_of(view.table)
+
+
+@callback(
+    Output("front-detail", "children"),
+    Output("front-chart", "figure"),
+    Output("front-points", "children"),
+    Output("front-map", "figure"),
+    Output("front-names", "children"),
+    Output("front-list", "children"),
+    Input("front-settings", "data"),
+    *_FRONT.inputs,
+)
+def draw_front(link: str, *_: Any) -> tuple[Any, ...]:
+    view = front_view(*_FRONT.choices(link))
+    points = action_buttons("point", view.points)
+    return view.detail, figure_of(view.chart), points, figure_of(view.map), view.names, grid_of(view.table)
+
+
+@callback(Input("front-chart", "clickData"), prevent_initial_call=True)
+def pick_point(click: dict[str, Any]) -> None:
+    change_settings({"point": str(click["points"][0]["pointIndex"] + 1)})
+
+
+@callback(
+    Output("sizes-detail", "children"),
+    Output("sizes-chart", "figure"),
+    Output("sizes-table", "children"),
+    Input("sizes-settings", "data"),
+    *_SIZES.inputs,
+)
+def draw_sizes(link: str, *_: Any) -> tuple[str, Figure, list[Component]]:
+    view = sizes_view(*_SIZES.choices(link))
+    return view.detail, figure_of(view.chart), grid_of(view.table)

@@ -1,0 +1,127 @@
+"""The Data tab. The import that it starts is in `uploads`."""
+
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update
+from dash.development.base_component import Component
+
+from critwin.dashboard.catalog import Entry, is_demo
+from critwin.dashboard.components import (
+    answer,
+    attributes,
+    card,
+    delete_button,
+    figure_of,
+    graph,
+    map_graph,
+    row,
+    stat_tiles,
+)
+from critwin.dashboard.controls.link import open_data
+from critwin.dashboard.grids import grid_of, table
+from critwin.dashboard.panels import panel, study_of
+from critwin.dashboard.served import check_writable, served
+from critwin.dashboard.uploads.form import import_card
+from critwin.dashboard.uploads.importing import sample_card
+from critwin.dataset import Dataset
+from critwin.io.store import datasets
+from critwin.study.settings import data_named, link_texts
+from critwin.views.overview import overview_view
+
+__all__ = ["aside", "layout"]
+
+
+def layout(data: Dataset) -> Component:
+    sources = row(import_card(), sample_card() if is_demo(data) else None, kind="sources")
+    overview = [
+        html.Div(id="overview-stats", className="stats"),
+        row(
+            card("Sites", map_graph("overview-map"), id="map-card", hidden=True),
+            card("Power curve", graph("overview-curve"), id="curve-card", hidden=True),
+            kind="figures",
+        ),
+        row(
+            card("Regions", table("overview-table")),
+            card("What was assumed or altered", html.Ul(id="overview-notes", className="notes")),
+        ),
+    ]
+    return panel(
+        "overview",
+        [],
+        answer("overview-answer"),
+        html.Div(sources, hidden=served().hosting.read_only),
+        html.Div(overview, id="overview"),
+    )
+
+
+def aside(data: Dataset) -> Component:
+    return html.Section([html.H2("Data sets"), html.Ul(_entry_rows(data), id="data-sets", className="entries")])
+
+
+@callback(
+    Output("overview-answer", "children"),
+    Output("overview", "className"),
+    Output("overview-stats", "children"),
+    Output("overview-map", "figure"),
+    Output("map-card", "hidden"),
+    Output("overview-curve", "figure"),
+    Output("curve-card", "hidden"),
+    Output("overview-table", "children"),
+    Output("overview-notes", "children"),
+    Input("overview-settings", "data"),
+    Input("preview", "data"),
+)
+def draw_overview(link: str, preview: str | None) -> tuple[Any, ...]:
+    """Of the dropped files, while there are any. `preview` is empty until they have been read."""
+    study = study_of(link)
+    if preview == "":  # What is shown would be taken for those files.
+        return "These files are not read yet.", "unread", *[no_update] * 7
+    if preview:
+        study = served().catalog.study(f"data={preview}")
+    view = overview_view(study)
+    return (
+        view.answer,
+        "sheet synthetic" if study.whole.provenance.synthetic else "sheet measured",
+        stat_tiles(view.stats),
+        figure_of(view.map),
+        not view.map,
+        figure_of(view.power_curve),
+        not view.power_curve,
+        grid_of(view.table),
+        [html.Li(note) for note in view.notes],
+    )
+
+
+@callback(
+    Output("data-sets", "children"),
+    Input({"delete-data": ALL}, "submit_n_clicks"),
+    State("link", "data"),
+    prevent_initial_call=True,
+)
+def delete_data_set(confirmed: list[int | None], link: str) -> Any:
+    if not any(confirmed):
+        return no_update
+    check_writable()
+    catalog, stored_id = served().catalog, ctx.triggered_id["delete-data"]
+    showing = data_named(link_texts(link))
+    datasets.delete(stored_id)
+    if stored_id == showing:
+        open_data("", "data")
+        return no_update
+    return _entry_rows(catalog.open(showing))
+
+
+def _entry_rows(showing: Dataset) -> list[Component]:
+    return [_entry_row(entry, showing) for entry in served().catalog.entries()]
+
+
+def _entry_row(entry: Entry, showing: Dataset) -> Component:
+    catalog, actions = served().catalog, list[Component]()
+    if is_demo(showing) if entry.id == "demo" else entry.readable and catalog.open(entry.id) is showing:
+        actions.append(html.Span("Showing", className="showing"))
+    elif entry.readable:
+        named = attributes(aria_label=f"Open {entry.name}")
+        actions.append(html.A("Open", href=f"?data={entry.id}&tab=data", className="button", **named))
+    if entry.stored and not served().hosting.read_only:
+        actions.append(delete_button({"delete-data": entry.id}, entry.name, " Links to it will stop working."))
+    return html.Li([html.Div([html.Strong(entry.name), html.Small(entry.summary)]), *actions])

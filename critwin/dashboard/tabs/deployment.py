@@ -1,0 +1,143 @@
+"""The Deployment tab."""
+
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash.development.base_component import Component
+
+from critwin import paper
+from critwin.dashboard.components import answer, card, field, figure_of, graph, map_graph, row, stat_tiles
+from critwin.dashboard.controls.bound import text_box
+from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
+from critwin.dashboard.controls.picking import lasso_of, map_tools, picked_changes, tool_layout
+from critwin.dashboard.grids import grid_of, table
+from critwin.dashboard.job_bars import Siting
+from critwin.dashboard.served import served
+from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.export.names import file_stem
+from critwin.export.site_files import SITE_FORMATS
+from critwin.figures.map_frame import has_map
+from critwin.figures.theme import Figure
+from critwin.siting.result import SitingResult
+from critwin.study.choice_series import held_out, one_choice
+from critwin.views.deployment import deployment_view, output_view, paper_cases
+from critwin.views.holdout import holdout_view
+
+__all__ = ["layout"]
+
+_CHOICE = Siting("choice", one_choice)
+_HOLDOUT = Siting("holdout", held_out)
+
+
+def layout(data: Dataset) -> Component:
+    mapped = has_map(data)
+    tools = map_tools("choice", {"include": "Must be in", "exclude": "Rule out", "free": "Free"})
+    where = [map_graph("choice-map"), html.P(id="pick-error", className="error floating", role="alert")]
+    downloads = [
+        html.Button(label, id={"sites-as": kind}, className="download", title=f"Download as {label}")
+        for kind, label in ({"csv": "CSV", "geojson": "GeoJSON"} if mapped else {"csv": "CSV"}).items()
+    ]
+    chosen = [_CHOICE.layout(), table("choice-table"), graph("choice-output")]
+    holdout = [
+        _HOLDOUT.layout(),
+        html.P(id="holdout-detail", className="help"),
+        html.Div([graph("holdout-chart"), table("holdout-table")], className="split"),
+    ]
+    return _CHOICE.panel(
+        ["published"],
+        answer("choice-answer"),
+        html.Div(chooser("The paper’s cases", "choice-cases"), hidden=not paper.applies_to(data.regions)),
+        html.Div(id="choice-stats", className="stats"),
+        row(
+            card("Where to build", *where, tools=tools, hidden=not mapped),
+            card("Chosen sites, and their output", *chosen, tools=downloads, kind="wider chosen"),
+            kind="medium",
+        ),
+        card(
+            "Does the gain hold in other years?",
+            _HOLDOUT.panel([], *holdout, mild=True),
+            tools=field("Years to choose on", text_box("train", placeholder="the first half")),
+        ),
+        dcc.Store("choice-shown"),
+        dcc.Download("choice-file"),
+    )
+
+
+@callback(
+    Output("choice-answer", "children"),
+    Output("choice-stats", "children"),
+    Output("choice-map", "figure"),
+    Output("choice-table", "children"),
+    Output("choice-output", "figure"),
+    Output("choice-shown", "data"),
+    Input("choice-settings", "data"),
+    Input({"tool-of": "choice"}, "data"),
+    *_CHOICE.inputs,
+)
+def draw_choice(link: str, tool: str | None, *_: Any) -> tuple[Any, ...]:
+    study, pairs = _CHOICE.choices(link)
+    view = deployment_view(study, pairs)
+    return (
+        view.answer,
+        stat_tiles(view.stats),
+        figure_of(view.map, **tool_layout(tool)),
+        grid_of(view.table, saves=False),
+        figure_of(output_view(study, pairs[0])),
+        {"link": link, "result": vars(pairs[0].min_gamma)},
+    )
+
+
+@callback(Output("choice-cases", "children"), Input("link", "data"))
+def offer_cases(link: str) -> list[Component]:
+    """Apart from the answer, so that a case is still one click away when the settings have none."""
+    try:
+        settings = served().catalog.study(link).settings
+    except InputError:
+        settings = None
+    return action_buttons("case", paper_cases(settings))
+
+
+@callback(
+    Output("holdout-detail", "children"),
+    Output("holdout-chart", "figure"),
+    Output("holdout-table", "children"),
+    Input("holdout-settings", "data"),
+    *_HOLDOUT.inputs,
+)
+def draw_holdout(link: str, *_: Any) -> tuple[str, Figure, list[Component]]:
+    view = holdout_view(*_HOLDOUT.choices(link))
+    return view.detail, figure_of(view.chart), grid_of(view.table)
+
+
+@callback(
+    Output("pick-error", "children"),
+    Input("choice-map", "clickData"),
+    Input("choice-map", "relayoutData"),
+    Input({"tool-of": "choice"}, "data"),
+    State("link", "data"),
+    prevent_initial_call=True,
+)
+def pick_sites(click: dict[str, Any], relayout: dict[str, Any] | None, tool: str | None, link: str) -> str:
+    places = lasso_of(relayout) if ctx.triggered_id == "choice-map" else None
+    if "choice-map.clickData" in ctx.triggered_prop_ids:
+        places = [click["points"][0]["x"]], [click["points"][0]["y"]]
+    try:
+        if tool and places:
+            change_settings(picked_changes(served().catalog.study(link), tool, *places))
+    except InputError as mistake:
+        return str(mistake)
+    return ""
+
+
+@callback(
+    Output("choice-file", "data"),
+    Input({"sites-as": ALL}, "n_clicks"),
+    State("choice-shown", "data"),
+    prevent_initial_call=True,
+)
+def save_sites(_: list[int], shown: dict[str, Any]) -> Any:
+    """The set on the screen, which may be the best so far of a search that goes on."""
+    study, kind = served().catalog.study(shown["link"]), ctx.triggered_id["sites-as"]
+    text = SITE_FORMATS[kind](study, SitingResult(**shown["result"]))
+    return dcc.send_string(text, f"{file_stem(study, 'chosen-sites')}.{kind}")

@@ -1,0 +1,64 @@
+"""The Sensitivity tab."""
+
+from typing import Any
+
+from dash import Input, Output, callback, html
+from dash.development.base_component import Component
+
+from critwin.dashboard.components import answer, card, figure_of, graph
+from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
+from critwin.dashboard.grids import grid_of, table
+from critwin.dashboard.panels import panel, study_of
+from critwin.dataset import Dataset
+from critwin.figures.theme import Figure
+from critwin.study.settings import CURVE_SETTINGS
+from critwin.views.sensitivity import heat_view, years_view
+
+__all__ = ["layout"]
+
+_READS = (*CURVE_SETTINGS, "beta", "region")
+
+
+def layout(data: Dataset) -> Component:
+    heat = [
+        card("Other thresholds and window lengths", html.P(id="heat-detail", className="help"), graph("heat-chart")),
+        card("Γ by threshold and window length", table("heat-table"), kind="across last"),
+    ]
+    cards = [
+        panel("heat", _READS, *heat, mild=True),
+        card("Year by year", html.P(id="years-detail", className="help"), graph("years-chart")),
+        card("Γ in each year", table("years-table"), kind="across"),
+    ]
+    opening = [answer("years-answer"), chooser("Sites", "years-sets")]
+    return panel("years", _READS, *opening, html.Div(cards, className="halves tall"), pace="drag")
+
+
+@callback(
+    Output("years-answer", "children"),
+    Output("years-sets", "children"),
+    Output("years-detail", "children"),
+    Output("years-chart", "figure"),
+    Output("years-table", "children"),
+    Input("years-settings", "data"),
+)
+def draw_years(link: str) -> tuple[Any, ...]:
+    view = years_view(study_of(link))
+    years = view.series
+    return view.answer, action_buttons("sites", view.sets), years.detail, figure_of(years.chart), grid_of(years.table)
+
+
+@callback(
+    Output("heat-detail", "children"),
+    Output("heat-chart", "figure"),
+    Output("heat-table", "children"),
+    Input("heat-settings", "data"),
+)
+def draw_heat_map(link: str) -> tuple[str, Figure, list[Component]]:
+    view = heat_view(study_of(link))
+    return view.detail, figure_of(view.chart), grid_of(view.table)
+
+
+@callback(Input("heat-chart", "clickData"), prevent_initial_call=True)
+def pick_cell(click: dict[str, Any]) -> None:
+    delta, alpha = click["points"][0]["hovertext"].split()
+    change_settings({"delta": delta, "alpha": alpha})
