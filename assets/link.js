@@ -1,14 +1,14 @@
 // The clientside callbacks that pass the settings on: from the sliders, to the panels, and to and from the address bar.
 // They are here because Dash has no way to wait until a value rests, or until an earlier request is answered.
 (() => {
-  const REST_MS = 150;
-  const BOX_MS = 100;
+  const REST_MS = 250;
+  const LOOK_MS = 200; // Boxes and stale marks follow a slider this late, so that they never hold up the curves.
   const SLIDERS = { delta: 1, alpha: 100, beta: 100 }; // What each one's box shows, over the setting.
 
   let texts = null; // The settings, as lists of texts by name.
   let defaults, stops, pushed;
   let restTimer = null;
-  let boxTimer = null;
+  let lookTimer = null;
   let panels = [];
   const sent = new Map(); // By panel: the link that its callback was last given.
   const written = { positions: {}, boxes: {} }; // By slider: what it holds, unless the user has changed it.
@@ -33,7 +33,7 @@
     clearTimeout(restTimer);
     if (!isSliding) return rest();
     restTimer = setTimeout(rest, REST_MS);
-    boxTimer ??= setTimeout(showSliders, BOX_MS);
+    lookTimer ??= setTimeout(catchUp, LOOK_MS);
     drawPanels();
   }
 
@@ -44,6 +44,12 @@
       setProps("address", { search: pushed });
       setProps("link", { data: pushed });
     }
+    catchUp();
+  }
+
+  function catchUp() {
+    clearTimeout(lookTimer);
+    lookTimer = null;
     showSliders();
     drawPanels();
   }
@@ -57,7 +63,7 @@
     const isQuiet = !restTimer && !panels.some((panel) => panel.pace === "drag" && (isDue(panel) || isAwaited(panel)));
     const nextJob = panels.find((panel) => panel.pace === "job" && (isDue(panel) || isAwaited(panel) || isRunning(panel)));
     for (const panel of panels) {
-      markPanel(panel);
+      if (!lookTimer) markPanel(panel);
       if (!isDue(panel) || isAwaited(panel)) continue;
       const mayGo = { drag: true, rest: isQuiet, job: isQuiet && panel === nextJob }[panel.pace];
       if (mayGo) send(panel, linkOf(panel.reads));
@@ -75,6 +81,8 @@
     if (!element) return;
     const state = reply.link === linkOf(reads) && reply.state !== "waiting" ? reply.state : "stale";
     if (element.dataset.state !== state) element.dataset.state = state;
+    const { error = "" } = reply;
+    if (element.querySelector(".error").textContent !== error) setProps(`${name}-error`, { children: error });
     if (["current", "partial"].includes(reply.state)) element.toggleAttribute("data-drawn", true);
   }
 
@@ -85,7 +93,6 @@
   }
 
   function showSliders() {
-    boxTimer = null;
     for (const [name, factor] of Object.entries(SLIDERS)) {
       const [text = ""] = texts[name];
       const distances = stops[name].map((stop) => Math.abs(stop - text) || 0);
@@ -121,8 +128,7 @@
       // In place of the link that was opened, which Back would lead to. The event tells dcc.Location.
       history.replaceState(null, "", pushed);
       dispatchEvent(new PopStateEvent("popstate"));
-      showSliders();
-      drawPanels();
+      catchUp();
       return pushed;
     },
 
@@ -161,7 +167,7 @@
     notePanels(described, replies) {
       panels = described.map((panel, at) => ({ ...panel, reply: replies[at] }));
       for (const name of sent.keys()) if (!panels.some((panel) => panel.name === name)) sent.delete(name);
-      if (texts) drawPanels();
+      if (texts) catchUp();
     },
   };
 })();

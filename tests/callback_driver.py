@@ -73,6 +73,10 @@ class Callbacks:
     def draw(self, panel, link):
         return self.finish(f"{panel}-settings.data", **{f"{panel}_settings": link})
 
+    def reply(self, panel, link):
+        """The panel's `state` once it is drawn, and any `error`."""
+        return self.draw(panel, link)[f'{{"reply":"{panel}"}}']["data"]
+
     def upload(self, name, content):
         for offset in range(0, len(content), 4_000_000):
             query = f"page={self.page}&name={name}&size={len(content)}&offset={offset}"

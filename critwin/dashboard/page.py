@@ -3,7 +3,7 @@
 import secrets
 from typing import Any
 
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 from flask import g
 
@@ -12,7 +12,7 @@ from critwin.dashboard import reports, scenarios
 from critwin.dashboard.catalog import is_demo
 from critwin.dashboard.controls.chips import chips
 from critwin.dashboard.controls.link import action_buttons, link_stores
-from critwin.dashboard.controls.sidebar import siting_controls, window_controls
+from critwin.dashboard.controls.sidebar import window_controls
 from critwin.dashboard.panels import panel, study_of
 from critwin.dashboard.served import served
 from critwin.dashboard.tabs import TABS
@@ -43,7 +43,6 @@ def open_page(link: str) -> Component:
     data, token = study.whole, secrets.token_hex(16)
     sidebar = [
         html.Section(window_controls(data), id="window-controls", hidden=True),
-        html.Section(siting_controls(data), id="siting-controls", hidden=True),
         html.Div(id="tab-aside"),
     ]
     announcements = [
@@ -73,22 +72,24 @@ def open_page(link: str) -> Component:
 
 @callback(
     Output("tab", "children"),
-    Output("tab-aside", "children"),
     Output("tab-buttons", "children"),
-    Output("siting-controls", "hidden"),
+    Output("tab-aside", "children"),
+    Output("tab-aside", "className"),
     *(Output(part, "hidden") for part in ("window-controls", "chips", "coverage")),
     Input("tab-settings", "data"),
+    State("tab-aside", "className"),
 )
-def open_tab(link: str) -> tuple[Any, ...]:
+def open_tab(link: str, shown_aside: str | None) -> tuple[Any, ...]:
+    """Only the open tab and its controls are in the page, since every component slows every callback a little."""
     study = study_of(link)
     tab, data = TABS[study.settings.tab], study.whole
-    choices = [Action(each.label, {"tab": name}, each is tab) for name, each in TABS.items()]
+    aside = tab.aside.__name__ if tab.aside else ""
     return (
         html.Div(tab.layout(data), id=f"{study.settings.tab}-tab", className="sheet"),
-        tab.aside(data) if tab.aside else None,
-        action_buttons("tab", choices),
-        not tab.chooses_sites,
-        *[tab.aside is not None] * 3,
+        action_buttons("tab", [Action(each.label, {"tab": name}, each is tab) for name, each in TABS.items()]),
+        no_update if aside == shown_aside else tab.aside and tab.aside(data),
+        aside,
+        *[not tab.reads_settings] * 3,
     )
 
 

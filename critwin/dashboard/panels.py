@@ -59,19 +59,18 @@ def study_of(link: str | None) -> Study:
     return served().catalog.study(link)
 
 
-def reply(state: Literal["current", "partial", "waiting", "stopped", "failed"], error: str = "", **more: Any) -> None:
+def reply(state: Literal["current", "partial", "waiting", "stopped", "failed"], **more: Any) -> None:
     """Tell the page how the running callback leaves its panel."""
     settings = ctx.inputs_list[0]
     name = settings["id"].removesuffix("-settings")
     set_props({"reply": name}, {"data": {"link": settings["value"], "state": state, **more}})
-    set_props(f"{name}-error", {"children": error})
 
 
 def show_fault(fault: Exception) -> None:
     """Any callback's error: in its panel if it has one, and otherwise under the tab bar."""
     first = ctx.inputs_list[0]
     if isinstance(first, dict) and str(first["id"]).endswith("-settings"):
-        reply("failed", message_of(fault))
+        reply("failed", error=message_of(fault))
     else:
         set_props("page-error", {"children": message_of(fault)})
 

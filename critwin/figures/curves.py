@@ -35,6 +35,8 @@ def gamma_curves(
     if published:
         traces += [_published(region, colours[region], in_legend=region == "all") for region in paper.GAMMA]
     marked = [curve.gamma(beta) for curve in curves.values()]
+    if is_labelled := len(marked) <= _MOST_LABELS:
+        traces.append(_value_labels(marked, used))
     traces.append(
         {
             "type": "scatter",
@@ -48,7 +50,6 @@ def gamma_curves(
             "cliponaxis": False,
         }
     )
-    is_labelled = len(marked) <= _MOST_LABELS
     # One line in pieces: up through the dots, and from each across to its label.
     guides = f"M{float(beta)},0V1" + "".join(f"M{float(beta)},{gamma:.4f}H1.005" for gamma in marked if is_labelled)
     return figure(
@@ -58,7 +59,6 @@ def gamma_curves(
         shapes=[
             {"type": "path", "path": guides, "line": {"color": MUTED, "width": 1, "dash": "dot"}, "layer": "below"}
         ],
-        annotations=_value_labels(marked, used) if is_labelled else [],
         margin={"l": 56, "r": 56 if is_labelled else 20, "t": 30, "b": 46},
         hovermode="x unified" if len(marked) <= 12 else "closest",
     )
@@ -147,12 +147,24 @@ def _published(region: str, colour: str, in_legend: bool) -> dict[str, Any]:
     }
 
 
-def _value_labels(values: list[float], colours: list[str]) -> list[dict[str, Any]]:
-    """Each marked value in the margin, where no curve runs, and moved apart where two would overlap."""
+def _value_labels(values: list[float], colours: list[str]) -> dict[str, Any]:
+    """Each marked value in the margin, where no curve runs, and moved apart where two would overlap.
+
+    They are a trace, since annotations would make each redraw take a third longer.
+    """
     ranked = sorted(zip(values, colours, strict=True))
-    labels, height = [], -1.0
-    for rank, (value, colour) in enumerate(ranked):
-        height = min(max(value, height + _LABEL_GAP), 1 - _LABEL_GAP * (len(ranked) - 1 - rank))
-        look = {"yref": "y", "xanchor": "left", "xshift": 5, "font": {"color": colour, "size": 13}}
-        labels.append(note(f"<b>{percent(value)}</b>", 1, height, **look))
-    return labels
+    heights = [-1.0]
+    for rank, (value, _) in enumerate(ranked):
+        heights.append(min(max(value, heights[-1] + _LABEL_GAP), 1 - _LABEL_GAP * (len(ranked) - 1 - rank)))
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": [1] * len(ranked),
+        "y": heights[1:],
+        "text": [f"\N{EN SPACE}{percent(value)}" for value, _ in ranked],
+        "textposition": "middle right",
+        "textfont": {"color": [colour for _, colour in ranked], "size": 13, "weight": 700},
+        "showlegend": False,
+        "hoverinfo": "skip",
+        "cliponaxis": False,
+    }

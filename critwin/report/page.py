@@ -46,7 +46,8 @@ def _template() -> jinja2.Template:
 def _sized(figure: Figure) -> Figure:
     """Maps, and charts with labels in them, need more room."""
     layout = figure["layout"]
-    is_tall = "coloraxis" in layout or len(layout.get("annotations", ())) > 1
+    has_labels = len(layout.get("annotations", ())) > 1 or any(trace.get("mode") == "text" for trace in figure["data"])
+    is_tall = "coloraxis" in layout or has_labels
     return figure | {"layout": {"width": _WIDTH, "height": _TALL if is_tall else _HEIGHT} | layout}
 
 

@@ -142,7 +142,7 @@ def scenarios(page, **asked):
 def test_the_browser_cannot_name_a_path(tmp_path):
     random_table(1).to_csv(secret := tmp_path / "secret.csv")
     page = Callbacks(server().test_client())
-    assert "no stored data set" in page.draw("curves", f"?data={secret}")["curves-error"]["children"]
+    assert "no stored data set" in page.reply("curves", f"?data={secret}")["error"]
     page.upload("../../../../escaped", b"x")
     assert [path.parent.name for path in tmp_path.rglob("*escaped")] == ["files"]
     assert "no longer on the server" in read(page, {str(secret): "data"})["draft-error"]["children"]
@@ -160,7 +160,7 @@ def test_a_page_that_closes_takes_its_files_along(tmp_path):
 
 def test_a_fault_of_critwins_own_is_logged_and_not_shown(monkeypatch, caplog):
     monkeypatch.setattr("critwin.dashboard.tabs.criticality.curves_view", lambda study: {}["a secret"])
-    message = Callbacks(server().test_client()).draw("curves", "")["curves-error"]["children"]
+    message = Callbacks(server().test_client()).reply("curves", "")["error"]
     assert ("log has the cause" in message, "a secret" in message, "a secret" in caplog.text) == (True, False, True)
 
 
@@ -223,9 +223,8 @@ def test_every_panel_answers_without_coordinates(link):
     panels = [each["inputs"][0]["id"] for each in page.known if each["inputs"][0]["id"].endswith("-settings")]
     assert len(panels) >= 18
     for panel in (name.removesuffix("-settings") for name in panels):
-        drawn = page.draw(panel, link)
-        error, state = drawn[f"{panel}-error"]["children"], drawn[f'{{"reply":"{panel}"}}']["data"]["state"]
-        assert state == "current" or re.search("two years|no event", error), panel
+        reply = page.reply(panel, link)
+        assert reply["state"] == "current" or re.search("two years|no event", reply["error"]), panel
 
 
 def test_accounts_from_the_command_line(cli, monkeypatch):

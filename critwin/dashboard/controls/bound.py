@@ -20,7 +20,7 @@ _CONTROLS = {"kind": ALL, "setting": ALL}
 
 def text_box(setting: str, kind: str = "text", placeholder: str = "") -> Component:
     """Takes effect on Enter or on leaving it, so that half a number is never an error."""
-    return dcc.Input(id=_id(kind, setting), value="", debounce=True, placeholder=placeholder, autoComplete="off")
+    return dcc.Input(id=_id(kind, setting), debounce=True, placeholder=placeholder, autoComplete="off")
 
 
 def dropdown(setting: str, options: Mapping[str, str], kind: str = "text") -> Component:
@@ -47,13 +47,13 @@ def _listed(options: Mapping[str, str]) -> Any:
 @callback(
     Output(_CONTROLS, "value"),
     Output("shown-values", "data"),
-    Output(_id("region", "region"), "options"),
+    Output({"kind": "region", "setting": ALL}, "options"),
     Input(_CONTROLS, "value"),
     Input("link", "data"),
     State("shown-values", "data"),
 )
 def keep_in_step(values: list[Any], link: str, shown: dict[str, Any] | None) -> tuple[list[Any], dict[str, Any], Any]:
-    """A control was edited if it holds something other than what this callback last gave it."""
+    """A control was edited if it no longer holds what this callback last gave it. A new one holds None."""
     controls = [(each["id"]["kind"], each["id"]["setting"]) for each in ctx.inputs_list[0]]
     data = served().catalog.open(data_named(link_texts(link)))
     form = Form(link, default_settings(data).texts(), dict(zip(controls, values, strict=True)))
@@ -68,4 +68,4 @@ def keep_in_step(values: list[Any], link: str, shown: dict[str, Any] | None) -> 
     regions = {region: region_label(region) for region in data.regions | data.groups}
     regions |= {name: name for name in (group.partition("=")[0] for group in form.texts["group"])}
     updates = [no_update if new == old else new for new, old in zip(wanted.values(), values, strict=True)]
-    return updates, wanted, _listed(regions)
+    return updates, wanted, [_listed(regions)] * len(ctx.outputs_list[2])

@@ -46,7 +46,7 @@ def window_controls(data: Dataset) -> list[Component | None]:
     ]
 
 
-def siting_controls(data: Dataset) -> list[Component | None]:
+def siting_controls(data: Dataset) -> Component:
     *named, _ = data.regions
     several = len(named) > 1 or (bool(named) and len(data.regions[named[0]]) < data.n_sites)
     by_id = "site ids" + (", or pick on the map" if has_map(data) else ", with commas")
@@ -61,7 +61,7 @@ def siting_controls(data: Dataset) -> list[Component | None]:
         field("Random seed", text_box("seed"), "inline"),
     ]
     how_many = [field("How many", text_box("n", "count")), field("From", dropdown("region", {}, "region"))]
-    return [
+    controls = [
         html.H2("Sites to choose"),
         html.Div(how_many, className="pair"),
         field("Method", dropdown("method", METHODS)),
@@ -69,6 +69,7 @@ def siting_controls(data: Dataset) -> list[Component | None]:
         _folded("Rules for sites", ["include", "exclude", "spacing", "floor"], rules),
         _folded("Search effort", ["time_limit", "seed"], effort),
     ]
+    return html.Section(controls)
 
 
 @callback(Output({"holds": ALL}, "open"), Output("percentile", "hidden"), Input("link", "data"), State("start", "data"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dash.development.base_component import Component
 
+from critwin.dashboard.controls.sidebar import siting_controls
 from critwin.dashboard.tabs import comparison, criticality, data, deployment, events, sensitivity
 from critwin.dataset import Dataset
 
@@ -15,17 +16,17 @@ __all__ = ["TABS", "Tab"]
 class Tab:
     label: str
     layout: Callable[[Dataset], Component]
-    chooses_sites: bool = False
-    """Whether the sidebar shows the controls for that."""
     aside: Callable[[Dataset], Component] | None = None
-    """For a tab that no setting governs: what the sidebar shows instead of the controls."""
+    """What it adds to the sidebar."""
+    reads_settings: bool = True
+    """If not, the sliders and what goes with them are hidden."""
 
 
 TABS = {
     "criticality": Tab("Criticality", criticality.layout),
-    "deployment": Tab("Deployment", deployment.layout, chooses_sites=True),
-    "comparison": Tab("Comparison", comparison.layout, chooses_sites=True),
-    "events": Tab("Events", events.layout, chooses_sites=True),
+    "deployment": Tab("Deployment", deployment.layout, siting_controls),
+    "comparison": Tab("Comparison", comparison.layout, siting_controls),
+    "events": Tab("Events", events.layout, siting_controls),
     "sensitivity": Tab("Sensitivity", sensitivity.layout),
-    "data": Tab("Data", data.layout, aside=data.aside),
+    "data": Tab("Data", data.layout, data.data_sets, reads_settings=False),
 }

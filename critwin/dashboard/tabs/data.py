@@ -28,7 +28,7 @@ from critwin.io.store import datasets
 from critwin.study.settings import data_named, link_texts
 from critwin.views.overview import overview_view
 
-__all__ = ["aside", "layout"]
+__all__ = ["data_sets", "layout"]
 
 
 def layout(data: Dataset) -> Component:
@@ -54,7 +54,7 @@ def layout(data: Dataset) -> Component:
     )
 
 
-def aside(data: Dataset) -> Component:
+def data_sets(data: Dataset) -> Component:
     return html.Section([html.H2("Data sets"), html.Ul(_entry_rows(data), id="data-sets", className="entries")])
 
 
