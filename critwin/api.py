@@ -16,8 +16,7 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.siting.request import as_quotas
 from critwin.siting.result import SitingResult
-from critwin.siting.solve import solve
-from critwin.siting.tradeoff import Tradeoff
+from critwin.siting.solve import Tradeoff, solve
 from critwin.study import choice_series
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
 from critwin.study.groups import Group

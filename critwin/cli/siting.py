@@ -10,7 +10,7 @@ from critwin.cli.printing import left_out_fields, print_json, print_notes, print
 from critwin.errors import InputError
 from critwin.export.site_files import SITE_FORMATS
 from critwin.siting.result import SitingResult
-from critwin.siting.tradeoff import Tradeoff
+from critwin.siting.solve import Tradeoff
 from critwin.study import choice_series
 from critwin.study.settings import Settings
 from critwin.study.study import Study
@@ -18,10 +18,15 @@ from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, share_text
 from critwin.support.progress import TerminalProgress
 from critwin.support.safe_writing import write_bytes
 from critwin.support.values import listing
-from critwin.views.comparison import sizes_table, thresholds_explained, thresholds_table
+from critwin.views.comparison import (
+    front_table,
+    holdout_sentence,
+    holdout_table,
+    sizes_table,
+    thresholds_explained,
+    thresholds_table,
+)
 from critwin.views.deployment import chosen_sites_table, deployment_sentence, deployment_stats
-from critwin.views.front import front_table
-from critwin.views.holdout import holdout_sentence, holdout_table
 
 __all__ = ["compare", "front", "holdout", "site", "sizes"]
 

@@ -8,8 +8,7 @@ from dash.development.base_component import Component
 
 from critwin.figures.standalone import standalone_layout
 from critwin.figures.theme import Figure
-from critwin.views.exhibits import Exhibit
-from critwin.views.parts import Stat
+from critwin.views.parts import Exhibit, Stat
 
 __all__ = [
     "answer",

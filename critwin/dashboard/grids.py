@@ -9,9 +9,8 @@ from dash import MATCH, Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
-from critwin.export.table import Column, Table
-from critwin.export.tables import table_csv
-from critwin.views.exhibits import Exhibit
+from critwin.export.tables import Column, Table, table_csv
+from critwin.views.parts import Exhibit
 
 __all__ = ["grid_of", "table"]
 

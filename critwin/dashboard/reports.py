@@ -11,9 +11,8 @@ from critwin.dashboard.jobs import Publish, as_progress
 from critwin.dashboard.served import served
 from critwin.export.names import file_stem
 from critwin.report import check_format, write_report
-from critwin.support.folders import cache_folder
+from critwin.support.folders import cache_folder, remove_abandoned
 from critwin.support.safe_writing import write_bytes
-from critwin.support.scratch import remove_abandoned
 
 __all__ = ["menu", "progress"]
 

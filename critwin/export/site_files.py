@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from critwin.export.csv_text import csv_text
+from critwin.export.tables import csv_text
 from critwin.siting.result import SitingResult
 from critwin.study.study import Study
 from critwin.study.wording import options_in_use, origin

@@ -1,16 +1,32 @@
-"""Tables as CSV, Excel and LaTeX. Shares are fractions in the first two, and users' text stays text in all."""
+"""A table of results: for the terminal and the page, and as CSV, Excel and LaTeX.
 
+Shares are fractions in CSV and Excel, and users' text stays text in all.
+"""
+
+import csv
 import io
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from critwin.export.csv_text import csv_text
-from critwin.export.table import Table
+from critwin.support.values import percent, plain
 
-__all__ = ["table_csv", "table_latex", "tables_workbook"]
+__all__ = [
+    "Column",
+    "Table",
+    "count_column",
+    "csv_text",
+    "number_column",
+    "setting_column",
+    "share_column",
+    "table_csv",
+    "table_latex",
+    "tables_workbook",
+]
 
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
@@ -20,6 +36,77 @@ _LATEX = str.maketrans(
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _ROWS_ON_A_PAGE = 40
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    show: Callable[[Any], str] = str
+    numeric: bool = False
+
+
+def share_column(label: str) -> Column:
+    """Fractions, shown as percentages."""
+    return Column(label, percent, numeric=True)
+
+
+def setting_column(label: str) -> Column:
+    """Fractions that the user chose, shown as percentages with no digit added or lost."""
+    return Column(label, lambda share: f"{plain(share * 100)}%", numeric=True)
+
+
+def count_column(label: str) -> Column:
+    return Column(label, "{:,}".format, numeric=True)
+
+
+def number_column(label: str, decimals: int) -> Column:
+    return Column(
+        label,
+        lambda value: "" if math.isnan(value) else f"{value:,.{decimals}f}".replace("-", "−"),
+        numeric=True,
+    )
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of raw values. An empty text leaves a cell blank in any column."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    colours: Sequence[str] = ()
+    """Where given, the colour that stands for each row in the figures."""
+    keys: Sequence[str] = ()
+    """Where given, what stands for each row in a link."""
+
+    def cells(self) -> list[list[str]]:
+        """The rows as the reader sees them."""
+        return [
+            ["" if value == "" else column.show(value) for column, value in zip(self.columns, row, strict=True)]
+            for row in self.rows
+        ]
+
+    def __str__(self) -> str:
+        lines = [[column.label for column in self.columns], *self.cells()]
+        widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+        aligns = [str.rjust if column.numeric else str.ljust for column in self.columns]
+        lines.insert(1, ["-" * width for width in widths])
+        return "\n".join(
+            "  ".join(align(cell, width) for align, cell, width in zip(aligns, line, widths, strict=True)).rstrip()
+            for line in lines
+        )
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    text.write("\N{BYTE ORDER MARK}")  # Without it, Excel misreads Γ and accents.
+    csv.writer(text).writerows(map(_cell, row) for row in (header, *rows))
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(_FORMULA_STARTS) or value.lstrip().startswith("=") else value
+    return "" if value is None or math.isnan(value) else f"{float(value):.10g}"
 
 
 def table_csv(table: Table, caption: str) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from critwin import paper
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure, axis, figure, share_axis
-from critwin.siting.tradeoff import Tradeoff
+from critwin.siting.solve import Tradeoff
 from critwin.study.wording import GAMMA_TITLE, MIN_GAMMA_SET, YIELD_SET
 from critwin.support.values import percent
 

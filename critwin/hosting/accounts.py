@@ -12,7 +12,7 @@ from werkzeug.security import check_password_hash, generate_password_hash
 
 from critwin.errors import InputError
 from critwin.support.folders import team_folder
-from critwin.support.records import changing, read_record
+from critwin.support.safe_writing import changing, read_record
 
 __all__ = ["as_name", "hashes", "is_password_of", "remove", "secret_key", "set_password"]
 

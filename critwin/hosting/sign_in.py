@@ -1,7 +1,9 @@
 """Who is asking: an account's session, or a trusted proxy's word. Only the health check and the form are open."""
 
 import hashlib
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
@@ -10,14 +12,18 @@ from flask import Flask, g, redirect, render_template_string, request, session
 from flask.sessions import SecureCookieSessionInterface
 
 from critwin.errors import InputError
-from critwin.hosting import accounts, throttle
+from critwin.hosting import accounts
 from critwin.hosting.guards import HEALTH, client_address, from_proxy, guard, refusal
 from critwin.hosting.options import Hosting
-from critwin.support.folders import bundled
+from critwin.support.folders import bundled, cache_folder
+from critwin.support.safe_writing import changing
 
 __all__ = ["protect", "settled"]
 
 _FORM = "/sign-in"
+_PERIOD_SECONDS = 300
+# One guesser cannot lock an account's owner out, and many cannot guess freely.
+_MOST_FOR_BOTH, _MOST_FROM_ADDRESS, _MOST_FOR_NAME = 5, 30, 50
 
 
 def settled(hosting: Hosting) -> Hosting:
@@ -90,12 +96,12 @@ def _require_account(server: Flask, hosting: Hosting) -> None:
         if request.method != "POST":
             return render_template_string(page)
         name, address = accounts.as_name(request.form.get("username", "")), client_address(hosting)
-        if wait := throttle.seconds_to_wait(name, address):
+        if wait := _seconds_to_wait(name, address):
             fault = f"Too many attempts. Try again in {-(-wait // 60)} min."
             return render_template_string(page, fault=fault, name=name), 429, {"Retry-After": wait}
         if not accounts.is_password_of(name, request.form.get("password", "")):
             return render_template_string(page, fault="That name and password do not match.", name=name), 401
-        throttle.forgive(name, address)
+        _forgive(name, address)
         session.clear()
         session.update(user=name, mark=_mark(name))
         session.permanent = True
@@ -111,3 +117,36 @@ def _mark(name: str) -> str:
     """It changes with the password, which so ends the account's sessions."""
     hashed = accounts.hashes().get(name)
     return hashlib.sha256(hashed.encode()).hexdigest()[:16] if hashed else ""
+
+
+def _seconds_to_wait(name: str, address: str) -> int:
+    """0 if an attempt may go ahead. It then counts as failed until it is forgiven, so that parallel ones count too."""
+    now, own = time.time(), _digest(name)
+    with _attempts() as attempts:
+        attempts[:] = [attempt for attempt in attempts if 0 <= now - attempt[0] < _PERIOD_SECONDS]
+        for most, times in (
+            (_MOST_FOR_BOTH, [at for at, *who in attempts if who == [own, address]]),
+            (_MOST_FROM_ADDRESS, [at for at, _, other in attempts if other == address]),
+            (_MOST_FOR_NAME, [at for at, other, _ in attempts if other == own]),
+        ):
+            if len(times) >= most:
+                return int(times[-most] + _PERIOD_SECONDS - now) + 1
+        attempts.append([now, own, address])
+    return 0
+
+
+def _forgive(name: str, address: str) -> None:
+    with _attempts() as attempts:
+        attempts[:] = [attempt for attempt in attempts if attempt[1:] != [_digest(name), address]]
+
+
+@contextmanager
+def _attempts() -> Iterator[list[list]]:
+    """Shared by all workers."""
+    with changing(cache_folder() / "sign-in" / "attempts.json", 1) as record:
+        yield record.setdefault("attempts", [])
+
+
+def _digest(name: str) -> str:
+    """People type their password as their name."""
+    return hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]

@@ -9,8 +9,8 @@ from typing import Any
 from critwin import __version__, paper
 from critwin.compute.windows import left_out_note
 from critwin.errors import InputError
-from critwin.export.table import Table
-from critwin.siting.tradeoff import Tradeoff
+from critwin.export.tables import Table
+from critwin.siting.solve import Tradeoff
 from critwin.study import choice_series
 from critwin.study.choice_cache import computed
 from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
@@ -18,14 +18,12 @@ from critwin.study.study import Study
 from critwin.study.wording import data_summary, origin, settings_text
 from critwin.support.options import flag
 from critwin.support.progress import Progress
-from critwin.views.comparison import comparison_view, thresholds_view
+from critwin.views.comparison import comparison_view, front_exhibit, holdout_view, thresholds_view
 from critwin.views.criticality import curves_view, gamma_table_view, site_values_view, window_lengths_view
 from critwin.views.deployment import deployment_view
 from critwin.views.events import EVENTS_EXPLAINED, events_view
-from critwin.views.exhibits import Caption, Exhibit
-from critwin.views.front import front_exhibit
-from critwin.views.holdout import holdout_view
 from critwin.views.overview import overview_view
+from critwin.views.parts import Caption, Exhibit
 from critwin.views.sensitivity import heat_view, years_view
 
 __all__ = ["Numbered", "Report", "gather"]

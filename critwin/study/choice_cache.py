@@ -7,7 +7,7 @@ import orjson
 
 from critwin import __version__
 from critwin.siting.result import SitingResult
-from critwin.siting.tradeoff import Tradeoff
+from critwin.siting.solve import Tradeoff
 from critwin.study.choice_series import SERIES_READS, OnProgress, Series, one_choice
 from critwin.study.study import Study
 from critwin.support.byte_cache import byte_cache

@@ -16,7 +16,7 @@ from critwin.siting.problem import Problem
 from critwin.siting.request import DEFAULT_SECONDS, Request
 from critwin.siting.result import SitingResult, result_of
 from critwin.siting.rules import constraints_for
-from critwin.siting.tradeoff import Tradeoff, tradeoff
+from critwin.siting.solve import Tradeoff, tradeoff
 from critwin.study.periods import years_text
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study

@@ -1,6 +1,7 @@
-"""Replacing a file so that a kill or a full disk leaves the old one whole."""
+"""Files that a kill, a full disk or another writer leaves whole: any file, and small versioned JSON records."""
 
 import errno
+import json
 import os
 import secrets
 import shutil
@@ -9,11 +10,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+import filelock
 
 from critwin.errors import InputError
 
-__all__ = ["replacing", "write_bytes"]
+__all__ = ["changing", "read_record", "replacing", "write_bytes"]
 
 _DRAFT = ".critwin-{}.part"
 _SECONDS_TO_LOCK = 60
@@ -72,3 +75,35 @@ def _lock(file: BinaryIO, wait: bool) -> None:
         import fcntl
 
         fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def read_record(path: Path, version: int) -> dict[str, Any]:
+    """Empty if there is no file. `version` is the newest that the caller understands."""
+    try:
+        record = json.loads(path.read_bytes())
+        is_newer = record["format_version"] > version
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    except (OSError, ValueError, LookupError, TypeError):
+        raise InputError(
+            f"{path.name} in critwin’s folder cannot be read. Restore it from a backup, or delete it."
+        ) from None
+    if is_newer:
+        raise InputError(f"{path.name} in critwin’s folder was written by a newer critwin. Upgrade critwin.")
+    return record
+
+
+@contextmanager
+def changing(path: Path, version: int) -> Iterator[dict[str, Any]]:
+    """The record, locked, and written whole if the block ends well. Only its owner can open the folder."""
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with filelock.FileLock(path.parent / ".lock"):
+            record = read_record(path, version)
+            yield record
+            write_bytes(path, json.dumps(record | {"format_version": version}, indent=1).encode())
+            path.chmod(0o600)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path.name}: {error.strerror}. Set CRITWIN_HOME to a folder of yours."
+        ) from error

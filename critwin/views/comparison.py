@@ -1,27 +1,43 @@
-"""The highest-yield sites against the min-Γ sites."""
+"""The highest-yield sites against the min-Γ sites: as they are, by α, by number, in between, and in other years."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from critwin import paper
-from critwin.export.table import Column, Table, count_column, setting_column, share_column
+from critwin.export.tables import Column, Table, count_column, setting_column, share_column
 from critwin.figures.maps import Marks
 from critwin.figures.theme import MIN_GAMMA, YIELD, Figure
-from critwin.figures.tradeoff import gain_and_loss, gamma_by_size
-from critwin.siting.tradeoff import Tradeoff
+from critwin.figures.tradeoff import front_chart, gain_and_loss, gamma_by_period, gamma_by_size
+from critwin.siting.solve import Tradeoff
+from critwin.study.choice_series import split_years
+from critwin.study.periods import years_text
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, windows_text
-from critwin.support.values import percent
-from critwin.views.exhibits import Caption, Exhibit
-from critwin.views.parts import SeriesView, Stat, critical_count, proof_sentence, site_rows, sites_map
+from critwin.support.values import listing, percent
+from critwin.views.parts import (
+    Action,
+    Caption,
+    Exhibit,
+    SeriesView,
+    Stat,
+    critical_count,
+    proof_sentence,
+    site_rows,
+    sites_map,
+)
 
 __all__ = [
     "ComparisonView",
+    "FrontView",
     "comparison_view",
-    "gain_sentence",
-    "pairs_table",
+    "front_exhibit",
+    "front_table",
+    "front_view",
+    "holdout_sentence",
+    "holdout_table",
+    "holdout_view",
     "sizes_table",
     "sizes_view",
     "thresholds_explained",
@@ -135,3 +151,86 @@ def _stats(pair: Tradeoff) -> list[Stat]:
         gammas.append(Stat(f"Γ of {name} sites", percent(result.gamma), critical_count(result), colour))
         yields.append(Stat(f"u of {name} sites", percent(result.mean_capacity_factor), "mean capacity factor", colour))
     return gammas + yields
+
+
+@dataclass(frozen=True)
+class FrontView:
+    detail: str
+    chart: Exhibit[Figure]
+    points: list[Action]
+    map: Exhibit[Figure] | None
+    names: str
+    """Of the sites on the map."""
+    table: Exhibit[Table] | None
+    """Stands in for the map."""
+
+
+def front_view(study: Study, front: Sequence[Tradeoff]) -> FrontView:
+    shown = min(study.settings.point or len(front) // 2 + 1, len(front)) - 1
+    pair, data = front[shown], study.data
+    sites = pair.min_gamma.sites
+    detail = (
+        gain_sentence(study, pair, f"The sites of set {shown + 1}") if shown else "Set 1 is the highest-yield sites."
+    )
+    title = "A set between highest yield and lowest Γ"
+    caption = Caption(study, SITING_SETTINGS, f"set {shown + 1} of {len(front)}")
+    mapped = sites_map(caption, [Marks(f"Set {shown + 1}", sites, MIN_GAMMA if shown else YIELD)], title, "front-map")
+    listed = site_rows(data, data.positions(sites), {"Mean capacity factor": data.mean_capacity_factors})
+    return FrontView(
+        detail + (" Click a point to see its sites." if len(front) > 1 else " No set found has a lower Γ."),
+        front_exhibit(caption, front, shown),
+        [Action(str(number + 1), {"point": str(number + 1)}, number == shown) for number in range(len(front))],
+        mapped,
+        f"Set {shown + 1}: {listing(sites, 12)}." if mapped else "",
+        None if mapped else Exhibit(listed, title, "front-sites", caption),
+    )
+
+
+def front_exhibit(caption: Caption, front: Sequence[Tradeoff], shown: int | None = None) -> Exhibit[Figure]:
+    return Exhibit(front_chart(front, shown), "What each step in Γ costs in yield", "front", caption)
+
+
+def front_table(front: Sequence[Tradeoff]) -> Table:
+    labels = ["Γ", "Mean capacity factor u", "ΔΓ gain", "Δu loss"]
+    rows = [
+        [
+            number,
+            *(pair.min_gamma.gamma, pair.min_gamma.mean_capacity_factor, pair.gamma_gain, pair.capacity_factor_loss),
+            listing(pair.min_gamma.sites, 8),
+        ]
+        for number, pair in enumerate(front, start=1)
+    ]
+    return Table([count_column("Set"), *map(share_column, labels), Column("Sites")], rows)
+
+
+def holdout_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
+    chart, table = gamma_by_period(dict(zip(_periods(study), pairs, strict=True))), holdout_table(study, pairs)
+    title, caption = "Γ in years that played no part in the choice", Caption(study, SITING_SETTINGS)
+    return SeriesView.of(holdout_sentence(study, pairs), chart, table, title, "other-years", caption)
+
+
+def holdout_sentence(study: Study, pairs: Sequence[Tradeoff]) -> str:
+    train, test = map(years_text, split_years(study))
+    seen, unseen = map(_against_yield, pairs)
+    return (
+        f"Chosen on {train} alone, the complementary sites have {seen} in those years. "
+        f"In {test}, which played no part in the choice, they have {unseen}."
+    )
+
+
+def holdout_table(study: Study, pairs: Sequence[Tradeoff]) -> Table:
+    return pairs_table(Column("Years"), _periods(study), pairs)
+
+
+def _periods(study: Study) -> list[str]:
+    train, test = map(years_text, split_years(study))
+    return [f"Chosen on {train}", f"Tested on {test}"]
+
+
+def _against_yield(pair: Tradeoff) -> str:
+    gain = pair.gamma_gain
+    if gain:
+        return f"{percent(abs(gain))} {'fewer' if gain > 0 else 'more'} critical windows than the highest-yield sites"
+    if pair.min_gamma.critical_windows == pair.highest_yield.critical_windows:
+        return "as many critical windows as the highest-yield sites"
+    return "some critical windows, where the highest-yield sites have none"

@@ -9,17 +9,15 @@ from critwin.compute.masks import window_mask
 from critwin.compute.windows import can_judge, judged_windows
 from critwin.dataset import ALL
 from critwin.dataset.technologies import TECHNOLOGIES
-from critwin.export.table import Column, Table, count_column, share_column
+from critwin.export.tables import Column, Table, count_column, share_column
 from critwin.figures.curves import gamma_curves, window_length_panels
-from critwin.figures.map_frame import has_map
-from critwin.figures.maps import WARM, value_map
+from critwin.figures.maps import WARM, has_map, value_map
 from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import critical_when, region_label, settings_text, share_text, sites_text, windows_text
 from critwin.support.values import listing, percent
-from critwin.views.exhibits import Caption, Exhibit
-from critwin.views.parts import capacity_factor_map, colours_of, site_rows
+from critwin.views.parts import Caption, Exhibit, capacity_factor_map, colours_of, site_rows
 
 __all__ = [
     "CurvesView",

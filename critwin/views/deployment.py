@@ -10,18 +10,17 @@ from critwin import paper
 from critwin.compute.events import whole_output
 from critwin.compute.masks import window_mask
 from critwin.dataset.site_runs import sites_in
-from critwin.export.table import Table, count_column
+from critwin.export.tables import Table, count_column
 from critwin.figures.maps import Marks
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure
 from critwin.figures.tradeoff import output_over_time
 from critwin.siting.result import SitingResult
-from critwin.siting.tradeoff import Tradeoff
+from critwin.siting.solve import Tradeoff
 from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.wording import YIELD_SET, critical_when, windows_text
 from critwin.support.values import counted, percent
-from critwin.views.exhibits import Caption, Exhibit
-from critwin.views.parts import Action, Stat, critical_count, site_rows, sites_map
+from critwin.views.parts import Action, Caption, Exhibit, Stat, critical_count, site_rows, sites_map
 
 __all__ = [
     "DeploymentView",

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from critwin.dataset import ALL, Dataset
-from critwin.export.table import Column, Table, count_column, share_column
-from critwin.figures.map_frame import has_map
+from critwin.export.tables import Column, Table, count_column, share_column
+from critwin.figures.maps import has_map
 from critwin.figures.power_curves import power_curves
 from critwin.figures.theme import Figure
 from critwin.io.options import in_form_words
 from critwin.study.study import Study
 from critwin.study.wording import region_label, step_text
 from critwin.support.values import counted, listing, percent
-from critwin.views.exhibits import Caption, Exhibit
-from critwin.views.parts import Stat, capacity_factor_map, colours_of
+from critwin.views.parts import Caption, Exhibit, Stat, capacity_factor_map, colours_of
 
 __all__ = ["OverviewView", "facts", "overview_view", "regions_table"]
 

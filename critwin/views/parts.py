@@ -1,24 +1,26 @@
 """What a view is made of, and the parts that several views share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
-from critwin.export.table import Column, Table, number_column, share_column
-from critwin.figures.map_frame import has_map
-from critwin.figures.maps import COOL, Marks, choice_map, value_map
+from critwin.export.names import file_stem
+from critwin.export.tables import Column, Table, number_column, share_column
+from critwin.figures.maps import COOL, Marks, choice_map, has_map, value_map
 from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.study.study import Study
-from critwin.study.wording import region_label
+from critwin.study.wording import day_text, origin, region_label, settings_text
 from critwin.support.values import counted, percent
-from critwin.views.exhibits import Caption, Exhibit
 
 __all__ = [
     "Action",
+    "Caption",
+    "Exhibit",
     "SeriesView",
     "Stat",
     "capacity_factor_map",
@@ -29,6 +31,44 @@ __all__ = [
     "site_rows",
     "sites_map",
 ]
+
+Content = TypeVar("Content")
+
+
+@dataclass(frozen=True)
+class Caption:
+    study: Study
+    stated: Collection[str]
+    """The settings that a reader must know: not those that the exhibit varies or ignores."""
+    about: str = ""
+    """What else it takes to tell what is shown."""
+
+    @property
+    def settings(self) -> str:
+        left_out = self.study.windows.left_out if "delta" in self.stated else 0
+        remarks = "; ".join(filter(None, [self.about, f"{left_out:,} windows left out" if left_out else ""]))
+        return " · ".join(filter(None, [settings_text(self.study.settings, self.stated), remarks]))
+
+    @property
+    def source(self) -> str:
+        data = self.study.whole
+        return f"Data: {data.provenance.name} ({origin(data)}), {day_text(data.time[0])} to {day_text(data.time[-1])}."
+
+    def __str__(self) -> str:
+        return f"{self.settings}. {self.source}" if self.settings else self.source
+
+
+@dataclass(frozen=True)
+class Exhibit(Generic[Content]):
+    content: Content
+    title: str
+    subject: str
+    """A few words with dashes, for file names."""
+    caption: Caption
+
+    @property
+    def stem(self) -> str:
+        return file_stem(self.caption.study, self.subject, self.caption.stated)
 
 
 @dataclass(frozen=True)

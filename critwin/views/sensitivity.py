@@ -9,15 +9,14 @@ import numpy as np
 from critwin.compute.criterion import SITE_QUANTILE
 from critwin.compute.yearly import FEWEST_YEARS, Yearly
 from critwin.errors import InputError
-from critwin.export.table import Column, Table, count_column, setting_column, share_column
+from critwin.export.tables import Column, Table, count_column, setting_column, share_column
 from critwin.figures.sensitivity import gamma_by_year, gamma_heat_map
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
 from critwin.study.settings import CURVE_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import share_text, sites_text
 from critwin.support.values import percent
-from critwin.views.exhibits import Caption
-from critwin.views.parts import Action, SeriesView, colours_of, region_choices
+from critwin.views.parts import Action, Caption, SeriesView, colours_of, region_choices
 
 __all__ = ["YearsView", "heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
 

@@ -13,7 +13,7 @@ from critwin.dashboard.controls.bound import dropdown, switch, text_box
 from critwin.dashboard.controls.kinds import Form
 from critwin.dashboard.controls.sliders import sliders
 from critwin.dataset import Dataset
-from critwin.figures.map_frame import has_map
+from critwin.figures.maps import has_map
 from critwin.siting.request import METHODS
 from critwin.study.selection import threshold_columns
 

@@ -11,11 +11,10 @@ from critwin.dashboard.controls.link import action_buttons, change_settings
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
 from critwin.dataset import Dataset
-from critwin.figures.map_frame import has_map
+from critwin.figures.maps import has_map
 from critwin.figures.theme import Figure
 from critwin.study.choice_series import along_front, one_choice, over_sizes, over_thresholds
-from critwin.views.comparison import comparison_view, sizes_view, thresholds_view
-from critwin.views.front import front_view
+from critwin.views.comparison import comparison_view, front_view, sizes_view, thresholds_view
 
 __all__ = ["layout"]
 

@@ -13,7 +13,7 @@ from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.panels import message_of, panel, study_of
 from critwin.dashboard.served import served
 from critwin.dataset import Dataset
-from critwin.figures.map_frame import has_map
+from critwin.figures.maps import has_map
 from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS, link_texts
 from critwin.views.criticality import curves_view, gamma_table_view, site_values_view, window_lengths_view

@@ -17,12 +17,12 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.names import file_stem
 from critwin.export.site_files import SITE_FORMATS
-from critwin.figures.map_frame import has_map
+from critwin.figures.maps import has_map
 from critwin.figures.theme import Figure
 from critwin.siting.result import SitingResult
 from critwin.study.choice_series import held_out, one_choice
+from critwin.views.comparison import holdout_view
 from critwin.views.deployment import deployment_view, output_view, paper_cases
-from critwin.views.holdout import holdout_view
 
 __all__ = ["layout"]
 

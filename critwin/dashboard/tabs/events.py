@@ -10,11 +10,10 @@ from critwin.dashboard.controls.link import action_buttons, change_settings, cho
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
 from critwin.dataset import Dataset
-from critwin.figures.map_frame import has_map
+from critwin.figures.maps import has_map
 from critwin.study.choice_series import one_choice
 from critwin.study.settings import link_texts
-from critwin.views.events import EVENTS_EXPLAINED, events_view, needs_choice
-from critwin.views.one_event import one_event_view
+from critwin.views.events import EVENTS_EXPLAINED, events_view, needs_choice, one_event_view
 
 __all__ = ["layout"]
 

@@ -17,9 +17,8 @@ from critwin.io.loading import load
 from critwin.io.options import in_form_words
 from critwin.io.store import write_stored
 from critwin.io.store.datasets import open_file
-from critwin.support.folders import cache_folder
+from critwin.support.folders import cache_folder, remove_abandoned
 from critwin.support.progress import Progress
-from critwin.support.scratch import remove_abandoned
 from critwin.support.values import listing
 
 __all__ = ["PREVIEW_ID", "ROLES", "Draft"]

@@ -16,9 +16,8 @@ from critwin.io.limits import check_room
 from critwin.io.source import Source
 from critwin.io.tables.opening import is_table
 from critwin.io.tables.pypsa import without_companions
-from critwin.support.folders import cache_folder
+from critwin.support.folders import cache_folder, scratch_folder
 from critwin.support.progress import Progress
-from critwin.support.scratch import scratch_folder
 from critwin.support.values import listing
 
 __all__ = ["Finder"]

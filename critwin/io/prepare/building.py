@@ -23,9 +23,8 @@ from critwin.io.prepare.screening import Screen
 from critwin.io.prepare.time_axis import time_step, with_short_holes_filled
 from critwin.io.source import Block, Source, without_extension
 from critwin.support import memory_maps
-from critwin.support.folders import cache_folder
+from critwin.support.folders import cache_folder, writing_to_cache
 from critwin.support.progress import Progress
-from critwin.support.scratch import writing_to_cache
 from critwin.support.values import counted, listing
 
 __all__ = ["build"]

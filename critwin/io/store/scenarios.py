@@ -7,7 +7,7 @@ from pathlib import Path
 
 from critwin.errors import InputError
 from critwin.support.folders import team_folder
-from critwin.support.records import changing, read_record
+from critwin.support.safe_writing import changing, read_record
 
 __all__ = ["Scenario", "delete", "save", "saved"]
 

@@ -23,16 +23,15 @@ from critwin.io.source import EXTENSION, Block, Rows, Source, moment, place_id, 
 from critwin.io.tables.batches import Batch, batches
 from critwin.io.tables.layout import GENERIC_VALUE, Layout, find_layout, has_times
 from critwin.io.tables.numbers import NumberReader
-from critwin.io.tables.opening import open_rows
+from critwin.io.tables.opening import open_rows, typed_table
 from critwin.io.tables.pypsa import with_generators, with_snapshots
 from critwin.io.tables.rows import RawTable, clean, column_key
 from critwin.io.tables.service_exports import is_json, json_table, without_service_header
 from critwin.io.tables.site_tables import checked_sites
 from critwin.io.tables.times import index_times, is_time, names_time, parse_times
-from critwin.io.tables.typed import typed_table
 from critwin.io.units import split_unit
+from critwin.support.folders import scratch_folder, writing_to_cache
 from critwin.support.progress import Progress
-from critwin.support.scratch import scratch_folder, writing_to_cache
 from critwin.support.values import listing
 
 __all__ = ["frame_source", "table_source"]

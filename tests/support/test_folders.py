@@ -3,7 +3,7 @@
 import os
 import time
 
-from critwin.support.scratch import remove_abandoned
+from critwin.support.folders import remove_abandoned
 
 
 def aged(*paths):
