@@ -5,7 +5,9 @@ wrong with it.
 """
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from critwin.dataset import ALL
@@ -27,45 +29,33 @@ class Form:
         return "".join(self.texts[setting][-1:])
 
 
-class Text:
-    """The setting as it stands in the link. An empty box brings back the default."""
+@dataclass(frozen=True)
+class Kind:
+    """A control for a setting with one text. An empty box brings back the default."""
+
+    show: Callable[[str], Any] = str
+    read: Callable[[Any], str] = str
 
     def value(self, form: Form, setting: str) -> Any:
-        return form.text(setting)
+        return self.show(form.text(setting))
 
     def changes(self, form: Form, setting: str, value: Any) -> Changes:
-        return {setting: [self.read(value)] if value.strip() else form.defaults[setting]}
-
-    def read(self, typed: str) -> str:
-        return typed
+        return {setting: [self.read(value)] if str(value).strip() else form.defaults[setting]}
 
 
-class Number(Text):
-    def read(self, typed: str) -> str:
-        return _number(typed)
-
-
-class Count(Text):
+class Count(Kind):
     """It may be left empty, for quotas to settle."""
 
     def changes(self, form: Form, setting: str, value: Any) -> Changes:
         return {setting: [value]}
 
 
-class Percent(Text):
-    def value(self, form: Form, setting: str) -> Any:
-        return ", ".join(_scaled(share, 100) for share in form.text(setting).split(","))
-
-    def read(self, typed: str) -> str:
-        return _scaled(_number(typed), 0.01)
+class Region(Kind):
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {"region": [value], "quota": []}
 
 
-class Percents(Percent):
-    def read(self, typed: str) -> str:
-        return ",".join(_scaled(percent, 0.01) for percent in re.findall(r"[^,;%\s]+", typed))
-
-
-class Sites(Text):
+class Sites(Kind):
     """With commas, or with semicolons where an id has a comma."""
 
     def value(self, form: Form, setting: str) -> Any:
@@ -75,36 +65,7 @@ class Sites(Text):
         return {setting: list(filter(None, map(str.strip, value.split(";" if ";" in value else ","))))}
 
 
-class Switch(Text):
-    def value(self, form: Form, setting: str) -> Any:
-        return ["on"] if form.text(setting) == "on" else []
-
-    def changes(self, form: Form, setting: str, value: Any) -> Changes:
-        return {setting: ["on" if value else "off"]}
-
-
-class Region(Text):
-    def changes(self, form: Form, setting: str, value: Any) -> Changes:
-        return {"region": [value], "quota": []}
-
-
-class Measure(Text):
-    def value(self, form: Form, setting: str) -> Any:
-        return "percentile" if form.text(setting).startswith("p") else form.text(setting)
-
-    def read(self, typed: str) -> str:
-        return "p90" if typed == "percentile" else typed
-
-
-class Percentile(Text):
-    def value(self, form: Form, setting: str) -> Any:
-        return form.text(setting)[1:] if form.text(setting).startswith("p") else ""
-
-    def read(self, typed: str) -> str:
-        return f"p{_number(typed)}"
-
-
-class QuotaCount(Text):
+class QuotaCount(Kind):
     """Its `setting` is the region's name."""
 
     def value(self, form: Form, setting: str) -> Any:
@@ -133,22 +94,6 @@ class QuotaRelation(QuotaCount):
         return _quotas(form).get(setting, (form.values["quota-relation", setting] or "=", ""))[0]
 
 
-KINDS = {
-    "text": Text(),
-    "number": Number(),
-    "count": Count(),
-    "percent": Percent(),
-    "percents": Percents(),
-    "sites": Sites(),
-    "switch": Switch(),
-    "region": Region(),
-    "measure": Measure(),
-    "percentile": Percentile(),
-    "quota-count": QuotaCount(),
-    "quota-relation": QuotaRelation(),
-}
-
-
 def _number(typed: str) -> str:
     """Without a percent sign, and with a point for a decimal comma."""
     return re.sub(r"^(\d+),(\d{1,2})$", r"\1.\2", typed.strip().removesuffix("%").strip())
@@ -161,7 +106,31 @@ def _scaled(text: str, factor: float) -> str:
         return text
 
 
+def _percents(shares: str) -> str:
+    return ", ".join(_scaled(share, 100) for share in shares.split(","))
+
+
+def _shares(percents: str) -> str:
+    return ",".join(_scaled(percent, 0.01) for percent in re.findall(r"[^,;%\s]+", percents))
+
+
 def _quotas(form: Form) -> dict[str, tuple[str, str]]:
     """The relation and the count, by region."""
     found = (re.fullmatch(r"(.+?)([<>]?=)([^<>=]*)", quota, re.DOTALL) for quota in form.texts["quota"])
     return {parts[1]: (parts[2], parts[3]) for parts in found if parts}
+
+
+KINDS = {
+    "text": Kind(),
+    "number": Kind(read=_number),
+    "percent": Kind(_percents, lambda typed: _scaled(_number(typed), 0.01)),
+    "percents": Kind(_percents, _shares),
+    "switch": Kind(lambda text: ["on"] if text == "on" else [], lambda ticked: "on" if ticked else "off"),
+    "measure": Kind(lambda text: "p90" if text.startswith("p") else text),
+    "percentile": Kind(lambda text: text[1:] if text.startswith("p") else "", lambda typed: f"p{_number(typed)}"),
+    "count": Count(),
+    "region": Region(),
+    "sites": Sites(),
+    "quota-count": QuotaCount(),
+    "quota-relation": QuotaRelation(),
+}

@@ -19,7 +19,7 @@ from critwin.study.selection import threshold_columns
 
 __all__ = ["siting_controls", "window_controls"]
 
-_MEASURES = {"mean": "mean", "median": "median", "percentile": "a percentile"}
+_MEASURES = {"mean": "mean", "median": "median", "p90": "a percentile"}
 _THRESHOLDS = {
     FIXED: "share of capacity",
     SITE_MEAN: "share of each site’s mean",

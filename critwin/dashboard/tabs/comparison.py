@@ -10,9 +10,9 @@ from critwin.dashboard.controls.bound import text_box
 from critwin.dashboard.controls.link import action_buttons, change_settings
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
+from critwin.dashboard.series import Drawn, series_of, series_outputs, series_parts
 from critwin.dataset import Dataset
 from critwin.figures.maps import has_map
-from critwin.figures.theme import Figure
 from critwin.study.choice_series import along_front, one_choice, over_sizes, over_thresholds
 from critwin.views.comparison import comparison_view, front_view, sizes_view, thresholds_view
 
@@ -39,7 +39,7 @@ def layout(data: Dataset) -> Component:
         ),
         card(
             "Gain and loss at other thresholds",
-            _THRESHOLDS.panel(["published"], *_chart_and_table(_THRESHOLDS)),
+            _THRESHOLDS.panel(["published"], _THRESHOLDS.layout(), *series_parts("thresholds")),
             tools=field("Thresholds α, in %", text_box("alphas", "percents")),
         ),
         card(
@@ -53,13 +53,8 @@ def layout(data: Dataset) -> Component:
             ),
             tools=[html.Span("Show set", className="label"), html.Div(id="front-points", className="segments")],
         ),
-        card("Γ by the number of sites", _SIZES.panel([], *_chart_and_table(_SIZES))),
+        card("Γ by the number of sites", _SIZES.panel([], _SIZES.layout(), *series_parts("sizes"))),
     )
-
-
-def _chart_and_table(siting: Siting) -> list[Component]:
-    both = html.Div([graph(f"{siting.name}-chart"), table(f"{siting.name}-table")], className="split")
-    return [siting.layout(), html.P(id=f"{siting.name}-detail", className="help"), both]
 
 
 @callback(
@@ -76,16 +71,9 @@ def draw_pair(link: str, *_: Any) -> tuple[Any, ...]:
     return view.answer, view.detail, stat_tiles(view.stats), figure_of(view.map), grid_of(view.table)
 
 
-@callback(
-    Output("thresholds-detail", "children"),
-    Output("thresholds-chart", "figure"),
-    Output("thresholds-table", "children"),
-    Input("thresholds-settings", "data"),
-    *_THRESHOLDS.inputs,
-)
-def draw_thresholds(link: str, *_: Any) -> tuple[str, Figure, list[Component]]:
-    view = thresholds_view(*_THRESHOLDS.choices(link))
-    return view.detail, figure_of(view.chart), grid_of(view.table)
+@callback(*series_outputs("thresholds"), Input("thresholds-settings", "data"), *_THRESHOLDS.inputs)
+def draw_thresholds(link: str, *_: Any) -> Drawn:
+    return series_of(thresholds_view(*_THRESHOLDS.choices(link)))
 
 
 @callback(
@@ -109,13 +97,6 @@ def pick_point(click: dict[str, Any]) -> None:
     change_settings({"point": str(click["points"][0]["pointIndex"] + 1)})
 
 
-@callback(
-    Output("sizes-detail", "children"),
-    Output("sizes-chart", "figure"),
-    Output("sizes-table", "children"),
-    Input("sizes-settings", "data"),
-    *_SIZES.inputs,
-)
-def draw_sizes(link: str, *_: Any) -> tuple[str, Figure, list[Component]]:
-    view = sizes_view(*_SIZES.choices(link))
-    return view.detail, figure_of(view.chart), grid_of(view.table)
+@callback(*series_outputs("sizes"), Input("sizes-settings", "data"), *_SIZES.inputs)
+def draw_sizes(link: str, *_: Any) -> Drawn:
+    return series_of(sizes_view(*_SIZES.choices(link)))

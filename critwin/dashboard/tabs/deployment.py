@@ -12,13 +12,13 @@ from critwin.dashboard.controls.link import action_buttons, change_settings, cho
 from critwin.dashboard.controls.picking import lasso_of, map_tools, picked_changes, tool_layout
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
+from critwin.dashboard.series import Drawn, series_of, series_outputs, series_parts
 from critwin.dashboard.served import served
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.names import file_stem
 from critwin.export.site_files import SITE_FORMATS
 from critwin.figures.maps import has_map
-from critwin.figures.theme import Figure
 from critwin.siting.result import SitingResult
 from critwin.study.choice_series import held_out, one_choice
 from critwin.views.comparison import holdout_view
@@ -39,11 +39,6 @@ def layout(data: Dataset) -> Component:
         for kind, label in ({"csv": "CSV", "geojson": "GeoJSON"} if mapped else {"csv": "CSV"}).items()
     ]
     chosen = [_CHOICE.layout(), table("choice-table"), graph("choice-output")]
-    holdout = [
-        _HOLDOUT.layout(),
-        html.P(id="holdout-detail", className="help"),
-        html.Div([graph("holdout-chart"), table("holdout-table")], className="split"),
-    ]
     return _CHOICE.panel(
         ["published"],
         answer("choice-answer"),
@@ -56,7 +51,7 @@ def layout(data: Dataset) -> Component:
         ),
         card(
             "Does the gain hold in other years?",
-            _HOLDOUT.panel([], *holdout, mild=True),
+            _HOLDOUT.panel([], _HOLDOUT.layout(), *series_parts("holdout"), mild=True),
             tools=field("Years to choose on", text_box("train", placeholder="the first half")),
         ),
         dcc.Store("choice-shown"),
@@ -98,16 +93,9 @@ def offer_cases(link: str) -> list[Component]:
     return action_buttons("case", paper_cases(settings))
 
 
-@callback(
-    Output("holdout-detail", "children"),
-    Output("holdout-chart", "figure"),
-    Output("holdout-table", "children"),
-    Input("holdout-settings", "data"),
-    *_HOLDOUT.inputs,
-)
-def draw_holdout(link: str, *_: Any) -> tuple[str, Figure, list[Component]]:
-    view = holdout_view(*_HOLDOUT.choices(link))
-    return view.detail, figure_of(view.chart), grid_of(view.table)
+@callback(*series_outputs("holdout"), Input("holdout-settings", "data"), *_HOLDOUT.inputs)
+def draw_holdout(link: str, *_: Any) -> Drawn:
+    return series_of(holdout_view(*_HOLDOUT.choices(link)))
 
 
 @callback(

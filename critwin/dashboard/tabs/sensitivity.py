@@ -5,12 +5,12 @@ from typing import Any
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import answer, card, figure_of, graph
+from critwin.dashboard.components import answer, card, graph
 from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
-from critwin.dashboard.grids import grid_of, table
+from critwin.dashboard.grids import table
 from critwin.dashboard.panels import panel, study_of
+from critwin.dashboard.series import Drawn, series_of, series_outputs
 from critwin.dataset import Dataset
-from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS
 from critwin.views.sensitivity import heat_view, years_view
 
@@ -36,26 +36,17 @@ def layout(data: Dataset) -> Component:
 @callback(
     Output("years-answer", "children"),
     Output("years-sets", "children"),
-    Output("years-detail", "children"),
-    Output("years-chart", "figure"),
-    Output("years-table", "children"),
+    *series_outputs("years"),
     Input("years-settings", "data"),
 )
 def draw_years(link: str) -> tuple[Any, ...]:
     view = years_view(study_of(link))
-    years = view.series
-    return view.answer, action_buttons("sites", view.sets), years.detail, figure_of(years.chart), grid_of(years.table)
+    return view.answer, action_buttons("sites", view.sets), *series_of(view.series)
 
 
-@callback(
-    Output("heat-detail", "children"),
-    Output("heat-chart", "figure"),
-    Output("heat-table", "children"),
-    Input("heat-settings", "data"),
-)
-def draw_heat_map(link: str) -> tuple[str, Figure, list[Component]]:
-    view = heat_view(study_of(link))
-    return view.detail, figure_of(view.chart), grid_of(view.table)
+@callback(*series_outputs("heat"), Input("heat-settings", "data"))
+def draw_heat_map(link: str) -> Drawn:
+    return series_of(heat_view(study_of(link)))
 
 
 @callback(Input("heat-chart", "clickData"), prevent_initial_call=True)

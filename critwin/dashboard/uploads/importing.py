@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
@@ -17,15 +17,14 @@ from critwin.dashboard.jobs import Publish, as_progress
 from critwin.dashboard.served import check_writable, served
 from critwin.dashboard.uploads.drafts import Draft
 from critwin.errors import InputError
+from critwin.io.download import fetch, sample_plan
 from critwin.io.store import datasets
 from critwin.support.values import as_count
-
-if TYPE_CHECKING:
-    from critwin.io.download import Plan
 
 __all__ = ["progress", "sample_card", "upload_routes"]
 
 _UPLOAD, _IMPORT, _SAMPLE = JobBar("upload"), JobBar("import"), JobBar("sample")
+_sample_plan = cache(sample_plan)
 
 upload_routes = Blueprint("uploads", __name__)
 
@@ -105,8 +104,6 @@ def ask_for_sample(clicks: int | None) -> int:
 
 @callback(Input("sample-asked", "data"), *_SAMPLE.inputs, prevent_initial_call=True)
 def follow_sample(*_: Any) -> None:
-    from critwin.io.download import fetch, sample_plan
-
     _store_and_open(_SAMPLE, "", lambda publish: datasets.keep(fetch(sample_plan(), as_progress(publish))))
 
 
@@ -115,10 +112,3 @@ def _store_and_open(bar: JobBar, key: str, work: Callable[[Publish], str]) -> No
     set_props("page-error", {"children": ""})
     if (state := bar.follow(key, work)).status == "done":
         open_data(state.value, "criticality")
-
-
-@cache
-def _sample_plan() -> "Plan":
-    from critwin.io.download import sample_plan
-
-    return sample_plan()
