@@ -8,10 +8,9 @@ from flask import Flask
 
 from critwin.compute.masks import wait_for_writes
 from critwin.dashboard import page
-from critwin.dashboard.catalog import Catalog
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.panels import show_fault
-from critwin.dashboard.served import Served
+from critwin.dashboard.served import Catalog, Served
 from critwin.dashboard.uploads.importing import upload_routes
 from critwin.dataset import Dataset
 from critwin.errors import InputError

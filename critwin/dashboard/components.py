@@ -1,16 +1,18 @@
-"""The frames around results, and figures as a `dcc.Graph` takes them."""
+"""The frames around results, and figures and series of results as components take them."""
 
 from collections.abc import Iterable
 from typing import Any
 
-from dash import MATCH, ClientsideFunction, Input, clientside_callback, dcc, html, no_update
+from dash import MATCH, ClientsideFunction, Input, Output, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
+from critwin.dashboard.grids import grid_of, table
 from critwin.figures.standalone import standalone_layout
 from critwin.figures.theme import Figure
-from critwin.views.parts import Exhibit, Stat
+from critwin.views.parts import Exhibit, SeriesView, Stat
 
 __all__ = [
+    "Drawn",
     "answer",
     "attributes",
     "card",
@@ -20,6 +22,9 @@ __all__ = [
     "graph",
     "map_graph",
     "row",
+    "series_of",
+    "series_outputs",
+    "series_parts",
     "stat_tiles",
 ]
 
@@ -31,6 +36,7 @@ _MAP = _CHART | {
 }
 _BLANK = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 _EXPORT_PIXELS = (760, 460)
+Drawn = tuple[str, Figure, list[Component]]
 
 
 def attributes(**named: Any) -> dict[str, Any]:
@@ -101,3 +107,21 @@ clientside_callback(
     Input({"save": MATCH, "format": MATCH}, "n_clicks"),
     prevent_initial_call=True,
 )
+
+
+def series_parts(name: str) -> list[Component]:
+    both = html.Div([graph(f"{name}-chart"), table(f"{name}-table")], className="split")
+    return [html.P(id=f"{name}-detail", className="help"), both]
+
+
+def series_outputs(name: str) -> list[Output]:
+    return [
+        Output(f"{name}-detail", "children"),
+        Output(f"{name}-chart", "figure"),
+        Output(f"{name}-table", "children"),
+    ]
+
+
+def series_of(view: SeriesView) -> Drawn:
+    """The values for `series_outputs`."""
+    return view.detail, figure_of(view.chart), grid_of(view.table)

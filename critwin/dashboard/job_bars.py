@@ -15,8 +15,7 @@ from critwin.dashboard.served import served
 from critwin.errors import InputError
 from critwin.siting.rules import constraints_for
 from critwin.siting.solve import Tradeoff
-from critwin.study import choice_cache
-from critwin.study.choice_series import SERIES_READS, Series
+from critwin.study.choice_series import SERIES_READS, Series, computed, from_json, recall, to_json
 from critwin.study.study import Study
 
 __all__ = ["JobBar", "Siting"]
@@ -103,7 +102,7 @@ class Siting(JobBar):
         study = study_of(link)
         if not are_needed(study):
             return study, []
-        if known := choice_cache.recall(self.series, study):
+        if known := recall(self.series, study):
             return study, known
         constraints_for(study.data, study.settings.request)  # A plain mistake need not queue for a slot.
         state = self.follow(_key(self.series, study), lambda publish: self._work(study, publish), self.series.__name__)
@@ -115,13 +114,13 @@ class Siting(JobBar):
             is_poll = list(ctx.triggered_prop_ids) == [f"{self.name}-poll.n_intervals"]
             if is_poll and ctx.states_list[-1]["value"].get("version") == state.version:
                 raise PreventUpdate
-        return study, choice_cache.from_json(state.value)
+        return study, from_json(state.value)
 
     def _work(self, study: Study, publish: Publish) -> Any:
         def report(share: float, so_far: list[Tradeoff]) -> None:
-            publish("Searching", share, choice_cache.to_json(so_far))
+            publish("Searching", share, to_json(so_far))
 
-        return choice_cache.to_json(choice_cache.computed(self.series, study, report))
+        return to_json(computed(self.series, study, report))
 
 
 @callback(Input("link", "data"), State("page-token", "data"), prevent_initial_call=True)

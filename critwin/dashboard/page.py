@@ -9,12 +9,11 @@ from flask import g
 
 from critwin.compute.windows import left_out_note
 from critwin.dashboard import reports, scenarios
-from critwin.dashboard.catalog import is_demo
 from critwin.dashboard.controls.chips import chips
 from critwin.dashboard.controls.link import action_buttons, link_stores
 from critwin.dashboard.controls.sidebar import window_controls
 from critwin.dashboard.panels import panel, study_of
-from critwin.dashboard.served import served
+from critwin.dashboard.served import is_demo, served
 from critwin.dashboard.tabs import TABS
 from critwin.dashboard.uploads import importing
 from critwin.dataset import Dataset

@@ -16,8 +16,7 @@ from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.building import build
 from critwin.io.prepare.joining import by_sites, side_by_side
-from critwin.io.prepare.regions import SiteFilter, named_by_files
-from critwin.io.prepare.technology import told_apart, with_suffixed_rows
+from critwin.io.prepare.regions import SiteFilter, named_by_files, told_apart, with_suffixed_rows
 from critwin.io.prepare.unit_inference import with_units
 from critwin.io.readers import DATA_SET, open_sources
 from critwin.io.source import Source

@@ -12,7 +12,7 @@ from critwin.errors import InputError
 from critwin.export.tables import Table
 from critwin.siting.solve import Tradeoff
 from critwin.study import choice_series
-from critwin.study.choice_cache import computed
+from critwin.study.choice_series import computed
 from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.wording import data_summary, origin, settings_text

@@ -1,16 +1,19 @@
 """Choices of sites for a study: one, or a series over α, the yield floor, the number of sites or the years.
 
-Every series has the signature of `Series`, so that the dashboard runs, shows and stops them all alike.
+Every series has the signature of `Series`, so that the dashboard runs, shows and stops them all alike. `computed` keeps
+them in the disk cache, so that every tab, worker and report shows the same sites.
 """
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+import orjson
 
+from critwin import __version__
 from critwin.errors import InputError
 from critwin.siting.problem import Problem
 from critwin.siting.request import DEFAULT_SECONDS, Request
@@ -20,6 +23,7 @@ from critwin.siting.solve import Tradeoff, tradeoff
 from critwin.study.periods import years_text
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
+from critwin.support.byte_cache import byte_cache
 
 __all__ = [
     "SERIES_READS",
@@ -28,11 +32,15 @@ __all__ = [
     "Series",
     "along_front",
     "choose",
+    "computed",
+    "from_json",
     "held_out",
     "one_choice",
     "over_sizes",
     "over_thresholds",
+    "recall",
     "split_years",
+    "to_json",
     "unreported",
 ]
 
@@ -45,6 +53,7 @@ _SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20)
 _SIZE_FACTORS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.5, 2)
 _QUICK_SHARE = Fraction(1, 5)
 _LEAST_DAYS = 30
+_MEGABYTES = 50
 
 
 def unreported(share: float, results: list[Tradeoff]) -> None:
@@ -159,3 +168,34 @@ def _unbeaten(by_yield: SitingResult, results: list[SitingResult]) -> list[Trade
         if not front or result.critical_windows < front[-1].critical_windows:
             front.append(result)
     return [Tradeoff(by_yield, result) for result in front]
+
+
+def recall(series: Series, study: Study) -> list[Tradeoff] | None:
+    stored = byte_cache("choices", _MEGABYTES).get(_key(series, study))
+    return None if stored is None else from_json(orjson.loads(stored))
+
+
+def computed(series: Series, study: Study, report: OnProgress) -> list[Tradeoff]:
+    """The series from the cache, or else made of choices that are each taken from it where they can be."""
+    if pairs := recall(series, study):
+        return pairs
+    pairs = one_choice(study, report) if series is one_choice else series(study, report, _choose_once)
+    byte_cache("choices", _MEGABYTES).put(_key(series, study), orjson.dumps(to_json(pairs)))
+    return pairs
+
+
+def _choose_once(study: Study, report: OnProgress) -> Tradeoff:
+    return computed(one_choice, study, report)[0]
+
+
+def _key(series: Series, study: Study) -> str:
+    data, settings = study.data, study.settings.query(SERIES_READS[series])
+    return f"{__version__} {series.__name__} {data.fingerprint} {data.sites_fingerprint} {settings}"
+
+
+def to_json(pairs: list[Tradeoff]) -> list[dict[str, Any]]:
+    return [asdict(pair) for pair in pairs]
+
+
+def from_json(pairs: list[dict[str, Any]]) -> list[Tradeoff]:
+    return [Tradeoff(**{name: SitingResult(**result) for name, result in pair.items() if result}) for pair in pairs]

@@ -21,7 +21,7 @@ from critwin.siting.exact.remainder import Remainder
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.run import Run
 from critwin.siting.search import tabu
-from critwin.siting.search.swaps import by_window, swap_changes
+from critwin.siting.search.tabu import by_window, swap_changes
 from critwin.study.settings import Settings
 from critwin.study.study import Study
 

@@ -1,21 +1,147 @@
-"""Boxes, lists and switches that are bound to a setting, and the one callback that keeps them and the link in step."""
+"""Boxes, lists and switches that are bound to a setting, and the one callback that keeps them and the link in step.
 
-from collections.abc import Mapping
+They work on a link's texts, not on parsed settings: what is mistyped stays as it was typed, and the panels say what is
+wrong with it.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, no_update
 from dash.development.base_component import Component
 
-from critwin.dashboard.controls.kinds import KINDS, Form
+from critwin import dataset
 from critwin.dashboard.controls.link import change_settings
 from critwin.dashboard.served import served
 from critwin.study.settings import data_named, link_texts
 from critwin.study.study import default_settings
 from critwin.study.wording import region_label
 
-__all__ = ["dropdown", "segments", "switch", "text_box"]
+__all__ = ["Form", "dropdown", "segments", "switch", "text_box"]
 
+Changes = dict[str, list[str]]
 _CONTROLS = {"kind": ALL, "setting": ALL}
+
+
+class Form:
+    def __init__(self, link: str, defaults: Changes, values: dict[tuple[str, str], Any]) -> None:
+        self.defaults = defaults
+        self.texts = defaults | {name: list(filter(None, texts)) for name, texts in link_texts(link).items()}
+        self.values = values
+        """What the controls hold, by kind and setting."""
+
+    def text(self, setting: str) -> str:
+        return "".join(self.texts[setting][-1:])
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A control for a setting with one text. An empty box brings back the default."""
+
+    show: Callable[[str], Any] = str
+    read: Callable[[Any], str] = str
+
+    def value(self, form: Form, setting: str) -> Any:
+        return self.show(form.text(setting))
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {setting: [self.read(value)] if str(value).strip() else form.defaults[setting]}
+
+
+class Count(Kind):
+    """It may be left empty, for quotas to settle."""
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {setting: [value]}
+
+
+class Region(Kind):
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {"region": [value], "quota": []}
+
+
+class Sites(Kind):
+    """With commas, or with semicolons where an id has a comma."""
+
+    def value(self, form: Form, setting: str) -> Any:
+        return ("; " if any("," in site for site in form.texts[setting]) else ", ").join(form.texts[setting])
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        return {setting: list(filter(None, map(str.strip, value.split(";" if ";" in value else ","))))}
+
+
+class QuotaCount(Kind):
+    """Its `setting` is the region's name."""
+
+    def value(self, form: Form, setting: str) -> Any:
+        return _quotas(form).get(setting, ("", ""))[1]
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        relation, count = form.values["quota-relation", setting], form.values["quota-count", setting].strip()
+        quotas = {region: quota for region, quota in _quotas(form).items() if region != setting}
+        quotas |= {setting: (relation, count)} if count else {}
+        changes = {"quota": [region + "".join(quota) for region, quota in quotas.items()]}
+        # Quotas reach across regions, and the total follows them where it must.
+        if count:
+            changes["region"] = [dataset.ALL]
+        with suppress(ValueError):
+            promised = sum(int(number) for kind, number in quotas.values() if kind != "<=")
+            regions = [region for kind, region in form.values if kind == "quota-count"]
+            are_complete = all(region in quotas and quotas[region][0] == "=" for region in regions)
+            if promised > 0 and (are_complete or promised > int(form.text("n") or 0)):
+                changes["n"] = [str(promised)]
+        return changes
+
+
+class QuotaRelation(QuotaCount):
+    def value(self, form: Form, setting: str) -> Any:
+        """It may be picked before any count is typed."""
+        return _quotas(form).get(setting, (form.values["quota-relation", setting] or "=", ""))[0]
+
+
+def _number(typed: str) -> str:
+    """Without a percent sign, and with a point for a decimal comma."""
+    return re.sub(r"^(\d+),(\d{1,2})$", r"\1.\2", typed.strip().removesuffix("%").strip())
+
+
+def _scaled(text: str, factor: float) -> str:
+    try:
+        return f"{float(text) * factor:.12g}"
+    except ValueError:
+        return text
+
+
+def _percents(shares: str) -> str:
+    return ", ".join(_scaled(share, 100) for share in shares.split(","))
+
+
+def _shares(percents: str) -> str:
+    return ",".join(_scaled(percent, 0.01) for percent in re.findall(r"[^,;%\s]+", percents))
+
+
+def _quotas(form: Form) -> dict[str, tuple[str, str]]:
+    """The relation and the count, by region."""
+    found = (re.fullmatch(r"(.+?)([<>]?=)([^<>=]*)", quota, re.DOTALL) for quota in form.texts["quota"])
+    return {parts[1]: (parts[2], parts[3]) for parts in found if parts}
+
+
+KINDS = {
+    "text": Kind(),
+    "number": Kind(read=_number),
+    "percent": Kind(_percents, lambda typed: _scaled(_number(typed), 0.01)),
+    "percents": Kind(_percents, _shares),
+    "switch": Kind(lambda text: ["on"] if text == "on" else [], lambda ticked: "on" if ticked else "off"),
+    "measure": Kind(lambda text: "p90" if text.startswith("p") else text),
+    "percentile": Kind(lambda text: text[1:] if text.startswith("p") else "", lambda typed: f"p{_number(typed)}"),
+    "count": Count(),
+    "region": Region(),
+    "sites": Sites(),
+    "quota-count": QuotaCount(),
+    "quota-relation": QuotaRelation(),
+}
 
 
 def text_box(setting: str, kind: str = "text", placeholder: str = "") -> Component:

@@ -9,8 +9,7 @@ from dash.development.base_component import Component
 from critwin import paper
 from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE
 from critwin.dashboard.components import field
-from critwin.dashboard.controls.bound import dropdown, switch, text_box
-from critwin.dashboard.controls.kinds import Form
+from critwin.dashboard.controls.bound import Form, dropdown, switch, text_box
 from critwin.dashboard.controls.sliders import sliders
 from critwin.dataset import Dataset
 from critwin.figures.maps import has_map

@@ -5,12 +5,24 @@ from typing import Any
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import answer, card, field, figure_of, graph, map_graph, row, stat_tiles
+from critwin.dashboard.components import (
+    Drawn,
+    answer,
+    card,
+    field,
+    figure_of,
+    graph,
+    map_graph,
+    row,
+    series_of,
+    series_outputs,
+    series_parts,
+    stat_tiles,
+)
 from critwin.dashboard.controls.bound import text_box
 from critwin.dashboard.controls.link import action_buttons, change_settings
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
-from critwin.dashboard.series import Drawn, series_of, series_outputs, series_parts
 from critwin.dataset import Dataset
 from critwin.figures.maps import has_map
 from critwin.study.choice_series import along_front, one_choice, over_sizes, over_thresholds

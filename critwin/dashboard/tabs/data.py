@@ -5,7 +5,6 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, ctx, html, no_update
 from dash.development.base_component import Component
 
-from critwin.dashboard.catalog import Entry, is_demo
 from critwin.dashboard.components import (
     answer,
     attributes,
@@ -20,7 +19,7 @@ from critwin.dashboard.components import (
 from critwin.dashboard.controls.link import open_data
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.panels import panel, study_of
-from critwin.dashboard.served import check_writable, served
+from critwin.dashboard.served import Entry, check_writable, is_demo, served
 from critwin.dashboard.uploads.form import import_card
 from critwin.dashboard.uploads.importing import sample_card
 from critwin.dataset import Dataset

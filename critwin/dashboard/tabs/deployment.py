@@ -6,13 +6,25 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from dash.development.base_component import Component
 
 from critwin import paper
-from critwin.dashboard.components import answer, card, field, figure_of, graph, map_graph, row, stat_tiles
+from critwin.dashboard.components import (
+    Drawn,
+    answer,
+    card,
+    field,
+    figure_of,
+    graph,
+    map_graph,
+    row,
+    series_of,
+    series_outputs,
+    series_parts,
+    stat_tiles,
+)
 from critwin.dashboard.controls.bound import text_box
 from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
 from critwin.dashboard.controls.picking import lasso_of, map_tools, picked_changes, tool_layout
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
-from critwin.dashboard.series import Drawn, series_of, series_outputs, series_parts
 from critwin.dashboard.served import served
 from critwin.dataset import Dataset
 from critwin.errors import InputError

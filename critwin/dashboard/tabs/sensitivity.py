@@ -5,11 +5,10 @@ from typing import Any
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import answer, card, graph
+from critwin.dashboard.components import Drawn, answer, card, graph, series_of, series_outputs
 from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
 from critwin.dashboard.grids import table
 from critwin.dashboard.panels import panel, study_of
-from critwin.dashboard.series import Drawn, series_of, series_outputs
 from critwin.dataset import Dataset
 from critwin.study.settings import CURVE_SETTINGS
 from critwin.views.sensitivity import heat_view, years_view

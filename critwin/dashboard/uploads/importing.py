@@ -17,14 +17,12 @@ from critwin.dashboard.jobs import Publish, as_progress
 from critwin.dashboard.served import check_writable, served
 from critwin.dashboard.uploads.drafts import Draft
 from critwin.errors import InputError
-from critwin.io.download import fetch, sample_plan
 from critwin.io.store import datasets
 from critwin.support.values import as_count
 
 __all__ = ["progress", "sample_card", "upload_routes"]
 
 _UPLOAD, _IMPORT, _SAMPLE = JobBar("upload"), JobBar("import"), JobBar("sample")
-_sample_plan = cache(sample_plan)
 
 upload_routes = Blueprint("uploads", __name__)
 
@@ -55,8 +53,11 @@ def progress(page: str) -> Component:
     return html.Div([*(bar.layout() for bar in (_UPLOAD, _IMPORT, _SAMPLE)), *stores], id="uploader", **known)
 
 
+@cache
 def sample_card() -> Component:
-    plan = _sample_plan()
+    from critwin.io.download import sample_plan  # It would add a third of a second to every start.
+
+    plan = sample_plan()
     what, *_, licence = plan.statement
     return card(
         "Or try real weather",
@@ -104,6 +105,8 @@ def ask_for_sample(clicks: int | None) -> int:
 
 @callback(Input("sample-asked", "data"), *_SAMPLE.inputs, prevent_initial_call=True)
 def follow_sample(*_: Any) -> None:
+    from critwin.io.download import fetch, sample_plan
+
     _store_and_open(_SAMPLE, "", lambda publish: datasets.keep(fetch(sample_plan(), as_progress(publish))))
 
 

@@ -19,8 +19,7 @@ from critwin.io.grids.opening import Arrays
 from critwin.io.limits import check_size
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.joining import along_time, merged, side_by_side
-from critwin.io.prepare.regions import SiteFilter
-from critwin.io.prepare.technology import with_suffix
+from critwin.io.prepare.regions import SiteFilter, with_suffix
 from critwin.io.prepare.time_axis import duration, time_step
 from critwin.io.source import Block, Rows, Source, moment
 from critwin.io.units import find_unit

@@ -1,4 +1,4 @@
-"""Which sites are kept, and in which region: by area, land, thinning, or the files they came from."""
+"""Which sites are kept, and how they are grouped: by area, by the files they came from, and as wind or solar."""
 
 import os
 import re
@@ -22,10 +22,16 @@ from critwin.support.values import counted, listing
 if TYPE_CHECKING:
     from critwin.geo.areas import Area
 
-__all__ = ["ON_GRID", "SiteFilter", "areas_from", "named_by_files"]
+
+from critwin.dataset.technologies import TECHNOLOGIES, technology_named
+from critwin.io.tables.site_tables import matching_rows
+from critwin.io.units import UNITS_BY_NAME
+
+__all__ = ["ON_GRID", "SiteFilter", "areas_from", "named_by_files", "told_apart", "with_suffix", "with_suffixed_rows"]
 
 ON_GRID = "_on_grid"
 """While loading, the column that marks a grid's cells, which are chosen before they are read."""
+_OF_KIND = {"wind speed": "wind", "irradiance": "solar"}
 
 
 @dataclass(frozen=True)
@@ -162,3 +168,53 @@ def _common(names: Iterable[str]) -> str:
     if len(stems) == 1:
         return stems[0]
     return re.sub(r"[\W\d_]+$", "", os.path.commonprefix(stems))  # noqa: RUF071 (these are not paths)
+
+
+def told_apart(sources: list[Source]) -> list[Source]:
+    """Where there is solar: the sources with a technology for each site, and suffixes on ids that both have."""
+    marked = [_marked(source) for source in sources]
+    ids = {
+        kind: {site for source in marked for site in source.sites.index[technologies_of(source.sites) == kind]}
+        for kind in TECHNOLOGIES
+    }
+    if not ids["solar"]:
+        return sources
+    if not ids["wind"] & ids["solar"]:
+        return marked
+    note = "Wind and solar sites have the same ids, so these end in _wind and _solar."
+    return [with_suffix(source).noting(note) for source in marked]
+
+
+def with_suffix(source: Source) -> Source:
+    """The source with each site's technology at the end of its id."""
+    sites = source.sites
+    kinds = technologies_of(sites)
+    ids = pd.Index(
+        [f"{site.removesuffix(f'_{kind}')}_{kind}" if kind else site for site, kind in kinds.items()],
+        name="site",
+        dtype="str",
+    )
+    names = sites["name"].where(sites["name"] != sites.index, ids)
+    return replace(source, sites=sites.assign(name=names).set_axis(ids))
+
+
+def with_suffixed_rows(table: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:
+    """The site table, in which the row of a place also serves its wind and its solar site."""
+    rows = [table]
+    for suffix in map("_{}".format, TECHNOLOGIES):
+        unlisted = ids[ids.str.endswith(suffix) & ~ids.isin(table.index)]
+        if len(unlisted):
+            places = matching_rows(table, unlisted.str.removesuffix(suffix)).drop(columns="technology", errors="ignore")
+            rows.append(places.set_axis(places.index + suffix))
+    return pd.concat(rows) if len(rows) > 1 else table
+
+
+def _marked(source: Source) -> Source:
+    """With the technology that the reader gave, or else the unit, or else the name."""
+    stated = source.sites.reindex(columns=["technology"])["technology"].astype(object).fillna("")
+    kinds = [own or _OF_KIND.get(UNITS_BY_NAME[unit].kind, "") for own, unit in zip(stated, source.units, strict=True)]
+    named = technology_named(f"{source.label} {source.description}")
+    if named and "" in kinds:
+        kinds = [kind or named for kind in kinds]
+        source = source.noting(f"The sites of {source.label} were taken as {named}, as its name or title says.")
+    return replace(source, sites=source.sites.assign(technology=kinds))
