@@ -7,22 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.support.values import as_count, as_number, as_share, plain
+from critwin.support.values import as_count
 
-__all__ = [
-    "DEFAULT_SECONDS",
-    "METHODS",
-    "Effort",
-    "Quota",
-    "Request",
-    "as_floor",
-    "as_method",
-    "as_quotas",
-    "as_seed",
-    "as_site_count",
-    "as_spacing",
-    "as_time_limit",
-]
+__all__ = ["DEFAULT_SECONDS", "METHODS", "Effort", "Quota", "Request", "as_quotas"]
 
 METHODS = {
     "auto": "Automatic",
@@ -34,38 +21,6 @@ METHODS = {
 DEFAULT_SECONDS = {"auto": 2, "search": 5, "exact": 60}
 """The methods that have a time limit."""
 _RELATIONS = {"=": "=", "==": "=", ">=": ">=", "≥": ">=", "<=": "<=", "≤": "<="}
-
-
-def as_method(value: Any) -> str:
-    if value not in METHODS:
-        raise InputError(f"There is no method {value!r}. Choose from: {', '.join(METHODS)}.")
-    return str(value)
-
-
-def as_site_count(value: Any) -> int:
-    return as_count(value, "The number of sites", least=1)
-
-
-def as_seed(value: Any) -> int:
-    return as_count(value, "The seed")
-
-
-def as_floor(value: Any) -> Fraction:
-    return as_share(value, "The floor on the mean capacity factor")
-
-
-def as_spacing(value: Any) -> Fraction:
-    km = as_number(value, "The minimum spacing")
-    if km < 0:
-        raise InputError(f"The minimum spacing must be 0 km or more, not {plain(km)}.")
-    return km
-
-
-def as_time_limit(value: Any) -> Fraction:
-    seconds = as_number(value, "The time limit")
-    if seconds <= 0:
-        raise InputError(f"The time limit must be more than 0 seconds, not {plain(seconds)}.")
-    return seconds
 
 
 @dataclass(frozen=True)

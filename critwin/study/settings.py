@@ -20,22 +20,10 @@ from critwin.compute.criterion import (
     measure_text,
 )
 from critwin.errors import InputError
-from critwin.siting.request import (
-    DEFAULT_SECONDS,
-    METHODS,
-    Effort,
-    Quota,
-    Request,
-    as_floor,
-    as_method,
-    as_seed,
-    as_site_count,
-    as_spacing,
-    as_time_limit,
-)
+from critwin.siting.request import DEFAULT_SECONDS, METHODS, Effort, Quota, Request
 from critwin.study.groups import Group
 from critwin.study.periods import as_months, as_years, months_text, spans, years_text
-from critwin.support.options import Option, option, options_of, switch, whole_number
+from critwin.support.options import Option, number, option, options_of, switch, whole_number
 from critwin.support.values import as_hours, plain
 
 __all__ = [
@@ -58,7 +46,10 @@ SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "s
 """What a choice of sites depends on."""
 REPORT_SETTINGS = (*SITING_SETTINGS, "by", "alphas", "train", "of", "published")
 _MOST_ALPHAS = 20
-_TIME_LIMITS = ", ".join(f"{seconds} for {method}" for method, seconds in DEFAULT_SECONDS.items())
+_TIME_LIMITS = f"for one choice (default: {', '.join(f'{most} for {name}' for name, most in DEFAULT_SECONDS.items())})"
+_KM = number("0 km or more", lambda km: km >= 0)
+_SECONDS = number("more than 0 seconds", lambda seconds: seconds > 0)
+_SHARE = number("a share between 0 and 1 (0% to 100%)", lambda share: 0 <= share <= 1)
 
 
 def _moment(text: str) -> datetime:
@@ -128,7 +119,7 @@ class Settings:
         (), Group.of, "NAME=SITES", "a region of your own, such as Coast=A1,A4..A9", repeats=True
     )
 
-    n: int | None = option(None, as_site_count, "N", "how many sites to choose")
+    n: int | None = option(None, whole_number(1), "N", "how many sites to choose", label="The number of sites")
     region: str = option("all", str, "NAME", "keep to one region, technology or group")
     quota: tuple[Quota, ...] = option(
         (), Quota.of, "REGION=N", "a region's sites: France=3, 'France>=3' or 'France<=3'", repeats=True
@@ -137,11 +128,11 @@ class Settings:
         (), str, "SITE", "a site that must be in, or a run such as A12..A30", repeats=True
     )
     exclude: tuple[str, ...] = option((), str, "SITE", "a site that is ruled out, or a run of them", repeats=True)
-    spacing: Fraction | None = option(None, as_spacing, "KM", "least distance between chosen sites")
-    floor: Fraction | None = option(None, as_floor, "SHARE", "least mean capacity factor of the chosen set")
-    method: str = option("auto", as_method, "NAME", f"one of {', '.join(METHODS)} (default: auto)")
-    time_limit: Fraction | None = option(None, as_time_limit, "SECONDS", f"for one choice (default: {_TIME_LIMITS})")
-    seed: int = option(0, as_seed, "N", "of the local search (default: 0)")
+    spacing: Fraction | None = option(None, _KM, "KM", "least distance between chosen sites", label="The spacing")
+    floor: Fraction | None = option(None, _SHARE, "SHARE", "least mean capacity factor of the set", label="The floor")
+    method: str = option("auto", help="how to choose (default: auto)", choices=tuple(METHODS), label="The method")
+    time_limit: Fraction | None = option(None, _SECONDS, "SECONDS", _TIME_LIMITS, label="The time limit")
+    seed: int = option(0, whole_number(0), "N", "of the local search (default: 0)", label="The seed")
     train: frozenset[int] | None = option(None, as_years, "YEARS", "years to choose on (default: the first half)")
     alphas: tuple[Fraction, ...] = option(paper.ALPHAS, _alphas, "SHARES", "thresholds α to compare, with commas")
 
@@ -190,7 +181,8 @@ def data_named(texts: Mapping[str, Sequence[str]]) -> str:
 def _parsed(name: str, texts: Sequence[str]) -> Any:
     if name not in FIELDS:
         raise InputError(f"There is no setting {name[:40]!r}.")
-    setting, source = FIELDS[name], f"The setting “{name}”"
+    setting = FIELDS[name]
+    source = setting.label or f"The setting “{name}”"
     if setting.repeats:
         return tuple(dict.fromkeys(setting.read(text, source) for text in texts if text))
     if not texts or (setting.default is None and not texts[-1].strip()):

@@ -1,15 +1,18 @@
 """The one way to declare an option: as a field of a dataclass, from which its flag, key and control follow."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.support.values import as_count, as_number
+from critwin.support.values import as_number
 
-__all__ = ["Option", "RuleError", "between", "flag", "option", "options_of", "switch", "whole_number"]
+__all__ = ["Option", "RuleError", "between", "flag", "number", "option", "options_of", "switch", "whole_number"]
 
+Parse = Callable[[Any], Any]
 _ON, _OFF = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 
 
@@ -20,7 +23,7 @@ class RuleError(ValueError):
 @dataclass(frozen=True)
 class Option:
     default: Any
-    parse: Callable[[Any], Any] = str
+    parse: Parse = str
     """Reads one value. Raises `RuleError`, or an `InputError` in words of its own."""
     metavar: str = ""
     """Stands for the value in the help; FILE marks a path. Without it or `choices`, the flag takes no value."""
@@ -30,7 +33,7 @@ class Option:
     """Whether the field is a tuple, with a value for each element."""
     section: str = ""
     label: str = ""
-    """With `section`, its place and name in a form."""
+    """Its name in a form, under `section`, and in messages about a setting."""
     write: Callable[[Any], str] | None = None
     """The inverse of `parse`, where the usual way does not do."""
     describe: Callable[[Any], str] | None = None
@@ -48,7 +51,7 @@ class Option:
         return parsed
 
 
-def option(default: Any, parse: Callable[[Any], Any] = str, metavar: str = "", help: str = "", **more: Any) -> Any:
+def option(default: Any, parse: Parse = str, metavar: str = "", help: str = "", **more: Any) -> Any:
     """A dataclass field. The arguments are those of `Option`."""
     return field(default=default, metadata={"option": Option(default, parse, metavar, help, **more)})
 
@@ -70,24 +73,21 @@ def switch(value: Any) -> bool:
     return text in _ON
 
 
-def whole_number(least: int) -> Callable[[Any], int]:
-    def parse(value: Any) -> int:
-        try:
-            return as_count(value, "", least)
-        except InputError:
-            raise RuleError(f"a whole number, {least} or more") from None
+def number(rule: str, holds: Callable[[Fraction], bool], kind: Callable[[Fraction], Any] = Fraction) -> Parse:
+    """Reads an exact number for which `holds` is true, as `rule` says in words."""
+
+    def parse(value: Any) -> Any:
+        with suppress(InputError):
+            if holds(exact := as_number(value, "")):
+                return kind(exact)
+        raise RuleError(rule)
 
     return parse
 
 
-def between(least: float, most: float) -> Callable[[Any], float]:
-    def parse(value: Any) -> float:
-        try:
-            number = float(as_number(value, ""))
-        except InputError:
-            raise RuleError("a number") from None
-        if not least <= number <= most:
-            raise RuleError(f"between {least:g} and {most:g}")
-        return number
+def whole_number(least: int) -> Parse:
+    return number(f"a whole number, {least} or more", lambda exact: exact.denominator == 1 and exact >= least, int)
 
-    return parse
+
+def between(least: float, most: float) -> Parse:
+    return number(f"a number between {least:g} and {most:g}", lambda exact: least <= exact <= most, float)
