@@ -6,6 +6,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from urllib.parse import urlencode
 
 import numpy as np
 import requests
@@ -15,6 +16,7 @@ import critwin
 from critwin.hosting import accounts
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from callback_driver import Callbacks
 from dashboard_driver import running
 
 USERS, SECONDS, PASSWORD = 20, 60, "a benchmark's password"
@@ -25,13 +27,13 @@ STOPS = {
 }
 
 
-def signed_in(address: str) -> requests.Session:
+def signed_in(address: str) -> Callbacks:
     session = requests.Session()
     session.post(f"{address}sign-in", {"username": "planner", "password": PASSWORD}).raise_for_status()
-    return session
+    return Callbacks(session, address)
 
 
-def move_sliders(address: str, session: requests.Session, seed: int, until: float) -> list[tuple[float, dict, list]]:
+def move_sliders(page: Callbacks, seed: int, until: float) -> list[tuple[float, dict, list]]:
     """About a move a second, each of one slider to anywhere: its seconds, its settings, and the regions' Γ."""
     rng, settings, moves = random.Random(seed), {"delta": 24, "alpha": 0.35, "beta": 0.8}, []
     while time.monotonic() < until:
@@ -39,38 +41,28 @@ def move_sliders(address: str, session: requests.Session, seed: int, until: floa
         name = rng.choice(list(STOPS))
         settings = settings | {name: float(rng.choice(STOPS[name]))}
         start = time.perf_counter()
-        reply = session.post(
-            f"{address}api/panel/curves", json={"link": "?delta={delta}&alpha={alpha}&beta={beta}".format_map(settings)}
-        ).json()
-        moves.append((time.perf_counter() - start, settings, reply["parts"]["curves-chart"]["figure"]["data"][-1]["y"]))
+        drawn = page.draw("curves", urlencode(settings))
+        moves.append((time.perf_counter() - start, settings, drawn["curves-chart"]["figure"]["data"][-1]["y"]))
     return moves
 
 
-def follow(address: str, session: requests.Session, route: str, asked: dict) -> str:
+def follow(page: Callbacks, store: str, asked: object, result: str) -> str:
     start = time.monotonic()
-    while True:
-        reply = session.post(f"{address}api/{route}", json=asked).json()
-        if (status := reply.get("job", reply)["status"]) not in ("queued", "running"):
-            assert status == "done", reply
-            return f"{route} was done after {time.monotonic() - start:.0f} s"
-        time.sleep(0.25)
+    assert result in page.finish(f"{store}.data", **{store: asked})
+    return f"{result} was done after {time.monotonic() - start:.0f} s"
 
 
 def main(home: Path) -> None:
     data = critwin.load("demo")
     accounts.set_password("planner", PASSWORD)
     with running("--workers", 2, quiet=True) as address, ThreadPoolExecutor(USERS + 2) as pool:
-        sessions = [signed_in(address) for _ in range(USERS + 2)]
-        search = {"token": "1" * 20, "link": f"?n=60&beta=0.5&region=all&method=exact&time_limit={SECONDS}"}
-        export = {"token": "2" * 20, "link": "?delta=168&beta=1", "kind": "zip"}
-        jobs = [
-            pool.submit(follow, address, sessions.pop(), *job) for job in (("panel/choice", search), ("report", export))
-        ]
+        pages = [signed_in(address) for _ in range(USERS + 2)]
+        search = "choice-settings", f"?n=60&beta=0.5&region=all&method=exact&time_limit={SECONDS}", "choice-answer"
+        export = "report-asked", {"key": "once", "link": "?delta=168&beta=1", "kind": "zip"}, "report-file"
+        jobs = [pool.submit(follow, pages.pop(), *job) for job in (search, export)]
         until = time.monotonic() + SECONDS
         moves = [
-            move
-            for own in pool.map(lambda user: move_sliders(address, sessions[user], user, until), range(USERS))
-            for move in own
+            move for own in pool.map(lambda user: move_sliders(pages[user], user, until), range(USERS)) for move in own
         ]
         print(*(job.result() for job in jobs), sep="; ")
     os.environ["CRITWIN_HOME"] = str(home / "check")  # So that no answer is checked against the server's own cache.

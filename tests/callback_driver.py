@@ -68,7 +68,7 @@ class Callbacks:
             changed = self.call(trigger, **values)
             if not any(props.get("max_intervals") for props in changed.values()):
                 return changed
-            time.sleep(0.1)
+            time.sleep(0.25)
 
     def draw(self, panel, link):
         return self.finish(f"{panel}-settings.data", **{f"{panel}_settings": link})

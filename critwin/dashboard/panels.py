@@ -5,7 +5,7 @@ The panel is marked stale until the callback has answered, and shows the callbac
 """
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, ctx, dcc, html, set_props
@@ -17,7 +17,7 @@ from critwin.dashboard.served import served
 from critwin.errors import InputError
 from critwin.study.study import Study
 
-__all__ = ["message_of", "panel", "reply", "show_fault", "study_of"]
+__all__ = ["panel", "reply", "show_fault", "shown_in", "study_of"]
 
 _log = logging.getLogger(__name__)
 
@@ -70,12 +70,17 @@ def show_fault(fault: Exception) -> None:
     """Any callback's error: in its panel if it has one, and otherwise under the tab bar."""
     first = ctx.inputs_list[0]
     if isinstance(first, dict) and str(first["id"]).endswith("-settings"):
-        reply("failed", error=message_of(fault))
+        reply("failed", error=_message_of(fault))
     else:
-        set_props("page-error", {"children": message_of(fault)})
+        shown_in("page-error")(fault)
 
 
-def message_of(fault: Exception) -> str:
+def shown_in(id: str) -> Callable[[Exception], None]:
+    """For the `on_error` of a callback whose errors have a place of their own."""
+    return lambda fault: set_props(id, {"children": _message_of(fault)})
+
+
+def _message_of(fault: Exception) -> str:
     if isinstance(fault, InputError):
         return str(fault)
     _log.error("A callback failed, on a change of %s", list(ctx.triggered_prop_ids), exc_info=fault)

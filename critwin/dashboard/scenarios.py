@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from flask import g
 
 from critwin.dashboard.components import delete_button, field
-from critwin.dashboard.panels import message_of
+from critwin.dashboard.panels import shown_in
 from critwin.dashboard.served import check_writable, served
 from critwin.errors import InputError
 from critwin.io.store import scenarios
@@ -29,10 +29,6 @@ def menu() -> Component:
     return html.Details([html.Summary("Scenarios", id="scenarios"), html.Div(body)], className="menu")
 
 
-def _show_fault(fault: Exception) -> None:
-    set_props("scenario-error", {"children": message_of(fault)})
-
-
 @callback(
     Output("scenario-list", "children"),
     Output("scenario-error", "children"),
@@ -42,7 +38,7 @@ def _show_fault(fault: Exception) -> None:
     Input({"delete-scenario": ALL}, "submit_n_clicks"),
     State("scenario-name", "value"),
     State("link", "data"),
-    on_error=_show_fault,
+    on_error=shown_in("scenario-error"),
     prevent_initial_call=True,
 )
 def list_scenarios(*values: Any) -> tuple[list[Component], str]:

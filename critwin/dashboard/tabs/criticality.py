@@ -10,7 +10,7 @@ from critwin.dashboard.controls.bound import segments
 from critwin.dashboard.controls.link import change_settings
 from critwin.dashboard.controls.picking import drawn_region, lasso_of, map_tools, tool_layout
 from critwin.dashboard.grids import grid_of, table
-from critwin.dashboard.panels import message_of, panel, study_of
+from critwin.dashboard.panels import panel, shown_in, study_of
 from critwin.dashboard.served import served
 from critwin.dataset import Dataset
 from critwin.figures.maps import has_map
@@ -110,7 +110,7 @@ def draw_sites(link: str, tool: str | None) -> tuple[Figure, list[Component]]:
     State("region-outline", "data"),
     State("region-name", "value"),
     State("link", "data"),
-    on_error=lambda fault: set_props("region-error", {"children": message_of(fault)}),
+    on_error=shown_in("region-error"),
     prevent_initial_call=True,
 )
 def name_region(relayout: dict[str, Any] | None, *values: Any) -> Any:

@@ -25,6 +25,7 @@ from critwin.dashboard.controls.link import action_buttons, change_settings, cho
 from critwin.dashboard.controls.picking import lasso_of, map_tools, picked_changes, tool_layout
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
+from critwin.dashboard.panels import shown_in
 from critwin.dashboard.served import served
 from critwin.dataset import Dataset
 from critwin.errors import InputError
@@ -116,17 +117,15 @@ def draw_holdout(link: str, *_: Any) -> Drawn:
     Input("choice-map", "relayoutData"),
     Input({"tool-of": "choice"}, "data"),
     State("link", "data"),
+    on_error=shown_in("pick-error"),
     prevent_initial_call=True,
 )
 def pick_sites(click: dict[str, Any], relayout: dict[str, Any] | None, tool: str | None, link: str) -> str:
     places = lasso_of(relayout) if ctx.triggered_id == "choice-map" else None
     if "choice-map.clickData" in ctx.triggered_prop_ids:
         places = [click["points"][0]["x"]], [click["points"][0]["y"]]
-    try:
-        if tool and places:
-            change_settings(picked_changes(served().catalog.study(link), tool, *places))
-    except InputError as mistake:
-        return str(mistake)
+    if tool and places:
+        change_settings(picked_changes(served().catalog.study(link), tool, *places))
     return ""
 
 
