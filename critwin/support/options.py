@@ -45,7 +45,7 @@ class Option:
         try:
             parsed = self.parse(value)
             if self.choices and parsed not in self.choices:
-                raise RuleError(" or ".join(map(repr, self.choices)))
+                raise RuleError(f"one of {', '.join(map(repr, self.choices))}")
         except RuleError as rule:
             raise InputError(f"{source} must be {rule}, not {str(value)[:60]!r}.") from None
         return parsed

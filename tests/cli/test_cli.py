@@ -83,7 +83,7 @@ def test_tables_are_readable(cli, data, command, shown):
         (["site", "--quota", "Greenland=8"], "Greenland offers 7 sites"),
         (["site", "--quota", "Greenland"], "such as France=3"),
         (["site"], "how many sites"),
-        (["site", "-n", 2, "--method", "magic"], "no method 'magic'"),
+        (["site", "-n", 2, "--method", "magic"], "'yield', not 'magic'"),
         (["info", "--drop", "FR_0711"], "no site 'FR_0711'"),
         (["serve", "--port", 70000], "Cannot listen"),
     ],

@@ -77,7 +77,7 @@ def test_a_lost_connection_is_said_and_outlived(visit, served):
     dashboard.page.route("**/_dash-update-component*", lambda route: route.abort())
     dashboard.slider("Low output").press("ArrowRight")
     dashboard.page.get_by_text("The server did not answer").wait_for()
-    assert dashboard.state("curves") == "stale"
+    dashboard.page.locator("#curves-panel[data-state=stale]").wait_for(state="attached")
     dashboard.page.unroute("**/_dash-update-component*")
     assert "36% of capacity" in dashboard.settle().text("curves-answer")
     assert dashboard.text("connection-error") == ""
