@@ -1,4 +1,4 @@
-// What Dash leaves to the page: a lost connection, a lapsed sign-in, and closing menus.
+// What Dash leaves to the page: a lost connection, a lapsed sign-in, closing menus, and fitting tables.
 (() => {
   const RETRY_MS = 4000;
   const UNANSWERED = "The server did not answer. Check that critwin is still running.";
@@ -31,4 +31,15 @@
   }
   document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(() => false));
   document.addEventListener("click", ({ target }) => closeMenus((menu) => menu.contains(target) && !target.closest(".report")));
+
+  // For dashboard/grids.py.
+  window.dashAgGridFunctions = {
+    pageBody: () => document.body,
+    fitColumns(grid) {
+      const columns = grid.getColumns();
+      const needed = columns.reduce((sum, column) => sum + column.getMinWidth(), 0);
+      const { left, right } = grid.getHorizontalPixelRange();
+      grid.setColumnsVisible(columns.filter((column) => column.getColDef().context.minor), needed <= right - left);
+    },
+  };
 })();

@@ -18,8 +18,10 @@ _MOST_ROWS_IN_FULL = 14
 _PADDING_PIXELS, _WIDEST_WORD_PIXELS = 17, 160
 _LETTER_PIXELS = dict.fromkeys(" .,:Iijl", 4.0) | dict.fromkeys("mwMW%", 12.0)
 _COLUMNS = {"cellDataType": False, "resizable": False, "wrapHeaderText": True, "autoHeaderHeight": True}
-_OPTIONS = {"rowHeight": 28, "headerHeight": 28, "animateRows": False, "suppressMovableColumns": True}
+_OPTIONS: dict[str, Any] = {"rowHeight": 28, "headerHeight": 28, "animateRows": False, "suppressMovableColumns": True}
 _OPTIONS |= {"enableCellTextSelection": True, "ensureDomOrder": True, "suppressColumnVirtualisation": True}
+_OPTIONS |= {"popupParent": {"function": "pageBody()"}}  # A short table would cut its filters off.
+_FITTING = {event: ["fitColumns(params.api)"] for event in ("gridSizeChanged", "firstDataRendered", "newColumnsLoaded")}
 
 
 def table(id: str) -> Component:
@@ -44,7 +46,7 @@ def grid_of(exhibit: Exhibit[Table] | None, saves: bool = True) -> list[Componen
         columns[0] |= {"cellClass": "swatched", "cellStyle": {"function": "params.data.style"}}
         columns[0]["minWidth"] += 18
     is_short = len(rows) <= _MOST_ROWS_IN_FULL
-    options: dict[str, Any] = _OPTIONS | {"domLayout": "autoHeight" if is_short else "normal"}
+    options = _OPTIONS | {"domLayout": "autoHeight" if is_short else "normal"}
     if content.keys:
         options["rowSelection"] = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
     grid = AgGrid(
@@ -54,6 +56,7 @@ def grid_of(exhibit: Exhibit[Table] | None, saves: bool = True) -> list[Componen
         defaultColDef=_COLUMNS,
         getRowId="params.data.id",
         dashGridOptions=options,
+        eventListeners=_FITTING,
         className="grid short" if is_short else "grid long",
         style={"height": None},
     )
@@ -88,6 +91,7 @@ def _column(column: Column, at: int, texts: Sequence[str]) -> dict[str, Any]:
         "headerName": column.label,
         "valueGetter": {"function": f"params.data.values[{at}]"},
         "valueFormatter": {"function": f"params.data.texts[{at}]"},
+        "context": {"minor": column.minor},
         "flex": max(least, _pixels(column.label) * 0.6, *map(_pixels, longest)),
         "minWidth": min(least, _WIDEST_WORD_PIXELS),
     }

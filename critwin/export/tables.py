@@ -43,6 +43,8 @@ class Column:
     label: str
     show: Callable[[Any], str] = str
     numeric: bool = False
+    minor: bool = False
+    """Whether it gives way where the table would not fit on the screen."""
 
 
 def share_column(label: str) -> Column:
@@ -59,11 +61,12 @@ def count_column(label: str) -> Column:
     return Column(label, "{:,}".format, numeric=True)
 
 
-def number_column(label: str, decimals: int) -> Column:
+def number_column(label: str, decimals: int, minor: bool = False) -> Column:
     return Column(
         label,
         lambda value: "" if math.isnan(value) else f"{value:,.{decimals}f}".replace("-", "−"),
         numeric=True,
+        minor=minor,
     )
 
 

@@ -167,8 +167,8 @@ def site_rows(
         columns.append((Column("Region"), list(known["region"])))
     if known["lat"].notna().any() and not known["name"].str.contains("°").all():
         columns += [
-            (number_column("Lat. °", 2), list(known["lat"])),
-            (number_column("Lon. °", 2), list(known["lon"])),
+            (number_column("Lat. °", 2, minor=True), list(known["lat"])),
+            (number_column("Lon. °", 2, minor=True), list(known["lon"])),
         ]
     columns += [(share_column(label), values[sites].tolist()) for label, values in shares.items()]
     return Table([column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True)))

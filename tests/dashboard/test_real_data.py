@@ -88,3 +88,13 @@ def test_real_grids_reach_their_curves(visit, stations, shared):
     assert "441" in dashboard.text("overview-answer") + dashboard.text("overview-stats")
     assert dashboard.traces("overview-curve")
     assert max(dashboard.store().traces("curves-chart")[0]["y"]) > 0
+
+
+@pytest.mark.parametrize(("tab", "table"), [("deployment", "choice-table"), ("comparison", "pair-table")])
+def test_coordinates_give_way_where_a_site_table_would_be_cut_off(visit, stations, tab, table):
+    dashboard = visit(stations, f"?tab={tab}&delta=168&beta=1&region=all&method=elimination")
+    rows = dashboard.page.locator(f"#{table} .ag-center-cols-viewport")
+    assert rows.evaluate("rows => rows.scrollWidth <= rows.clientWidth")
+    assert ("Lat." in dashboard.text(table), "Mean" in dashboard.text(table)) == (False, True)
+    dashboard.page.set_viewport_size({"width": 1920, "height": 1080})
+    dashboard.page.locator(f"#{table}").get_by_text("Lat.").wait_for()
