@@ -4,6 +4,7 @@
   const UNANSWERED = "The server did not answer. Check that critwin is still running.";
   const TOO_LARGE = "A proxy in front of critwin refused a request as too large. It must allow requests of 8 MB.";
   const plainFetch = window.fetch;
+  const newest = new Map(); // By callback: its latest request.
 
   function say(text) {
     const place = document.getElementById("connection-error");
@@ -11,8 +12,7 @@
   }
 
   // Dash would only log a failed request, and leave its panel waiting for ever.
-  window.fetch = async (address, options) => {
-    if (options?.method !== "POST") return plainFetch(address, options);
+  async function answered(address, options) {
     for (;;) {
       const reply = await plainFetch(address, options).catch(() => null);
       if (reply && ![502, 503, 504].includes(reply.status)) {
@@ -24,6 +24,17 @@
       say(UNANSWERED);
       await new Promise((resume) => setTimeout(resume, RETRY_MS));
     }
+  }
+
+  // Dash drops the outputs of a call that a newer one has overtaken, but would still apply its `set_props`.
+  window.fetch = async (address, options) => {
+    if (options?.method !== "POST") return plainFetch(address, options);
+    if (!address.includes("_dash-update-component")) return answered(address, options);
+    const { output, inputs } = JSON.parse(options.body);
+    const callback = JSON.stringify([output, inputs[0].id]);
+    newest.set(callback, options);
+    const reply = await answered(address, options);
+    return newest.get(callback) === options ? reply : new Response(null, { status: 204 });
   };
 
   function closeMenus(isKept) {
@@ -35,6 +46,9 @@
   // For dashboard/grids.py.
   window.dashAgGridFunctions = {
     pageBody: () => document.body,
+    selectOnEnter({ event, node, api }) {
+      if (event.key === "Enter" && api.getGridOption("rowSelection")) node.setSelected(true);
+    },
     fitColumns(grid) {
       const columns = grid.getColumns();
       const needed = columns.reduce((sum, column) => sum + column.getMinWidth(), 0);

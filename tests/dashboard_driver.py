@@ -22,7 +22,7 @@ QUIET_CHROMIUM = [
 ]
 SETTLED = """() => {
     const panels = [...document.querySelectorAll(".panel")];
-    const busy = "[data-dash-is-loading], .dash-graph--pending, .grid:not(:has(.ag-header-cell))";
+    const busy = "._dash-loading-callback, .dash-graph--pending, .grid:not(:has(.ag-header-cell))";
     const isDrawn = [...document.querySelectorAll(".graph")].every((graph) => graph.querySelector(".main-svg"));
     const isDone = (panel) => ["current", "failed", "stopped"].includes(panel.dataset.state);
     return document.querySelector("#tab .panel") && !document.querySelector(busy) && isDrawn && panels.every(isDone);

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dash import MATCH, ClientsideFunction, Input, Output, clientside_callback, dcc, html, no_update
+from dash import MATCH, ClientsideFunction, Input, Output, clientside_callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from critwin.dashboard.grids import grid_of, table
@@ -26,6 +26,7 @@ __all__ = [
     "series_outputs",
     "series_parts",
     "stat_tiles",
+    "was_pressed",
 ]
 
 _CHART: Any = {"displaylogo": False, "showSendToCloud": False, "showTips": False, "displayModeBar": False}
@@ -66,6 +67,12 @@ def delete_button(id: dict[str, str], name: str, consequence: str = "") -> Compo
     """Its `submit_n_clicks` counts the times that the user has confirmed."""
     button = html.Button("Delete", **attributes(aria_label=f"Delete {name}"))
     return dcc.ConfirmDialogProvider(button, id, f"Delete “{name}” for everyone who uses this server?{consequence}")
+
+
+def was_pressed() -> bool:
+    """Whether a button set the callback off, not its arrival in the page. `ctx.triggered` fails on ids with accents."""
+    inputs = [each for group in ctx.inputs_list for each in (group if isinstance(group, list) else [group])]
+    return any(each["id"] == ctx.triggered_id and each.get("value") for each in inputs)
 
 
 def stat_tiles(stats: Iterable[Stat]) -> list[Component]:

@@ -21,7 +21,10 @@ _COLUMNS = {"cellDataType": False, "resizable": False, "wrapHeaderText": True, "
 _OPTIONS: dict[str, Any] = {"rowHeight": 28, "headerHeight": 28, "animateRows": False, "suppressMovableColumns": True}
 _OPTIONS |= {"enableCellTextSelection": True, "ensureDomOrder": True, "suppressColumnVirtualisation": True}
 _OPTIONS |= {"popupParent": {"function": "pageBody()"}}  # A short table would cut its filters off.
-_FITTING = {event: ["fitColumns(params.api)"] for event in ("gridSizeChanged", "firstDataRendered", "newColumnsLoaded")}
+_LISTENERS = {
+    event: ["fitColumns(params.api)"] for event in ("gridSizeChanged", "firstDataRendered", "newColumnsLoaded")
+}
+_LISTENERS["cellKeyDown"] = ["selectOnEnter(params)"]
 
 
 def table(id: str) -> Component:
@@ -56,7 +59,7 @@ def grid_of(exhibit: Exhibit[Table] | None, saves: bool = True) -> list[Componen
         defaultColDef=_COLUMNS,
         getRowId="params.data.id",
         dashGridOptions=options,
-        eventListeners=_FITTING,
+        eventListeners=_LISTENERS,
         className="grid short" if is_short else "grid long",
         style={"height": None},
     )

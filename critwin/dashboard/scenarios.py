@@ -7,7 +7,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from flask import g
 
-from critwin.dashboard.components import delete_button, field
+from critwin.dashboard.components import delete_button, field, was_pressed
 from critwin.dashboard.panels import shown_in
 from critwin.dashboard.served import check_writable, served
 from critwin.errors import InputError
@@ -47,7 +47,7 @@ def list_scenarios(*values: Any) -> tuple[list[Component], str]:
     if ctx.triggered_id in ("save-scenario", "scenario-name"):
         _save(" ".join(name.split()), link)
         set_props("scenario-name", {"value": ""})
-    elif isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]:
+    elif isinstance(ctx.triggered_id, dict) and was_pressed():
         check_writable()
         scenarios.delete(ctx.triggered_id["delete-scenario"])
     found, faults = scenarios.saved()

@@ -48,15 +48,22 @@ def test_an_upload_is_corrected_stored_studied_and_deleted(visit, address, tmp_p
 def test_a_large_file_goes_in_pieces_and_files_can_be_removed_or_discarded(visit, address, tmp_path):
     time = pd.date_range("2000-01-01", periods=150_000, freq="h")
     pd.DataFrame({"a": 0.25, "b": 0.75, "c": 0.5}, time).to_csv(tmp_path / "long é.csv")
-    (tmp_path / "notes.txt").write_text("nothing to read")
+    (tmp_path / "notés.txt").write_text("nothing to read")
     dashboard, pieces = visit(address, "?tab=data"), []
     dashboard.page.on("request", lambda request: "api/upload" in request.url and pieces.append(request))
-    assert "notes.txt" in dashboard.upload(tmp_path / "long é.csv", tmp_path / "notes.txt").text("draft-error")
+    assert "notés.txt" in dashboard.upload(tmp_path / "long é.csv", tmp_path / "notés.txt").text("draft-error")
     assert (len(pieces), dashboard.page.locator("#overview").is_visible()) == (3, False)
-    dashboard.click("Remove notes.txt").page.locator("#draft .primary:enabled").wait_for()
+    dashboard.click("Remove notés.txt").page.locator("#draft .primary:enabled").wait_for()
     assert "150,000 steps" in dashboard.settle().text("overview-stats")
     assert dashboard.click("Discard").text("overview-answer").startswith("This data set has 1 site,")
     assert not dashboard.page.locator("#draft").is_visible()
+
+
+def test_importing_straight_after_an_edit_takes_the_edit(visit, address, tmp_path):
+    pd.DataFrame({"a": 0.25, "b": 0.75}, TIME).to_csv(tmp_path / "pair.csv")
+    dashboard = visit(address, "?tab=data").upload(tmp_path / "pair.csv").settle().unfold("Sites and regions")
+    dashboard.page.get_by_label("Keep every nth").fill("2")
+    assert "1 site ·" in dashboard.store().page.locator(".dataset").inner_text()
 
 
 def test_the_demo_offers_the_real_sample(visit):

@@ -27,6 +27,8 @@ def test_a_click_in_the_table_or_the_calendar_shows_that_event(visit, served, fa
         dashboard.page.locator("#events-table .ag-row-selected").get_attribute("row-id") == dashboard.link()["event"][0]
     )
     assert dashboard.is_silent()
+    dashboard.page.get_by_role("gridcell", name=f"{third.start:%Y-%m-%d %H:%M}").press("Enter")
+    assert percent(third.mean_capacity_factor) in dashboard.settle().text("event-detail")
     keys = dashboard.page.locator("#events-calendar .legendtext").all_text_contents()
     assert keys == ["In an event", "No event", "Not judged"]
     chosen = critwin.select_sites(farms.data, 5, delta=24, alpha=0.15, beta=0.8, region="France", method="yield").sites

@@ -7,6 +7,7 @@ from itertools import combinations
 import pandas as pd
 import pytest
 from dashboard_driver import running
+from definitions import random_table
 
 PAPER = "?tab=deployment&delta=168&alpha=0.35&beta=1"
 
@@ -54,7 +55,9 @@ def test_a_click_requires_a_site_and_a_lasso_rules_sites_out(visit, served, farm
     site = next(site for site in reversed(farms.ids("France")) if site not in chosen(dashboard))
     inland = farms.sites.loc[site]
     assert site in chosen(dashboard.click_at("choice-map", inland.lon, inland.lat))
-    dashboard.click("Rule out").lasso("choice-map", -0.4, 43.2, 5.4, 45.3)
+    assert "no site there" in dashboard.click("Rule out").lasso("choice-map", 0.5, 45, 2, 46.5).text("pick-error")
+    assert dashboard.page.locator("#choice-map .selectionlayer path").count() == 0
+    dashboard.lasso("choice-map", -0.4, 43.2, 5.4, 45.3)
     assert (farms.sites.loc[chosen(dashboard), "lat"] > 45.3).all()
     picked = chosen(dashboard)
     dashboard.page.reload()
@@ -70,6 +73,35 @@ def test_quotas_and_rules_are_honoured_or_named(visit, served):
     dashboard.type("Least mean", "").type("Minimum spacing", "250")
     assert dashboard.text("choice-error") == ""
     assert "cannot honour a minimum spacing" in dashboard.choose("Method", "The paper’s").text("choice-error")
+
+
+def test_quotas_take_regions_with_any_name(visit, tmp_path):
+    region = 'St. <b>"Île"'
+    random_table(0, 100, 4).to_csv(tmp_path / "data.csv")
+    pd.DataFrame({"region": [region] * 2 + ["b"] * 2}, ["s0", "s1", "s2", "s3"]).to_csv(
+        tmp_path / "sites.csv", index_label="site"
+    )
+    with running(tmp_path / "data.csv", "--sites", tmp_path / "sites.csv") as address:
+        dashboard = visit(address, "?tab=deployment&n=1").unfold("Quotas").type(region, "2")
+        assert (chosen(dashboard), dashboard.link()["quota"]) == (["s0", "s1"], [f"{region}=2"])
+        assert dashboard.back().page.get_by_label(region, exact=True).input_value() == ""
+        dashboard.close()
+
+
+def test_an_answer_that_was_overtaken_changes_nothing(visit, served):
+    dashboard, held = visit(served, f"{PAPER}&method=yield"), []
+
+    def hold_the_tools_redraw(route):
+        is_first = not held and "choice-answer" in route.request.post_data_json["output"]
+        return held.append(route) if is_first else route.continue_()
+
+    dashboard.page.route("**/_dash-update-component*", hold_the_tools_redraw)
+    dashboard.page.get_by_role("button", name="Rule out").click()
+    dashboard.page.wait_for_timeout(500)
+    dashboard.slider("Low output").press("ArrowRight")
+    dashboard.page.locator("#choice-answer", has_text="36% of capacity").wait_for()
+    held[0].continue_()
+    assert dashboard.settle().state("choice") == "current"
 
 
 def test_sites_download_as_csv_and_geojson(visit, served, farms):

@@ -76,13 +76,13 @@ def test_every_figure_and_table_downloads_with_its_settings_and_origin(enter):
 
 def test_a_scenario_reaches_a_colleague_whose_own_view_is_untouched(enter):
     first, second = enter("first", "?delta=9&months=Jan"), enter("second", "?delta=4")
-    first.unfold("Scenarios").page.get_by_label("Name this view").fill("<b>Calm</b>")
+    first.unfold("Scenarios").page.get_by_label("Name this view").fill("<b>Été.</b>")
     first.click("Save")
     assert "4-hour" in second.text("curves-answer")
-    second.unfold("Scenarios").page.get_by_role("link", name="<b>Calm</b>").click()
+    second.unfold("Scenarios").page.get_by_role("link", name="<b>Été.</b>").click()
     second.page.wait_for_url("**delta=9**")
     assert second.settle().text("curves-answer") == first.text("curves-answer")
     first.page.once("dialog", lambda question: question.accept())
-    assert "No scenario" in first.click("Delete <b>Calm</b>").text("scenario-list")
+    assert "No scenario" in first.click("Delete <b>Été.</b>").text("scenario-list")
     second.page.get_by_role("button", name="Sign out second").click()
     second.page.get_by_label("Password").wait_for()

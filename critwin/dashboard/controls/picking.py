@@ -74,6 +74,8 @@ def picked_changes(study: Study, tool: str, x: list[float], y: list[float]) -> d
 
 def drawn_region(study: Study, name: str, x: list[float], y: list[float]) -> dict[str, list[str]]:
     """The settings with one more region of the user's own."""
+    if not name.strip():
+        raise InputError("The region needs a name. Type one.")
     picked = _sites_at(study.whole, np.array(x, float), np.array(y, float))
     if len(picked) == 0:
         raise InputError("There is no site within that outline. Cancel, and draw around some.")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 
 from critwin import paper
@@ -115,13 +115,15 @@ def draw_holdout(link: str, *_: Any) -> Drawn:
     Output("pick-error", "children"),
     Input("choice-map", "clickData"),
     Input("choice-map", "relayoutData"),
-    Input({"tool-of": "choice"}, "data"),
-    State("link", "data"),
+    Input("link", "data"),
+    State({"tool-of": "choice"}, "data"),
     on_error=shown_in("pick-error"),
     prevent_initial_call=True,
 )
-def pick_sites(click: dict[str, Any], relayout: dict[str, Any] | None, tool: str | None, link: str) -> str:
+def pick_sites(click: dict[str, Any], relayout: dict[str, Any] | None, link: str, tool: str | None) -> str:
     places = lasso_of(relayout) if ctx.triggered_id == "choice-map" else None
+    if places:
+        set_props({"tool-of": "choice"}, {"data": tool})  # Redraws the map, without the outline.
     if "choice-map.clickData" in ctx.triggered_prop_ids:
         places = [click["points"][0]["x"]], [click["points"][0]["y"]]
     if tool and places:

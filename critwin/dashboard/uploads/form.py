@@ -12,7 +12,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update,
 from dash.development.base_component import Component
 
 from critwin.conversion.wind import turbine_names
-from critwin.dashboard.components import attributes, card, field
+from critwin.dashboard.components import attributes, card, field, was_pressed
 from critwin.dashboard.job_bars import JobBar
 from critwin.dashboard.jobs import as_progress
 from critwin.dashboard.served import check_writable, served
@@ -87,7 +87,7 @@ def list_files(uploads: dict[str, Any], page: str) -> tuple[bool, list[Component
     prevent_initial_call=True,
 )
 def remove_files(_: list[int], __: int, page: str) -> Any:
-    if not ctx.triggered[0]["value"]:
+    if not was_pressed():
         return no_update
     draft = Draft(page)
     set_props("uploads", {"data": {}})
@@ -127,6 +127,7 @@ def read_files(listed: dict[str, Any] | None, __: list[str], values: list[Any], 
             )
         except InputError as mistake:
             error = str(mistake)
+            set_props("import", {"n_clicks": 0})  # An import that waited for this reading is off.
     else:
         _BAR.forget()
     return no_update if preview == shown else preview, error

@@ -69,16 +69,19 @@ def sample_card() -> Component:
 
 
 @callback(
-    Output("import-asked", "data"),
+    Output("import", "n_clicks"),
     Input("import", "n_clicks"),
-    State("preview", "data"),
+    Input("preview", "data"),
     State("draft-name", "value"),
     prevent_initial_call=True,
 )
-def ask_to_import(clicks: int | None, preview: str, name: str) -> dict[str, str]:
-    if not clicks:
+def ask_to_import(clicks: int | None, preview: str | None, name: str) -> int:
+    """A click straight after an edit waits until the files have been read again."""
+    if not clicks or preview == "":
         raise PreventUpdate
-    return {"preview": preview, "name": " ".join(name.split())[:100]}
+    if preview:
+        set_props("import-asked", {"data": {"preview": preview, "name": " ".join(name.split())[:100]}})
+    return 0
 
 
 @callback(Input("import-asked", "data"), *_IMPORT.inputs, prevent_initial_call=True)
