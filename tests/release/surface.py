@@ -91,6 +91,7 @@ def python_answer(name):
 
 
 def _store(home):
+    """Through the private names of 2a079cf, which is what runs this."""
     from critwin.hosting.application import application, settled
 
     from critwin.hosting import accounts
