@@ -37,6 +37,8 @@ class WindowOptions(TypedDict, total=False):
     years: Iterable[int] | str | None
     months: Iterable[int] | str | None
     """Such as [12, 1, 2] or "Dec-Feb". No window spans a cut."""
+    year_start: int | str
+    """The month in which years start, such as "Jul". A year is named by the calendar year in which it starts."""
     measure: str
     """`mean` (the default), `median`, or a percentile such as `p90`."""
     threshold: str

@@ -33,7 +33,7 @@ def gamma(arguments: Namespace) -> None:
 
 
 def _gamma_title(study: Study) -> str:
-    filters = settings_text(study.settings, ("years", "months", "threshold", "drop"))
+    filters = settings_text(study.settings, ("years", "months", "year_start", "threshold", "drop"))
     return (
         f"Γ: share of {windows_text(study.settings)} in which a share β or more of the sites "
         f"{low_output(study.settings)}{f' ({filters})' * bool(filters)}\n"
@@ -74,8 +74,13 @@ def yearly(arguments: Namespace) -> None:
         | {"interval": years.interval, "note": interval_sentence(years)}
         | {
             "years": [
-                {"year": int(year), "critical_windows": critical, "windows": windows, "gamma": gamma}
-                for year, critical, windows, gamma in years_table(years).rows
+                {
+                    "year": int(year),
+                    "critical_windows": int(critical),
+                    "windows": int(windows),
+                    "gamma": critical / windows,
+                }
+                for year, critical, windows in zip(years.years, years.critical, years.windows, strict=True)
             ]
         }
         for region, fleet, years in cases

@@ -12,7 +12,7 @@ from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks, sites_key
 from critwin.support.threads import map_on_cores
 
-__all__ = ["Events", "find_events", "fleet_output", "whole_output"]
+__all__ = ["Events", "event_steps", "find_events", "fleet_output", "whole_output"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,19 +55,25 @@ class Events:
         )
 
 
-def find_events(
-    data: Dataset, windows: Windows, critical: NDArray[np.bool_], sites: NDArray[np.intp], alpha: float, years: float
-) -> Events:
-    """Windows that overlap or adjoin make one event.
-
-    Its deficit is Σ max(0, α − u) Δt over its steps, where u is the sites' mean capacity factor.
-    `critical` has a flag for each window, and `years` is the length of the record.
-    """
+def event_steps(
+    data: Dataset, windows: Windows, critical: NDArray[np.bool_]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each event's first step, and the one after its last. Critical windows that overlap or adjoin make one event."""
     starts = np.flatnonzero(critical)
     time = data.time.to_numpy()[starts]
     is_new = np.diff(time) > windows.length * data.step.to_timedelta64()
     first = starts[np.append(True, is_new)[: len(starts)]]
-    stop = starts[np.append(is_new, True)[: len(starts)]] + windows.length
+    return first, starts[np.append(is_new, True)[: len(starts)]] + windows.length
+
+
+def find_events(
+    data: Dataset, windows: Windows, critical: NDArray[np.bool_], sites: NDArray[np.intp], alpha: float, years: float
+) -> Events:
+    """An event's deficit is Σ max(0, α − u) Δt over its steps, where u is the sites' mean capacity factor.
+
+    `critical` has a flag for each window, and `years` is the length of the record.
+    """
+    first, stop = event_steps(data, windows, critical)
     output = np.nan_to_num(whole_output(data, sites))
 
     def summed(values: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -6,22 +6,28 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from critwin.compute.events import event_steps
+from critwin.compute.intervals import Interval, gamma_interval, is_full
 from critwin.compute.windows import Windows
 from critwin.dataset import Dataset
 
-__all__ = ["FEWEST_YEARS", "Yearly", "yearly"]
+__all__ = ["Yearly", "yearly"]
 
-FEWEST_YEARS = 5
-_RESAMPLES = 10_000
+_SPELL_HOURS = 168  # About how long the weather takes to forget itself.
 
 
 @dataclass(frozen=True, eq=False)
 class Yearly:
-    """A window belongs to the calendar year in which it starts."""
+    """A window belongs to the year in which it starts. A year is named by the calendar year in which it starts."""
 
     years: NDArray[np.int64]
     critical: NDArray[np.int64]
     windows: NDArray[np.int64]
+    first_month: int
+    events: int
+    """In the whole record."""
+    spells: float
+    """How many weeks the windows cover, or how many of them fit side by side if they are longer."""
 
     @property
     def gamma(self) -> float:
@@ -33,21 +39,24 @@ class Yearly:
 
     @property
     def is_full(self) -> NDArray[np.bool_]:
-        """Whether each year has at least half as many judged windows as the fullest."""
-        return 2 * self.windows >= self.windows.max()
+        return is_full(self.windows)
 
     @cached_property
-    def interval(self) -> tuple[float, float] | None:
-        """The middle 95% of Γ over records of as many years, drawn with replacement. None for too few years."""
-        if self.is_full.sum() < FEWEST_YEARS:
-            return None
-        drawn = np.random.default_rng(0).integers(len(self.years), size=(_RESAMPLES, len(self.years)))
-        low, high = np.quantile(self.critical[drawn].sum(axis=1) / self.windows[drawn].sum(axis=1), [0.025, 0.975])
-        return float(low), float(high)
+    def interval(self) -> Interval | None:
+        """None for too few years."""
+        return gamma_interval(self.critical, self.windows, self.events, self.spells)
 
 
 def yearly(data: Dataset, windows: Windows, critical: NDArray[np.bool_]) -> Yearly:
     """`critical` has a flag for each window."""
-    starts = np.flatnonzero(windows.judged)
-    years, of_window, counts = np.unique(data.time.year[starts], return_inverse=True, return_counts=True)
-    return Yearly(years, np.bincount(of_window, critical[starts]).astype(np.int64), counts)
+    of_window = data.years[: len(critical)] - data.years[0]
+    judged = np.bincount(of_window[windows.judged])
+    present = np.flatnonzero(judged)
+    return Yearly(
+        years=data.years[0] + present,
+        critical=np.bincount(of_window[critical], minlength=len(judged))[present],
+        windows=judged[present],
+        first_month=data.year_start,
+        events=len(event_steps(data, windows, critical)[0]),
+        spells=windows.covered.sum() / max(windows.length, _SPELL_HOURS / data.step_hours),
+    )

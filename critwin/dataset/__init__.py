@@ -101,6 +101,8 @@ class Dataset:
     """Where only some steps count: the whole, whose values this shares, and which steps. See `during`."""
     own_groups: dict[str, NDArray[np.intp]] = field(default_factory=dict)
     """The site positions of the user's own regions."""
+    year_start: int = 1
+    """The month in which a year starts."""
 
     def __repr__(self) -> str:
         return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps>"
@@ -155,9 +157,14 @@ class Dataset:
         return self.part_of[1] if self.part_of else np.ones(self.n_steps, bool)
 
     @cached_property
+    def years(self) -> NDArray[np.int64]:
+        """Each step's year, named by the calendar year in which it starts."""
+        return self.time.year.to_numpy(np.int64) - (self.time.month < self.year_start)
+
+    @cached_property
     def days_by_year(self) -> dict[int, float]:
-        """How much of each calendar year counts."""
-        years, steps = np.unique(self.time.year[self.counted], return_counts=True)
+        """How much of each year counts."""
+        years, steps = np.unique(self.years[self.counted], return_counts=True)
         return dict(zip(years.tolist(), (steps * self.step_hours / 24).tolist(), strict=True))
 
     @cached_property
@@ -187,6 +194,8 @@ class Dataset:
     @cached_property
     def level_totals(self) -> NDArray[np.int64]:
         """For each site, the sum of its levels at those steps."""
+        if self.part_of and self.counted.all():
+            return self.part_of[0].level_totals
         totals = MISSING * (self.steps_with_data - self.counted.sum())
         for rows, block in self.blocks():
             for start, stop in runs(self.counted[rows]):

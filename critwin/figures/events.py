@@ -8,12 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.compute.events import Events
+from critwin.compute.seasons import day_of_leap_year
 from critwin.dataset import Dataset
 from critwin.figures.theme import FAINT, MUTED, Figure, axis, colour_bar, figure, literal, note, share_axis, tint
+from critwin.study.periods import year_text
 
 __all__ = ["event_calendar", "event_course", "event_keys", "return_periods"]
 
-_LEAP_YEAR = pd.date_range("2000-01-01", "2000-12-31")
 _MOST_POINTS = 1000
 
 
@@ -28,18 +29,21 @@ def event_calendar(data: Dataset, events: Events, covered: NDArray[np.bool_], co
     for number, (first, stop) in enumerate(zip(events.first, events.stop, strict=True)):
         of_step[first:stop] = number
     time, of_step = data.time[covered], of_step[covered]
-    years, row = np.unique(time.year, return_inverse=True)
-    column = time.day_of_year.to_numpy() - 1 + (~time.is_leap_year & (time.month > 2))
+    years, row = np.unique(data.years[covered], return_inverse=True)
+    days = pd.date_range(pd.Timestamp(2000 if data.year_start <= 2 else 1999, data.year_start, 1), periods=366)
+    column = (day_of_leap_year(time) - day_of_leap_year(days)[0]) % 366
+    leap_day = days.get_loc("2000-02-29")
     hours, event = np.full((len(years), 366), np.nan), np.full((len(years), 366), -1)
     hours[row, column] = 0
     np.add.at(hours, (row, column), (of_step >= 0) * data.step_hours)
     np.maximum.at(event, (row, column), of_step)
-    hours[:, 59] = np.where(np.isnan(hours[:, 59]), hours[:, 58], hours[:, 59])  # No stripe for 29 February.
+    lacks_it = np.isnan(hours[:, leap_day])
+    hours[lacks_it, leap_day] = hours[lacks_it, leap_day - 1]  # No stripe for 29 February.
     shown = slice(column.min(), column.max() + 1)
     trace = {
         "type": "heatmap",
-        "x": _LEAP_YEAR.strftime("%Y-%m-%d")[shown].tolist(),
-        "y": list(map(str, years)),
+        "x": days.strftime("%Y-%m-%d")[shown].tolist(),
+        "y": [year_text(year, data.year_start) for year in years],
         "z": hours[:, shown].astype(np.float32),
         "text": np.array([*event_keys(events), ""])[event[:, shown]].tolist(),
         "zmin": 0,

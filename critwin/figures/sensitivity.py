@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from critwin.compute.yearly import Yearly
 from critwin.figures.maps import WARM, colour_scale
 from critwin.figures.theme import INK, Figure, axis, figure, share_axis, tint
+from critwin.study.periods import year_text
 from critwin.study.wording import GAMMA_TITLE, share_text
 from critwin.support.values import percent, plain
 
 __all__ = ["gamma_by_year", "gamma_heat_map"]
 
-_MOST_LABELS = 12
+_MOST_LETTERS = 48
 
 
 def gamma_heat_map(
@@ -67,6 +68,8 @@ def gamma_heat_map(
 def gamma_by_year(years: Yearly, colour: str) -> Figure:
     """A bar per year, paler for a part of one, behind the whole record's Γ and its interval."""
     gammas, ends = years.gammas, [int(years.years[0]) - 0.6, int(years.years[-1]) + 0.6]
+    names = [year_text(year, years.first_month) for year in years.years]
+    every = -(-len(names) * len(names[0]) // _MOST_LETTERS)
     bars = {
         "type": "bar",
         "name": "One year",
@@ -75,7 +78,8 @@ def gamma_by_year(years: Yearly, colour: str) -> Figure:
         "width": 0.6,
         "marker": {"color": [tint(colour, 0.75 if full else 0.3) for full in years.is_full]},
         "customdata": np.column_stack([years.critical, years.windows]).tolist(),
-        "hovertemplate": "%{x}: %{y} (%{customdata[0]:,} of %{customdata[1]:,} windows)<extra></extra>",
+        "hovertext": names,
+        "hovertemplate": "%{hovertext}: %{y} (%{customdata[0]:,} of %{customdata[1]:,} windows)<extra></extra>",
     }
     flat = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
     traces = [
@@ -90,8 +94,8 @@ def gamma_by_year(years: Yearly, colour: str) -> Figure:
         xaxis=axis(
             "Year in which the window starts",
             range=ends,
-            dtick=-(-len(gammas) // _MOST_LABELS),
-            tickformat="d",
+            tickvals=years.years[::every].tolist(),
+            ticktext=names[::every],
             showgrid=False,
         ),
         yaxis=share_axis(GAMMA_TITLE, **({"rangemode": "tozero"} if gammas.any() else {"range": [0, 1]})),

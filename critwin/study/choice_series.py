@@ -52,7 +52,7 @@ _FRONT_FLOORS = 8
 _SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20)
 _SIZE_FACTORS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.5, 2)
 _QUICK_SHARE = Fraction(1, 5)
-_LEAST_DAYS = 30
+_ENOUGH_DAYS = 30
 _MEGABYTES = 50
 
 
@@ -139,7 +139,8 @@ def split_years(study: Study) -> tuple[frozenset[int], frozenset[int]]:
     days = study.data.days_by_year
     years, train = frozenset(days), study.settings.train
     if train is None:
-        whole = [year for year in days if days[year] >= _LEAST_DAYS]
+        enough = min(_ENOUGH_DAYS, max(days.values()) / 2)  # A filter or a file may keep only a few weeks of each.
+        whole = [year for year in days if days[year] >= enough]
         if len(whole) < 2:
             raise InputError("This check needs data from two years or more: some to choose on, and some to score on.")
         train = frozenset(year for year in years if year <= whole[(len(whole) - 1) // 2])

@@ -66,7 +66,7 @@ class Fleet:
     def events(self) -> Events:
         study, data = self.study, self.study.data
         # A year's winter is a year's worth of winters, so only the filter on years shortens the record.
-        steps = data.time.year.isin(study.settings.years).sum() if study.settings.years else data.n_steps
+        steps = np.isin(data.years, list(study.settings.years)).sum() if study.settings.years else data.n_steps
         years = steps * data.step_hours / _YEAR_HOURS * study.windows.count / study.windows.wanted
         return find_events(data, study.windows, self.critical, self.sites, self.alpha, float(years))
 

@@ -6,9 +6,9 @@ from itertools import groupby
 
 from critwin.errors import InputError
 
-__all__ = ["as_months", "as_years", "months_text", "spans", "years_text"]
+__all__ = ["MONTHS", "as_month", "as_months", "as_years", "months_text", "spans", "year_text", "years_text"]
 
-_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
 def as_years(text: str) -> frozenset[int]:
@@ -29,8 +29,21 @@ def spans(numbers: Iterable[int]) -> str:
     return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in ends)
 
 
-def years_text(years: Iterable[int]) -> str:
-    return spans(years).replace("-", "–").replace(",", ", ")
+def year_text(year: int, first_month: int) -> str:
+    """Such as "2010" or, for a year that does not start in January, "2010/11"."""
+    return str(year) if first_month == 1 else f"{year}/{(year + 1) % 100:02}"
+
+
+def years_text(years: Iterable[int], first_month: int = 1) -> str:
+    named = re.sub(r"\d+", lambda year: year_text(int(year[0]), first_month), spans(years))
+    return named.replace("-", "–").replace(",", ", ")
+
+
+def as_month(text: str) -> int:
+    """From a text such as "7", "Jul" or "July"."""
+    if month := _month(text.strip().lower()):
+        return month
+    raise InputError(f"The month {text[:40]!r} is not understood. Write one month, like Jul or 7.")
 
 
 def as_months(text: str) -> frozenset[int]:
@@ -49,11 +62,11 @@ def months_text(months: Iterable[int]) -> str:
     runs = [list(map(int, run.split("-"))) for run in spans(months).split(",")]
     if len(runs) > 1 and runs[0][0] == 1 and runs[-1][-1] == 12:
         runs = [[runs[-1][0], runs[0][-1]], *runs[1:-1]]
-    return ", ".join("–".join(_MONTHS[month - 1][:3] for month in run) for run in runs)
+    return ", ".join("–".join(MONTHS[month - 1][:3] for month in run) for run in runs)
 
 
 def _month(text: str) -> int:
-    names = ((number, name.lower()) for number, name in enumerate(_MONTHS, 1))
+    names = ((number, name.lower()) for number, name in enumerate(MONTHS, 1))
     return next(
         (
             number

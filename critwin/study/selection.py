@@ -20,8 +20,8 @@ __all__ = ["listed_alphas", "narrowed", "threshold_columns"]
 
 def narrowed(whole: Dataset, settings: Settings) -> Dataset:
     data = _without(whole, settings.drop) if settings.drop else whole
-    if settings.years or settings.months or settings.group:
-        return _viewed(whole, data, settings.years, settings.months, settings.group)
+    if settings.years or settings.months or settings.group or settings.year_start != 1:
+        return _viewed(whole, data, settings.years, settings.months, settings.year_start, settings.group)
     return data
 
 
@@ -56,15 +56,18 @@ def _viewed(
     data: Dataset,
     years: frozenset[int] | None,
     months: frozenset[int] | None,
+    year_start: int,
     groups: tuple[Group, ...],
 ) -> Dataset:
     steps = np.ones(data.n_steps, bool)
+    data = replace(data.during(steps), year_start=year_start)
     if years:
         if absent := years - set(data.days_by_year):
             raise InputError(
-                f"The data has nothing in {years_text(absent)}. Choose from {years_text(data.days_by_year)}."
+                f"The data has nothing in {years_text(absent, year_start)}. "
+                f"Choose from {years_text(data.days_by_year)}."
             )
-        steps &= data.time.year.isin(years)
+        steps &= np.isin(data.years, list(years))
     if months:
         in_months = data.time.month.isin(months)
         if not (steps & in_months).any():

@@ -22,7 +22,7 @@ from critwin.compute.criterion import (
 from critwin.errors import InputError
 from critwin.siting.request import DEFAULT_SECONDS, METHODS, Effort, Quota, Request
 from critwin.study.groups import Group
-from critwin.study.periods import as_months, as_years, months_text, spans, years_text
+from critwin.study.periods import MONTHS, as_month, as_months, as_years, months_text, spans, years_text
 from critwin.support.options import Option, number, option, options_of, switch, whole_number
 from critwin.support.values import as_hours, plain
 
@@ -37,7 +37,7 @@ __all__ = [
     "link_texts",
 ]
 
-WINDOW_SETTINGS = ("delta", "alpha", "drop", "years", "months", "measure", "threshold")
+WINDOW_SETTINGS = ("delta", "alpha", "drop", "years", "months", "year_start", "measure", "threshold")
 """What a window mask depends on."""
 CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by")
 """What the Γ curves depend on."""
@@ -98,6 +98,14 @@ class Settings:
         "count only these, such as Dec-Feb",
         write=lambda months: months_text(months).replace("–", "-").replace(" ", ""),
         describe=lambda months: f"{months_text(months)} only",
+    )
+    year_start: int = option(
+        1,
+        as_month,
+        "MONTH",
+        "in which years start, such as Jul to keep winters whole (default: Jan)",
+        write=lambda month: MONTHS[month - 1][:3],
+        describe=lambda month: f"years from {MONTHS[month - 1]}",
     )
     measure: str = option(
         "mean",

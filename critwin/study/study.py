@@ -107,5 +107,5 @@ def _check(study: Study, changed: set[str]) -> None:
     constraints_for(study.data, study.settings.request)
     if changed & {"floor", "spacing"}:
         highest_yield(study.problem())
-    if changed & {"delta", "years", "months", "threshold", "by"}:
+    if changed & {"delta", "years", "months", "year_start", "threshold", "by"}:
         _ = study.windows, study.criterion, study.regions

@@ -210,7 +210,7 @@ def holdout_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
 
 
 def holdout_sentence(study: Study, pairs: Sequence[Tradeoff]) -> str:
-    train, test = map(years_text, split_years(study))
+    train, test = _split_texts(study)
     seen, unseen = map(_against_yield, pairs)
     return (
         f"Chosen on {train} alone, the complementary sites have {seen} in those years. "
@@ -223,8 +223,12 @@ def holdout_table(study: Study, pairs: Sequence[Tradeoff]) -> Table:
 
 
 def _periods(study: Study) -> list[str]:
-    train, test = map(years_text, split_years(study))
+    train, test = _split_texts(study)
     return [f"Chosen on {train}", f"Tested on {test}"]
+
+
+def _split_texts(study: Study) -> list[str]:
+    return [years_text(years, study.settings.year_start) for years in split_years(study)]
 
 
 def _against_yield(pair: Tradeoff) -> str:

@@ -41,7 +41,7 @@ def overview_view(study: Study) -> OverviewView:
         _values(data),
         _gaps(data),
     ]
-    caption, curves = Caption(study, ("drop", "years", "months")), provenance.details.get("power_curves")
+    caption, curves = Caption(study, ("drop", "years", "months", "year_start")), provenance.details.get("power_curves")
     return OverviewView(
         f"{subject} {counted(data.n_sites, 'site')}, with a mean capacity factor of {mean}.",
         stats,

@@ -126,7 +126,7 @@ def region_choices(study: Study, changes: Mapping[str, str] = {}, pressed: bool 
 
 def capacity_factor_map(study: Study) -> Exhibit[Figure]:
     chart = value_map(study.data, study.data.mean_capacity_factors, "Mean capacity factor", COOL)
-    caption = Caption(study, ("drop", "years", "months"))
+    caption = Caption(study, ("drop", "years", "months", "year_start"))
     return Exhibit(chart, "Mean capacity factor of each site", "capacity-factor-map", caption)
 
 

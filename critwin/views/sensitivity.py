@@ -7,11 +7,13 @@ from fractions import Fraction
 import numpy as np
 
 from critwin.compute.criterion import SITE_QUANTILE
-from critwin.compute.yearly import FEWEST_YEARS, Yearly
+from critwin.compute.intervals import FEWEST_YEARS
+from critwin.compute.yearly import Yearly
 from critwin.errors import InputError
 from critwin.export.tables import Column, Table, count_column, setting_column, share_column
 from critwin.figures.sensitivity import gamma_by_year, gamma_heat_map
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.study.periods import year_text
 from critwin.study.settings import CURVE_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import share_text, sites_text
@@ -74,8 +76,8 @@ def years_sentence(years: Yearly, sites: str) -> str:
     if gammas.min() == gammas.max():
         return f"{whole}, in every year alike."
     return (
-        f"{whole}: from {percent(gammas.min())} in {full[gammas.argmin()]} "
-        f"to {percent(gammas.max())} in {full[gammas.argmax()]}."
+        f"{whole}: from {percent(gammas.min())} in {year_text(full[gammas.argmin()], years.first_month)} "
+        f"to {percent(gammas.max())} in {year_text(full[gammas.argmax()], years.first_month)}."
     )
 
 
@@ -83,11 +85,9 @@ def interval_sentence(years: Yearly) -> str:
     partial = "" if years.is_full.all() else " Years with under half the usual windows are pale."
     if interval := years.interval:
         low, high = map(percent, interval)
-        return (
-            f"The 95% interval of Γ is {low} to {high}, from a block bootstrap over {len(years.years)} years.{partial}"
-        )
+        return f"The 95% interval of Γ is {low} to {high}, from how its {len(years.years)} years differ.{partial}"
     return (
-        f"There is no 95% interval: a bootstrap over years needs at least {FEWEST_YEARS}, "
+        f"There is no 95% interval: it needs at least {FEWEST_YEARS} years, "
         f"and this record has {years.is_full.sum()}.{partial}"
     )
 
@@ -95,4 +95,10 @@ def interval_sentence(years: Yearly) -> str:
 def years_table(years: Yearly) -> Table:
     columns = [Column("Year"), count_column("Critical windows"), count_column("Windows"), share_column("Γ")]
     counts = zip(years.years.tolist(), years.critical.tolist(), years.windows.tolist(), strict=True)
-    return Table(columns, [[str(year), critical, windows, critical / windows] for year, critical, windows in counts])
+    return Table(
+        columns,
+        [
+            [year_text(year, years.first_month), critical, windows, critical / windows]
+            for year, critical, windows in counts
+        ],
+    )

@@ -56,6 +56,28 @@ def test_the_other_years_play_no_part_in_the_choice():
     assert test.gamma_yield == unseen[tuple(train.sites_yield)][0] / 199
 
 
+@pytest.mark.parametrize(
+    ("options", "years", "windows"),
+    [
+        ({"months": "Feb"}, ["2001-2002", "2003-2004"], [2 * 27, 27 + 28]),
+        ({"months": "Dec-Feb"}, ["2001-2002", "2003-2004"], [58 + 89 + 30, 58 + 90 + 30]),
+        ({"months": "Dec-Feb", "year_start": "Jul"}, ["2000-2002", "2003-2004"], [58 + 2 * 89, 90 + 30]),
+    ],
+)
+def test_the_years_are_halved_whatever_counts_of_each(options, years, windows):
+    time = pd.date_range("2001-01-01", "2004-12-31", freq="D")
+    rows = critwin.holdout(
+        load_table(random_table(0, len(time)).set_axis(time)), 2, delta=48, alpha=0.5, beta=1, **options
+    )
+    assert (rows["years"].tolist(), rows["windows"].tolist()) == (years, windows)
+
+
+def test_a_few_hours_of_a_second_year_are_no_year():
+    table = random_table(0, 900).set_axis(pd.date_range(end="2020-01-01 05:00", periods=900, freq="h"))
+    with pytest.raises(critwin.InputError, match="two years or more"):
+        critwin.holdout(load_table(table), 2, **SETTINGS)
+
+
 def test_one_year_cannot_be_split():
     with pytest.raises(critwin.InputError, match="two years or more"):
         critwin.holdout(load_table(random_table(0)), 2, **SETTINGS)

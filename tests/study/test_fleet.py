@@ -97,20 +97,30 @@ def daily(n_years):
     return random_table(0, len(time), 2).set_axis(time)
 
 
-def test_gamma_by_year_and_its_interval_over_all_resamples():
+@pytest.mark.parametrize(("year_start", "period"), [(1, "Y-DEC"), ("Jul", "Y-JUN"), ("december", "Y-NOV")])
+def test_gamma_by_year(year_start, period):
     table = daily(5)
-    found = critwin.yearly(load_table(table), 48, 0.5, 1)
+    found = critwin.yearly(load_table(table), 48, 0.5, 1, year_start=year_start)
     sums = (table * 100).round().rolling(2).sum().shift(-1)[:-1]
-    by_year = (sums <= 100).all(axis=1).groupby(sums.index.year).agg(["sum", "size"]).to_numpy()
-    assert found[["critical_windows", "windows"]].to_numpy().tolist() == by_year.tolist()
-    resampled = [np.divide(*by_year[list(drawn)].sum(axis=0)) for drawn in product(range(5), repeat=5)]
-    assert found.attrs["interval"] == pytest.approx(np.quantile(resampled, [0.025, 0.975]), abs=0.1 * np.std(resampled))
+    by_year = (sums <= 100).all(axis=1).groupby(sums.index.to_period(period).start_time.year).agg(["sum", "size"])
+    assert found.reset_index().iloc[:, :3].to_numpy().tolist() == by_year.reset_index().to_numpy().tolist()
+    low, high = found.attrs["interval"]
+    assert 0 < low < found.attrs["gamma"] < high < 1
+
+
+def test_the_filter_and_the_labels_follow_the_years_start(cli, tmp_path):
+    table = daily(5)
+    found = critwin.events(load_table(table), 24, 1, 1, years=[2002], year_start=7)
+    assert found[["start", "end"]].astype(str).to_numpy().tolist() == [["2002-07-01", "2003-07-01"]]
+    table.to_csv(tmp_path / "data.csv")
+    assert "2000/01" in cli("yearly", tmp_path / "data.csv", "--year-start", "Jul")[1]
+    assert "Write one month" in cli("yearly", tmp_path / "data.csv", "--year-start", "Jul-Aug")[2]
 
 
 def test_too_few_years_have_no_interval_and_say_why(cli, tmp_path):
     daily(5)[:-360].to_csv(tmp_path / "data.csv")
     (result,) = json.loads(cli("yearly", tmp_path / "data.csv", "--json")[1])["results"]
-    assert (result["interval"], "needs at least 5, and this record has 4" in result["note"]) == (None, True)
+    assert (result["interval"], "needs at least 5 years, and this record has 4" in result["note"]) == (None, True)
     results = json.loads(cli("sensitivity", tmp_path / "data.csv", "--alpha", "0.35", "--json")[1])["results"]
     assert [each["delta"] for each in results] == [24, 48, 72, 168, 336, 720]
     assert results[0]["critical_windows"] == result["critical_windows"]

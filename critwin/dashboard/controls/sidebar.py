@@ -14,6 +14,7 @@ from critwin.dashboard.controls.sliders import sliders
 from critwin.dataset import Dataset
 from critwin.figures.maps import has_map
 from critwin.siting.request import METHODS
+from critwin.study.periods import MONTHS
 from critwin.study.selection import threshold_columns
 
 __all__ = ["siting_controls", "window_controls"]
@@ -32,6 +33,7 @@ def window_controls(data: Dataset) -> list[Component | None]:
     more = [
         field("Years", text_box("years", placeholder="all, or 2010-2014, 2017")),
         field("Months", text_box("months", placeholder="all, or Dec-Feb")),
+        field("Years start in", dropdown("year_start", {month[:3]: month for month in MONTHS})),
         field("Judge a window by its", dropdown("measure", _MEASURES, "measure")),
         field("Percentile, 0 to 100", text_box("measure", "percentile"), "inline", id="percentile", hidden=True),
         field("α is a", dropdown("threshold", thresholds)),
