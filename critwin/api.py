@@ -11,14 +11,14 @@ import xarray as xr
 from critwin import paper
 from critwin.compute.criterion import as_alpha, as_beta
 from critwin.compute.masks import wait_for_writes
-from critwin.compute.windows import left_out_note
+from critwin.compute.windows import Windows, left_out_note
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.siting.request import as_quotas
 from critwin.siting.result import SitingResult
 from critwin.siting.solve import Tradeoff, solve
 from critwin.study import choice_series
-from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.study.fleet import SWEEP_ALPHAS, Fleet
 from critwin.study.groups import Group
 from critwin.study.periods import spans
 from critwin.study.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
@@ -50,6 +50,8 @@ class WindowOptions(TypedDict, total=False):
 class CurveOptions(WindowOptions, total=False):
     by: str
     """`region` (the default) or `technology`."""
+    gaps: str
+    """`common` (the default): every region on the same windows; or `own`: each on its own gaps."""
 
 
 class FleetOptions(WindowOptions, total=False):
@@ -82,24 +84,28 @@ def criticality(
     """Γ of each region and of their union `all`: the share of windows critical at a share `beta` or more of the sites.
 
     A window of `delta` hours is critical at a site when its mean capacity factor is at most `alpha`.
-    The result is region by beta. Its coordinate `critical_windows` holds the counts, and its attributes
-    say how many windows were judged and left out.
+    The result is region by beta. Its coordinates hold the counts: `critical_windows`, and by region `windows` and
+    `windows_left_out`. With `gaps="own"`, Γ is NaN for a region that has no window.
     """
     study = _study(data, CURVE_SETTINGS, delta=delta, alpha=alpha, **options)
-    betas = [as_beta(share) for share in as_list(beta)]
-    curves = [study.curve(region) for region in study.all_regions]
-    critical = np.array([[curve.critical_windows(share) for share in betas] for curve in curves], np.int64)
+    betas, regions = [as_beta(share) for share in as_list(beta)], study.all_regions
+    critical = np.zeros((len(regions), len(betas)), np.int64)
+    for region in study.with_windows(regions):
+        critical[regions.index(region)] = list(map(study.curve(region).critical_windows, betas))
+    windows = [study.curve_windows(region) for region in regions]
     wait_for_writes()
     return xr.DataArray(
-        critical / study.windows.count,
+        critical / np.array([[each.count or np.nan] for each in windows]),
         dims=("region", "beta"),
         coords={
-            "region": study.all_regions,
+            "region": regions,
             "beta": [float(share) for share in betas],
             "critical_windows": (("region", "beta"), critical),
+            "windows": ("region", [each.count for each in windows]),
+            "windows_left_out": ("region", [each.left_out for each in windows]),
         },
         name="gamma",
-        attrs=_about(study),
+        attrs=_about(study, windows[-1]),
     )
 
 
@@ -162,20 +168,23 @@ def holdout(
 
 
 def events(data: Dataset, delta: float, alpha: float, beta: float, **options: Unpack[FleetOptions]) -> pd.DataFrame:
-    """Critical windows that overlap or adjoin, merged: a row for each event, in time order."""
+    """Critical windows that overlap or adjoin, merged: a row for each event, in time order.
+
+    Only the sites' own gaps count. `at_least` marks an event that touches a gap, a cut or an end of the record.
+    """
     fleet = _fleet(data, delta=delta, alpha=alpha, beta=beta, **options)
     table = fleet.events.frame()
-    table.attrs = _about(fleet.study) | {"record_years": fleet.events.record_years}
+    table.attrs = _about(fleet.study, fleet.windows) | {"record_years": fleet.events.record_years}
     return table
 
 
 def yearly(data: Dataset, delta: float, alpha: float, beta: float, **options: Unpack[FleetOptions]) -> pd.DataFrame:
     """Γ by year. `attrs` has the whole record's `gamma` and its 95% `interval`, which is None for under five years."""
     fleet = _fleet(data, delta=delta, alpha=alpha, beta=beta, **options)
-    years = fleet.by_year()
+    years = fleet.by_year
     columns = {"critical_windows": years.critical, "windows": years.windows, "gamma": years.gammas}
     table = pd.DataFrame(columns, pd.Index(years.years, name="year"))
-    table.attrs = _about(fleet.study) | {"gamma": years.gamma, "interval": years.interval}
+    table.attrs = _about(fleet.study, fleet.windows) | {"gamma": years.gamma, "interval": years.interval}
     return table
 
 
@@ -189,12 +198,12 @@ def sensitivity(
 ) -> xr.DataArray:
     """Γ, delta by alpha. `delta` defaults to ten lengths from one time step to 30 days."""
     fleet = _fleet(data, beta=beta, **options)
-    deltas = sweep_deltas(fleet.study) if delta is None else list(map(as_hours, as_list(delta)))
+    deltas = fleet.sweep_deltas() if delta is None else list(map(as_hours, as_list(delta)))
     alphas, share = list(map(as_alpha, as_list(alpha))), fleet.study.settings.beta
     if not (deltas and alphas):
         raise InputError("Give at least one delta and one alpha.")
     gammas = [[curve.gamma(share) for curve in row] for row in fleet.sweep(deltas, alphas)]
-    left_out = [fleet.study.at(delta=hours).windows.left_out for hours in deltas]
+    left_out = [fleet.at(delta=hours).windows.left_out for hours in deltas]
     coords = {
         "delta": list(map(float, deltas)),
         "alpha": list(map(float, alphas)),
@@ -210,8 +219,7 @@ def _fleet(data: Any, sites: Iterable[str] | None = None, **values: Any) -> Flee
     return Fleet.of_sites(study, [sites] if isinstance(sites, str) else list(map(str, sites)))
 
 
-def _about(study: Study) -> dict[Any, Any]:
-    windows = study.windows
+def _about(study: Study, windows: Windows) -> dict[Any, Any]:
     counts = {
         "windows": windows.count,
         "windows_left_out": windows.left_out,

@@ -31,7 +31,7 @@ def split_list(texts: list[str]) -> list[str]:
 
 
 def studies_and_betas(arguments: Namespace) -> tuple[list[Study], list[Fraction]]:
-    """A study for each of the listed δ and α, with its notes printed, and the listed β."""
+    """A study for each of the listed δ and α, and the listed β."""
     texts = setting_texts(arguments)
     betas = [as_beta(text) for text in split_list(texts.pop("beta"))]
     combinations = [
@@ -40,6 +40,5 @@ def studies_and_betas(arguments: Namespace) -> tuple[list[Study], list[Fraction]
         for alpha in split_list(texts["alpha"])
     ]
     data = load_data(arguments)
-    studies = [Study(data, settings) for settings in combinations]
-    print_notes(data, studies)
-    return studies, betas
+    print_notes(data.provenance.notes)
+    return [Study(data, settings) for settings in combinations], betas

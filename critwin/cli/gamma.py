@@ -4,14 +4,22 @@ from argparse import Namespace
 from typing import Any
 
 from critwin.cli.arguments import load_data, setting_texts, split_list, studies_and_betas
-from critwin.cli.printing import gamma_record, print_json, print_notes, print_text
+from critwin.cli.printing import gamma_record, left_out_line, print_json, print_notes, print_text
 from critwin.compute.criterion import as_alpha
-from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.compute.windows import step_in_hours
+from critwin.dataset import ALL
+from critwin.study.fleet import SWEEP_ALPHAS, Fleet
 from critwin.study.settings import Settings
 from critwin.study.study import Study
-from critwin.study.wording import iso_time, low_output, settings_text, sites_text, windows_text
+from critwin.study.wording import (
+    iso_time,
+    low_output,
+    settings_text,
+    sites_text,
+    windows_text,
+)
 from critwin.support.values import as_hours, counted
-from critwin.views.criticality import gamma_table
+from critwin.views.criticality import curves_left_out, gamma_table
 from critwin.views.events import EVENTS_EXPLAINED, events_sentence, events_table
 from critwin.views.sensitivity import interval_sentence, sweep_table, years_sentence, years_table
 
@@ -20,25 +28,35 @@ __all__ = ["events", "gamma", "sensitivity", "yearly"]
 
 def gamma(arguments: Namespace) -> None:
     studies, betas = studies_and_betas(arguments)
+    for study in studies:
+        regions = study.regions if study.settings.gaps == "own" else [ALL]
+        print_notes(left_out_line(study, study.curve_windows(region), region) for region in regions)
     if not arguments.json:
         print_text(studies[0].data, *(f"{_gamma_title(study)}\n{gamma_table(study, betas)}" for study in studies))
         return
     results = [
-        gamma_record(study, region, study.curve(region).critical_windows(beta), study.settings.alpha, beta)
+        gamma_record(
+            study.at(beta=beta), region, study.curve_windows(region), study.curve(region).critical_windows(beta)
+        )
         for study in studies
-        for region in study.all_regions
+        for region in study.with_windows(study.all_regions)
         for beta in betas
     ]
     print_json(studies[0].data, {"results": results})
 
 
 def _gamma_title(study: Study) -> str:
-    filters = settings_text(study.settings, ("years", "months", "year_start", "threshold", "drop"))
-    return (
-        f"Γ: share of {windows_text(study.settings)} in which a share β or more of the sites "
-        f"{low_output(study.settings)}{f' ({filters})' * bool(filters)}\n"
-        f"({counted(study.windows.count, 'window')} judged, {study.windows.left_out:,} left out)"
-    )
+    settings = study.settings
+    filters = settings_text(settings, ("years", "months", "year_start", "threshold", "gaps", "drop"))
+    lines = [
+        f"Γ: share of {windows_text(settings)} in which a share β or more of the sites "
+        f"{low_output(settings)}{f' ({filters})' if filters else ''}"
+    ]
+    if settings.gaps == "common":
+        lines.append(f"({counted(study.windows.count, 'window')} judged, {study.windows.left_out:,} left out)")
+    if most := curves_left_out(study):
+        lines.append(f"{most} See --gaps, --drop and --max-gap.")
+    return "\n".join(lines)
 
 
 def events(arguments: Namespace) -> None:
@@ -51,7 +69,7 @@ def events(arguments: Namespace) -> None:
         print_json(data, {"results": results})
         return
     parts = [
-        f"{_title(fleet)}\n{events_sentence(fleet.events, sites_text(region))}"
+        f"{_title(fleet)}\n{events_sentence(fleet, sites_text(region))}"
         + f"\n{events_table(fleet.events)}" * bool(len(fleet.events))
         for region, fleet in cases
     ]
@@ -59,11 +77,11 @@ def events(arguments: Namespace) -> None:
 
 
 def yearly(arguments: Namespace) -> None:
-    cases = [(region, fleet, fleet.by_year()) for region, fleet in _cases(arguments)]
+    cases = [(region, fleet, fleet.by_year) for region, fleet in _cases(arguments)]
     data = cases[0][1].study.data
     if not arguments.json:
         parts = (
-            f"{_title(fleet)}\n{years_sentence(years, sites_text(region))}\n"
+            f"{_title(fleet)}\n{years_sentence(fleet, sites_text(region))}\n"
             f"{interval_sentence(years)}\n{years_table(years)}"
             for region, fleet, years in cases
         )
@@ -93,39 +111,45 @@ def sensitivity(arguments: Namespace) -> None:
     deltas = [as_hours(text) for text in split_list(texts.pop("delta"))] if "delta" in texts else []
     alphas = [as_alpha(text) for text in split_list(texts.pop("alpha"))] if "alpha" in texts else list(SWEEP_ALPHAS)
     settings = Settings().updated(texts)
-    study = Study(load_data(arguments), settings)
-    deltas, beta = deltas or sweep_deltas(study), settings.beta
-    print_notes(study.data, [study.at(delta=delta) for delta in deltas])
-    sweeps = {region: fleet.sweep(deltas, alphas) for region, fleet in _fleets(study, arguments)}
-    if not arguments.json:
-        parts = (
-            f"Γ of {sites_text(region)}, {settings_text(settings, texts)}\n"
-            f"{sweep_table([[curve.gamma(beta) for curve in row] for row in curves], deltas, alphas)}"
-            for region, curves in sweeps.items()
-        )
+    data = load_data(arguments)
+    study = Study(data, settings).at(delta=max(deltas, default=step_in_hours(data)))
+    fleets, beta = _fleets(study, arguments), settings.beta
+    rows = {region: [fleet.at(delta=delta) for delta in deltas or fleet.sweep_deltas()] for region, fleet in fleets}
+    notes = (left_out_line(row.study, row.windows, region) for region in rows for row in rows[region])
+    print_notes([*study.data.provenance.notes, *notes])
+    parts, results = [], []
+    for region, fleet in fleets:
+        lengths = [row.study.settings.delta for row in rows[region]]
+        curves = fleet.sweep(lengths, alphas)
+        table = sweep_table([[curve.gamma(beta) for curve in row] for row in curves], lengths, alphas)
+        parts.append(f"Γ of {sites_text(region)}, {settings_text(settings, texts)}\n{table}")
+        results += [
+            gamma_record(row.study.at(alpha=alpha), region, row.windows, curve.critical_windows(beta))
+            for row, of_row in zip(rows[region], curves, strict=True)
+            for alpha, curve in zip(alphas, of_row, strict=True)
+        ]
+    if arguments.json:
+        print_json(study.data, {"results": results})
+    else:
         print_text(study.data, *parts)
-        return
-    results = [
-        gamma_record(study.at(delta=delta), region, curve.critical_windows(beta), alpha, beta)
-        for region, curves in sweeps.items()
-        for delta, row in zip(deltas, curves, strict=True)
-        for alpha, curve in zip(alphas, row, strict=True)
-    ]
-    print_json(study.data, {"results": results})
 
 
 def _cases(arguments: Namespace) -> list[tuple[str, Fleet]]:
     studies, betas = studies_and_betas(arguments)
-    return [case for study in studies for beta in betas for case in _fleets(study.at(beta=beta), arguments)]
+    cases = [case for study in studies for beta in betas for case in _fleets(study.at(beta=beta), arguments)]
+    print_notes(left_out_line(fleet.study, fleet.windows, region) for region, fleet in cases)
+    return cases
 
 
 def _fleets(study: Study, arguments: Namespace) -> list[tuple[str, Fleet]]:
     if arguments.site:
         return [("selected", Fleet.of_sites(study, arguments.site))]
-    regions = (
-        [study.settings.region] if arguments.setting_region else study.all_regions if arguments.json else study.regions
-    )
-    return [(region, Fleet.of_region(study, region)) for region in regions]
+    if arguments.setting_region:
+        return [(study.settings.region, Fleet.of_region(study, study.settings.region))]
+    regions = study.all_regions if arguments.json else study.regions
+    judged = study.at(gaps="own").with_windows(regions)
+    print_notes(f"Gaps leave no window for {sites_text(region)}." for region in regions if region not in judged)
+    return [(region, Fleet.of_region(study, region)) for region in judged]
 
 
 def _title(fleet: Fleet) -> str:
@@ -133,8 +157,7 @@ def _title(fleet: Fleet) -> str:
 
 
 def _about(region: str, fleet: Fleet) -> dict[str, Any]:
-    settings = fleet.study.settings
-    return gamma_record(fleet.study, region, int(fleet.critical.sum()), settings.alpha, settings.beta)
+    return gamma_record(fleet.study, region, fleet.windows, int(fleet.critical.sum()))
 
 
 def _events(fleet: Fleet) -> list[dict[str, Any]]:

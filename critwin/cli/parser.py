@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from critwin import __version__, paper
 from critwin.cli.flags import add_fetch_options, add_flag, add_read_options, add_storing_options
 from critwin.hosting.options import Hosting
-from critwin.study.settings import CURVE_SETTINGS, FIELDS, REPORT_SETTINGS, SITING_SETTINGS, Settings
+from critwin.study.settings import CURVE_SETTINGS, FIELDS, FLEET_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.support.options import options_of
 from critwin.support.values import plain
 
@@ -47,7 +47,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         ("sensitivity", {"beta": one_beta["beta"]}, ("delta", "alpha"), "Find Γ over a grid of δ and α."),
     ):
         added = command(name, f"gamma:{name}", help)
-        _add_analysis(added, (*CURVE_SETTINGS, "beta", "region"), defaults, lists)
+        _add_analysis(added, FLEET_SETTINGS, defaults, lists)
         added.add_argument("--site", action="append", help="take these sites instead of regions; may be repeated")
     site = command("site", "siting:site", "Choose sites that are seldom low together.")
     _add_analysis(site, SITING_SETTINGS, _SITING_DEFAULTS)

@@ -3,15 +3,14 @@
 import json
 import sys
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any
 
-from critwin.compute.windows import left_out_note
-from critwin.dataset import Dataset
+from critwin.compute.windows import Windows, left_out_note
+from critwin.dataset import ALL, Dataset
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, origin
+from critwin.study.wording import data_summary, origin, sites_text
 
-__all__ = ["gamma_record", "left_out_fields", "print_json", "print_notes", "print_text"]
+__all__ = ["gamma_record", "left_out_fields", "left_out_line", "print_json", "print_notes", "print_text"]
 
 
 def print_json(data: Dataset, result: dict[str, Any]) -> None:
@@ -24,36 +23,40 @@ def print_text(data: Dataset, *paragraphs: object) -> None:
     print(heading, *paragraphs, sep="\n\n")
 
 
-def print_notes(data: Dataset, studies: Iterable[Study] = ()) -> None:
-    """What was assumed on reading, and which windows each study leaves out."""
-    left_out = [
-        f"At δ = {float(study.settings.delta):g} h, {left_out_note(study.data, study.windows)}"
-        for study in studies
-        if study.windows.left_out
-    ]
-    for note in dict.fromkeys([*data.provenance.notes, *left_out]):
+def print_notes(notes: Iterable[str]) -> None:
+    """Each that is not empty, once."""
+    for note in dict.fromkeys(filter(None, notes)):
         print(f"Note: {note}", file=sys.stderr)
 
 
-def gamma_record(study: Study, region: str, critical_windows: int, alpha: Fraction, beta: Fraction) -> dict[str, Any]:
-    """A result in JSON. `alpha` and `beta` are given apart, since one study's windows serve many of each."""
+def left_out_line(study: Study, windows: Windows, region: str = ALL) -> str:
+    """Empty if none is. `region` is the one whose gaps count."""
+    whose = "" if region == ALL else f" for {sites_text(region)}"
+    return (
+        f"At δ = {float(study.settings.delta):g} h{whose}, {left_out_note(study.data, windows)}"
+        if windows.left_out
+        else ""
+    )
+
+
+def gamma_record(study: Study, region: str, windows: Windows, critical_windows: int) -> dict[str, Any]:
+    """A result in JSON."""
+    settings = study.settings
     return {
         "region": region,
-        "delta": float(study.settings.delta),
-        "alpha": float(alpha),
-        "beta": float(beta),
+        "delta": float(settings.delta),
+        "alpha": float(settings.alpha),
+        "beta": float(settings.beta),
         "critical_windows": critical_windows,
-        "windows": study.windows.count,
-        "gamma": critical_windows / study.windows.count,
-        **left_out_fields(study),
+        "windows": windows.count,
+        "gamma": critical_windows / windows.count,
+        **left_out_fields(study.data, windows),
     }
 
 
-def left_out_fields(study: Study) -> dict[str, Any]:
-    ids = study.data.sites.index
+def left_out_fields(data: Dataset, windows: Windows) -> dict[str, Any]:
+    ids = data.sites.index
     return {
-        "windows_left_out": study.windows.left_out,
-        "sites_to_drop": [
-            {"site": ids[site], "windows_restored": restored} for site, restored in study.windows.worst_sites
-        ],
+        "windows_left_out": windows.left_out,
+        "sites_to_drop": [{"site": ids[site], "windows_restored": restored} for site, restored in windows.worst_sites],
     }

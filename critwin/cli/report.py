@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from critwin.cli.arguments import load_data, setting_texts
-from critwin.cli.printing import print_notes
+from critwin.cli.printing import left_out_line, print_notes
 from critwin.errors import InputError
 from critwin.io.store import datasets
 from critwin.report import check_format, write_report
@@ -40,6 +40,6 @@ def report(arguments: Namespace) -> None:
         given = {"region": ["all"], "n": [""]} | given
     data = load_data(arguments)
     study = Study(data, default_settings(data).updated(texts | given))
-    print_notes(data, [study])
+    print_notes([*data.provenance.notes, left_out_line(study, study.windows)])
     write_bytes(out, write_report(study, kind, TerminalProgress()))
     print(f"Wrote {out}")

@@ -24,7 +24,7 @@ def serve(arguments: Namespace) -> None:
             arguments.sites or os.environ.get("CRITWIN_SITES") or None,
         )
     data = load_data(arguments)
-    print_notes(data)
+    print_notes(data.provenance.notes)
     server, listener = application(data, hosting), listen(hosting)
     host = f"[{hosting.host}]" if ":" in hosting.host else hosting.host.replace("0.0.0.0", "127.0.0.1")
     print(

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from critwin.cli.arguments import load_data, setting_texts
-from critwin.cli.printing import left_out_fields, print_json, print_notes, print_text
+from critwin.cli.printing import left_out_fields, left_out_line, print_json, print_notes, print_text
 from critwin.errors import InputError
 from critwin.export.site_files import SITE_FORMATS
 from critwin.siting.result import SitingResult
@@ -102,7 +102,7 @@ def holdout(arguments: Namespace) -> None:
 def _study(arguments: Namespace, texts: dict[str, list[str]]) -> Study:
     settings = Settings().updated(texts)
     study = Study(load_data(arguments), settings)
-    print_notes(study.data, [study])
+    print_notes([*study.whole.provenance.notes, left_out_line(study, study.windows)])
     return study
 
 
@@ -126,7 +126,9 @@ def _run(series: choice_series.Series, study: Study) -> list[Tradeoff]:
 
 
 def _fields(study: Study, result: SitingResult) -> dict[str, Any]:
-    return {name: getattr(result, name) for name in (*_RESULT_FIELDS, "lower_bound")} | left_out_fields(study)
+    return {name: getattr(result, name) for name in (*_RESULT_FIELDS, "lower_bound")} | left_out_fields(
+        study.data, study.windows
+    )
 
 
 def _pair_fields(study: Study, pair: Tradeoff) -> dict[str, Any]:

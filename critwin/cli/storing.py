@@ -38,7 +38,7 @@ def store(data: Dataset, arguments: Namespace) -> None:
     if arguments.out:
         write_stored(data, Path(arguments.out))
     place = arguments.out or datasets.keep(data)
-    print_notes(data)
+    print_notes(data.provenance.notes)
     if arguments.json:
         print_json(data, {"data": place, "sites": data.n_sites, "steps": data.n_steps, "fingerprint": data.fingerprint})
     else:

@@ -28,6 +28,8 @@ class Events:
     mean_capacity_factor: NDArray[np.float64]
     deficit: NDArray[np.float64]
     """In full-load hours."""
+    at_least: NDArray[np.bool_]
+    """Whether it touches a gap, a cut or an end of the record, and so may have lasted longer."""
     record_years: float
 
     def __len__(self) -> int:
@@ -51,6 +53,7 @@ class Events:
                 "mean_capacity_factor": self.mean_capacity_factor,
                 "deficit_full_load_hours": self.deficit,
                 "return_period_years": self.return_years,
+                "at_least": self.at_least,
             }
         )
 
@@ -74,6 +77,10 @@ def find_events(
     `critical` has a flag for each window, and `years` is the length of the record.
     """
     first, stop = event_steps(data, windows, critical)
+    follows_on = np.pad(np.diff(data.time.to_numpy()) == data.step.to_timedelta64(), 1)
+    judged = np.append(windows.judged, False)  # Also stands for the window before the first.
+    seen_before = follows_on[first] & judged[first - 1]
+    seen_after = follows_on[stop] & judged[stop - windows.length + 1]
     output = np.nan_to_num(whole_output(data, sites))
 
     def summed(values: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -86,6 +93,7 @@ def find_events(
         hours=(stop - first) * data.step_hours,
         mean_capacity_factor=summed(output) / (stop - first),
         deficit=summed(np.maximum(alpha - output, 0)) * data.step_hours,
+        at_least=~(seen_before & seen_after),
         record_years=years,
     )
 

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from critwin.compute.criterion import Criterion
 from critwin.compute.masks import WindowMask, window_mask
+from critwin.compute.windows import Windows
 from critwin.dataset import Dataset, sites_key
 
-__all__ = ["GammaCurve", "curve_of", "gamma_curve", "sites_needed"]
+__all__ = ["GammaCurve", "critical_together", "curve_of", "gamma_curve", "sites_needed"]
 
 
 def sites_needed(beta: Fraction, n_sites: int) -> int:
@@ -48,6 +49,11 @@ class GammaCurve:
         return self.critical_windows(beta) / self.windows
 
 
+def critical_together(mask: WindowMask, sites: NDArray[np.intp], beta: Fraction) -> NDArray[np.bool_]:
+    """Whether each window is judged, and critical at a share `beta` or more of the sites at these positions."""
+    return (mask.critical_sites_per_window(sites) >= sites_needed(beta, len(sites))) & mask.windows.judged
+
+
 def curve_of(mask: WindowMask, sites: NDArray[np.intp]) -> GammaCurve:
     """The curve of the sites at these positions."""
     critical_sites = mask.critical_sites_per_window(sites)[mask.windows.judged]
@@ -56,9 +62,9 @@ def curve_of(mask: WindowMask, sites: NDArray[np.intp]) -> GammaCurve:
 
 @cached(
     LRUCache(4_000_000, getsizeof=lambda curve: 1000 + curve.n_sites),
-    key=lambda data, criterion, sites: (data.fingerprint, criterion, sites_key(sites)),
+    key=lambda data, criterion, windows, sites: (data.fingerprint, criterion, windows.key, sites_key(sites)),
     lock=Lock(),
 )
-def gamma_curve(data: Dataset, criterion: Criterion, sites: NDArray[np.intp]) -> GammaCurve:
+def gamma_curve(data: Dataset, criterion: Criterion, windows: Windows, sites: NDArray[np.intp]) -> GammaCurve:
     """The curve of the sites at these positions, remembered, so that a new β needs no mask."""
-    return curve_of(window_mask(data, criterion), sites)
+    return curve_of(window_mask(data, criterion, windows), sites)

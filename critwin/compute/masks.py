@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from critwin.compute.bits import Bits, counts, pack
 from critwin.compute.criterion import Criterion
 from critwin.compute.thresholds import bits_within, limits_of
-from critwin.compute.windows import Windows, judged_windows
+from critwin.compute.windows import Windows
 from critwin.dataset import Dataset
 from critwin.support.byte_cache import byte_cache
 
 __all__ = ["WindowMask", "wait_for_writes", "window_mask"]
 
-_MASK_VERSION = 2  # Part of the cache key: raise it when a mask's layout or meaning changes.
+_MASK_VERSION = 3  # Part of the cache key: raise it when a mask's layout or meaning changes.
 _BYTES_IN_MEMORY = 256 * 2**20
 _writing = Lock()
 
@@ -49,14 +49,16 @@ class WindowMask:
 
 @cached(
     LRUCache(_BYTES_IN_MEMORY, getsizeof=lambda mask: min(mask.bits.nbytes + 2**20, _BYTES_IN_MEMORY)),
-    key=lambda data, criterion: (data.fingerprint, criterion),
+    key=lambda data, criterion, windows: (data.fingerprint, criterion, windows.key),
     condition=Condition(),
 )
-def window_mask(data: Dataset, criterion: Criterion) -> WindowMask:
-    """The mask from memory, else from the disk cache, else computed and kept in both."""
-    windows = judged_windows(data, criterion.delta)
+def window_mask(data: Dataset, criterion: Criterion, windows: Windows) -> WindowMask:
+    """The mask from memory, else from the disk cache, else computed and kept in both.
+
+    It says nothing of a site that has a gap in a judged window.
+    """
     disk = byte_cache("masks")
-    key = f"{_MASK_VERSION} {data.fingerprint} {xxhash.xxh3_128_hexdigest(repr(criterion).encode())}"
+    key = f"{_MASK_VERSION} {data.fingerprint} {windows.key} {xxhash.xxh3_128_hexdigest(repr(criterion).encode())}"
     stored = disk.get(key)
     if stored is None:
         bits = bits_within(

@@ -25,7 +25,7 @@ __all__ = ["curves_over"]
 def curves_over(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
 ) -> list[list[GammaCurve]]:
-    """The sites' curve for each of `deltas` by each of `alphas`."""
+    """The sites' curve for each of `deltas` by each of `alphas`, under their own gaps."""
     return [_row(data, replace(criterion, delta=delta, alpha=Fraction(0)), sites, tuple(alphas)) for delta in deltas]
 
 
@@ -37,7 +37,7 @@ def curves_over(
 def _row(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], alphas: tuple[Fraction, ...]
 ) -> list[GammaCurve]:
-    windows = judged_windows(data, criterion.delta)
+    windows = judged_windows(data, criterion.delta, sites)
     limits = limits_of(data, criterion, windows, alphas)
     if criterion.percentile is not None:
         masks = (WindowMask(bits_within(data, windows, criterion.percentile, row), windows) for row in limits)

@@ -1,20 +1,21 @@
 """Which windows of a record are judged, and whose gaps cost the others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from threading import Lock
 
 import numpy as np
+import xxhash
 from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, pack
-from critwin.dataset import Dataset
+from critwin.dataset import Dataset, sites_key
 from critwin.errors import InputError
 from critwin.support.values import counted, listing, plain
 
-__all__ = ["Windows", "can_judge", "judged_windows", "left_out_note", "step_in_hours", "window_steps"]
+__all__ = ["Windows", "can_judge", "judged_windows", "left_out_note", "step_in_hours", "window_steps", "windows_of"]
 
 _SITES_NAMED = 5
 
@@ -34,12 +35,17 @@ class Windows:
 
     @cached_property
     def judged(self) -> NDArray[np.bool_]:
-        """Whether each window counts: it spans no break, and touches no gap at any site."""
+        """Whether each window counts: it spans no break, and touches none of the gaps."""
         return self.unbroken & (self._sites_blocking(self.blocked) == 0)
 
     @cached_property
     def judged_bits(self) -> Bits:
         return pack(self.judged)
+
+    @cached_property
+    def key(self) -> str:
+        """Stands for the judged windows in a cache's key."""
+        return xxhash.xxh3_64_hexdigest(self.judged_bits.data)
 
     @cached_property
     def covered(self) -> NDArray[np.bool_]:
@@ -102,9 +108,31 @@ def window_steps(data: Dataset, hours: Fraction) -> int:
     return steps
 
 
-@cached(LRUCache(64), key=lambda data, hours: (data.fingerprint, hours), lock=Lock())
-def judged_windows(data: Dataset, hours: Fraction) -> Windows:
-    """The windows of `hours` on which every set of the data's sites is judged."""
+def judged_windows(data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None) -> Windows:
+    """As `windows_of`, and refused if none can be judged."""
+    windows = windows_of(data, hours, sites)
+    if windows.count == 0:
+        raise InputError(
+            f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} A shorter δ may also help."
+        )
+    return windows
+
+
+@cached(
+    LRUCache(128),
+    key=lambda data, hours, sites=None: (data.fingerprint, hours, None if sites is None else sites_key(sites)),
+    lock=Lock(),
+)
+def windows_of(data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None) -> Windows:
+    """The windows of `hours` under these sites' own gaps or, without `sites`, those common to all."""
+    if sites is None:
+        return _common_windows(data, hours)
+    common = windows_of(data, hours)
+    is_own = np.isin(common.blocked[:, 0], sites)
+    return common if is_own.all() else replace(common, blocked=common.blocked[is_own])
+
+
+def _common_windows(data: Dataset, hours: Fraction) -> Windows:
     length = window_steps(data, hours)
     total = data.n_steps - length + 1
     times = data.time.to_numpy()
@@ -119,17 +147,12 @@ def judged_windows(data: Dataset, hours: Fraction) -> Windows:
     previous_stop = np.where(np.diff(site, prepend=-1) == 0, np.roll(gap_stop, 1), 0)
     first, stop = np.maximum(gap_start - length + 1, previous_stop), np.minimum(gap_stop, total)
     matters = wanted_before[stop] > wanted_before[np.minimum(first, stop)]
-    windows = Windows(length, int(wanted.sum()), unbroken & wanted, np.column_stack([site, first, stop])[matters])
-    if windows.count == 0:
-        raise InputError(
-            f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} A shorter δ may also help."
-        )
-    return windows
+    return Windows(length, int(wanted.sum()), unbroken & wanted, np.column_stack([site, first, stop])[matters])
 
 
-def can_judge(data: Dataset, hours: Fraction) -> bool:
+def can_judge(data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None) -> bool:
     try:
-        judged_windows(data, hours)
+        judged_windows(data, hours, sites)
     except InputError:
         return False
     return True

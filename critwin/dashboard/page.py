@@ -7,7 +7,7 @@ from dash import ClientsideFunction, Input, Output, State, callback, clientside_
 from dash.development.base_component import Component
 from flask import g
 
-from critwin.compute.windows import left_out_note
+from critwin.compute.windows import left_out_note, windows_of
 from critwin.dashboard import reports, scenarios
 from critwin.dashboard.controls.chips import chips
 from critwin.dashboard.controls.link import action_buttons, link_stores
@@ -16,13 +16,14 @@ from critwin.dashboard.panels import panel, study_of
 from critwin.dashboard.served import is_demo, served
 from critwin.dashboard.tabs import TABS
 from critwin.dashboard.uploads import importing
-from critwin.dataset import Dataset
+from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
 from critwin.export.names import file_stem
-from critwin.study.settings import WINDOW_SETTINGS, data_named, link_texts
+from critwin.study.settings import CURVE_SETTINGS, data_named, link_texts
 from critwin.study.study import Study, recover_settings
-from critwin.study.wording import data_summary, origin
+from critwin.study.wording import data_summary, origin, region_label
 from critwin.support.values import counted, listing
+from critwin.views.criticality import own_gaps_would_help
 from critwin.views.parts import Action
 
 __all__ = ["frame"]
@@ -50,7 +51,7 @@ def open_page(link: str) -> Component:
         reports.progress(),
         importing.progress(token),
     ]
-    coverage = panel("coverage", set(WINDOW_SETTINGS) - {"alpha"}, html.Div(id="coverage-line"))
+    coverage = panel("coverage", {*CURVE_SETTINGS, "tab", "region"} - {"alpha"}, html.Div(id="coverage-line"))
     main = [
         _tab_bar(),
         html.Div(announcements, className="announcements"),
@@ -95,12 +96,17 @@ def open_tab(link: str, shown_aside: str | None) -> tuple[Any, ...]:
 @callback(Output("coverage-line", "children"), Input("coverage-settings", "data"))
 def draw_coverage(link: str) -> list[Any]:
     study = study_of(link)
-    windows, dropped = study.windows, study.settings.drop
-    line: list[Any] = [left_out_note(study.data, windows)]
+    data, settings, dropped = study.data, study.settings, study.settings.drop
+    region = settings.region if TABS[settings.tab].has_own_gaps else ALL
+    windows = windows_of(data, settings.delta, data.region_sites(region))
+    whose = f"{region_label(region)}: " if len(data.gaps) and len(study.regions) > 1 else ""
+    line: list[Any] = [whose + left_out_note(data, windows)]
     if windows.worst_sites and windows.worst_sites[-1][1]:
         worst = [study.data.sites.index[site] for site, _ in windows.worst_sites]
         label = "Drop them" if len(worst) > 1 else "Drop it"
         line += action_buttons("drop", [Action(label, {"drop": [*dropped, *worst]})])
+    if settings.tab == "criticality" and windows.left_out and own_gaps_would_help(study):
+        line += action_buttons("gaps", [Action("Judge each region on its own gaps", {"gaps": "own"})])
     if dropped:
         line += [f"Dropped: {listing(dropped)}.", *action_buttons("undrop", [Action("Bring back", {"drop": []})])]
     return line

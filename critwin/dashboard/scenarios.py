@@ -7,6 +7,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from flask import g
 
+from critwin.compute.windows import windows_of
 from critwin.dashboard.components import delete_button, field, was_pressed
 from critwin.dashboard.panels import shown_in
 from critwin.dashboard.served import check_writable, served
@@ -59,7 +60,7 @@ def list_scenarios(*values: Any) -> tuple[list[Component], str]:
 def _save(name: str, link: str) -> None:
     check_writable()
     study = served().catalog.study(link)
-    _ = study.windows  # A view that shows only an error is not worth sharing.
+    _ = windows_of(study.data, study.settings.delta)  # A view that shows only an error is not worth sharing.
     data, now = study.whole, iso_time(datetime.now(UTC).replace(tzinfo=None))
     query, author = study.settings.query(FIELDS), g.get("user", "")
     scenarios.save(scenarios.Scenario(name, query, data.provenance.name, data.fingerprint, author, now))

@@ -219,6 +219,12 @@ class Dataset:
         steps = self.steps_with_data[sites]
         return float(np.nansum(self.mean_capacity_factors[sites] * steps) / max(steps.sum(), 1))
 
+    def sites_missing(self, sites: NDArray[np.intp]) -> NDArray[np.int64]:
+        """For each step, how many of these sites have no value."""
+        _, start, stop = self.gaps[np.isin(self.gaps[:, 0], sites)].T
+        changes = np.bincount(start, minlength=self.n_steps + 1) - np.bincount(stop, minlength=self.n_steps + 1)
+        return np.cumsum(changes[:-1])
+
     def region_sites(self, region: str) -> NDArray[np.intp]:
         """The site positions of a region or a group."""
         known = self.groups | self.regions

@@ -6,6 +6,7 @@ from typing import Any
 
 from critwin.export.tables import csv_text
 from critwin.siting.result import SitingResult
+from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import options_in_use, origin
 
@@ -32,11 +33,11 @@ def _records(study: Study, result: SitingResult) -> list[dict[str, Any]]:
     positions = data.positions(result.sites)
     sites = data.sites.iloc[positions][["name", "region", "lat", "lon"]].reset_index(names="site")
     return sites.assign(
-        mean_capacity_factor=data.mean_capacity_factors[positions],
+        mean_capacity_factor=study.for_yield.mean_capacity_factors[positions],
         delta_hours=float(settings.delta),
         alpha=float(settings.alpha),
         beta=float(settings.beta),
-        **{name: ",".join(settings.texts()[name]) for name in options_in_use(settings)},
+        **{name: ",".join(settings.texts()[name]) for name in options_in_use(settings) if name in SITING_SETTINGS},
         gamma_of_set=result.gamma,
         method=result.method,
         status=result.status,

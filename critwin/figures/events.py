@@ -78,6 +78,8 @@ def return_periods(events: Events, colour: str) -> Figure:
     """A point for each duration, at the first event that has it. The axis ends with the record."""
     hours, firsts = np.unique(events.hours, return_index=True)
     years, record = events.return_years[firsts], events.record_years
+    are_cut = np.isin(hours, events.hours[events.at_least])
+    key = _key("At least so long", colour) | {"marker": {"symbol": "triangle-up-open", "size": 9, "color": colour}}
     trace = {
         "type": "scatter",
         "mode": "lines+markers",
@@ -85,7 +87,12 @@ def return_periods(events: Events, colour: str) -> Figure:
         "y": hours.tolist(),
         "text": np.array(event_keys(events))[firsts].tolist(),
         "line": {"color": tint(colour, 0.4), "width": 1.5},
-        "marker": {"color": colour, "size": 6},
+        "marker": {
+            "color": colour,
+            "size": np.where(are_cut, 9, 6).tolist(),
+            "symbol": np.where(are_cut, "triangle-up-open", "circle").tolist(),
+        },
+        "showlegend": False,
         "cliponaxis": False,
         "hovertemplate": "%{y:,} h or longer: once in %{x:.2~r} years<extra></extra>",
     }
@@ -104,7 +111,7 @@ def return_periods(events: Events, colour: str) -> Figure:
         "line": {"color": MUTED, "width": 1, "dash": "dot"},
     }
     return figure(
-        [trace],
+        [trace, key] if are_cut.any() else [trace],
         xaxis=axis("Return period: once in so many years", **scale),
         yaxis=axis("Duration, hours", rangemode="tozero"),
         shapes=[{"type": "line", "layer": "below"} | end],
@@ -118,7 +125,6 @@ def return_periods(events: Events, colour: str) -> Figure:
                 font={"color": MUTED},
             )
         ],
-        showlegend=False,
     )
 
 

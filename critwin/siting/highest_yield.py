@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.siting.problem import Problem
 from critwin.siting.rules import Choice, Constraints
 from critwin.support.values import listing, plain
 
@@ -32,12 +31,11 @@ SiteSet = int
 """Bit b stands for the candidate of rank b. Yield rises with rank, so the top bit is the set's best site."""
 
 
-def highest_yield(problem: Problem) -> Choice:
+def highest_yield(rules: Constraints) -> Choice:
     """The allowed set of highest mean capacity factor; the first site on a tie.
 
     A spacing makes this a hard problem: on a large one, the set is the best that a short search finds.
     """
-    rules = problem.constraints
     order = np.lexsort((-rules.yields, ~rules.required))
     unspaced = np.sort(first_within_quotas(order, rules.group, rules.least, rules.most, rules.n))
     choice, proven = _SpacedTree(rules).explore() if rules.too_close else (unspaced, True)

@@ -11,6 +11,7 @@ from critwin.compute.bits import Bits, counts
 from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import sites_needed
 from critwin.compute.masks import WindowMask, window_mask
+from critwin.compute.windows import judged_windows
 from critwin.dataset import Dataset
 from critwin.siting.request import Request
 from critwin.siting.rules import Choice, Constraints, constraints_for
@@ -31,8 +32,8 @@ class Problem:
 
     @classmethod
     def of(cls, data: Dataset, criterion: Criterion, beta: Fraction, request: Request) -> "Problem":
-        constraints = constraints_for(data, request)
-        return cls(data, window_mask(data, criterion), beta, constraints)
+        windows, constraints = judged_windows(data, criterion.delta), constraints_for(data, request)
+        return cls(data, window_mask(data, criterion, windows), beta, constraints)
 
     @property
     def needed(self) -> int:

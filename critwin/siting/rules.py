@@ -12,6 +12,7 @@ from critwin.dataset import ALL, Dataset
 from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
 from critwin.geo.outlines import EARTH_RADIUS_KM, distance_km
+from critwin.siting.common_steps import at_common_steps
 from critwin.siting.request import Request
 from critwin.support.values import counted, listing, plain
 
@@ -47,7 +48,7 @@ class Constraints:
     candidates: NDArray[np.intp]
     """Site positions in the data set, increasing."""
     yields: NDArray[np.float64]
-    """Each candidate's mean capacity factor."""
+    """Each candidate's mean capacity factor, over the steps at which all candidates have values."""
     required: NDArray[np.bool_]
     group: NDArray[np.intp]
     """Each candidate's group: one per region with a quota, and a last for all the others."""
@@ -113,7 +114,10 @@ def constraints_for(data: Dataset, request: Request) -> Constraints:
         )
     group, least, most = _groups(data, request, n, candidates, required)
     candidates = candidates[most[group[candidates]] > 0] if request.n is None else candidates
-    yields, is_required = data.mean_capacity_factors[candidates], np.isin(candidates, required)
+    yields, is_required = (
+        at_common_steps(data, candidates).mean_capacity_factors[candidates],
+        np.isin(candidates, required),
+    )
     return Constraints(
         replace(request, n=n),
         n,

@@ -18,7 +18,7 @@ from critwin.siting.search import tabu
 
 __all__ = ["Tradeoff", "solve", "tradeoff"]
 
-_BASELINES = {"yield": highest_yield, "elimination": elimination}
+_BASELINES = {"yield": lambda problem: highest_yield(problem.constraints), "elimination": elimination}
 _SEARCH_SHARE = {"search": 1.0, "auto": 0.5, "exact": 0.1}
 _TIE_SECONDS = 0.2
 

@@ -15,6 +15,7 @@ import orjson
 
 from critwin import __version__
 from critwin.errors import InputError
+from critwin.siting.common_steps import at_common_steps
 from critwin.siting.problem import Problem
 from critwin.siting.request import DEFAULT_SECONDS, Request
 from critwin.siting.result import SitingResult, result_of
@@ -117,6 +118,8 @@ def held_out(study: Study, report: OnProgress = unreported, choose: Choose = cho
     chosen = choose(training, _step(report, 0, 1, []))
     settings = study.settings
     problem = Problem.of(testing.data, testing.criterion, settings.beta, Request(len(chosen.min_gamma.sites)))
+    yields = at_common_steps(testing.data, training.candidates).mean_capacity_factors
+    problem = replace(problem, constraints=replace(problem.constraints, yields=yields))
     scored = (
         result_of(problem, result.method, testing.data.positions(result.sites), problem.unavoidable)
         for result in (chosen.highest_yield, chosen.min_gamma)

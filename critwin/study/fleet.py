@@ -8,35 +8,28 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from critwin.compute.criterion import COLUMN
+from critwin.compute.criterion import COLUMN, SITE_QUANTILE
 from critwin.compute.events import Events, find_events
-from critwin.compute.gamma import GammaCurve, sites_needed
+from critwin.compute.gamma import GammaCurve, critical_together
 from critwin.compute.masks import WindowMask, window_mask
+from critwin.compute.seasons import Season, record_years, season_of
 from critwin.compute.sweep import curves_over
 from critwin.compute.thresholds import site_alphas
-from critwin.compute.windows import can_judge, step_in_hours
+from critwin.compute.windows import Windows, can_judge, judged_windows, step_in_hours, windows_of
 from critwin.compute.yearly import Yearly, yearly
 from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
 from critwin.study.study import Study
 
-__all__ = ["SWEEP_ALPHAS", "Fleet", "sweep_deltas"]
+__all__ = ["SWEEP_ALPHAS", "Fleet"]
 
 SWEEP_ALPHAS = tuple(Fraction(percent, 100) for percent in range(5, 55, 5))
 _SWEEP_HOURS = (1, 3, 6, 12, 24, 48, 72, 168, 336, 720)
-_YEAR_HOURS = 8766
-
-
-def sweep_deltas(study: Study) -> list[Fraction]:
-    """From one time step to 30 days, as far as the data allows."""
-    step = step_in_hours(study.data)
-    lengths = sorted({max(1, round(hours / step)) * step for hours in _SWEEP_HOURS})
-    return [hours for hours in lengths if can_judge(study.data, hours)] or [study.settings.delta]
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """Some sites of a study, taken together."""
+    """Some sites of a study, taken together and judged on their own gaps."""
 
     study: Study
     sites: NDArray[np.intp]
@@ -51,39 +44,65 @@ class Fleet:
             raise InputError("No site was given. Name at least one.")
         return cls(study, sites_in(study.data, ids))
 
+    @property
+    def windows(self) -> Windows:
+        return judged_windows(self.study.data, self.study.settings.delta, self.sites)
+
     @cached_property
     def critical(self) -> NDArray[np.bool_]:
         """Whether each window is critical for the sites."""
-        mask, needed = self._mask, sites_needed(self.study.settings.beta, len(self.sites))
-        return (mask.critical_sites_per_window(self.sites) >= needed) & mask.windows.judged
+        return critical_together(self._mask, self.sites, self.study.settings.beta)
 
     @cached_property
     def alpha(self) -> float:
         """The mean of the sites' thresholds."""
-        return float(site_alphas(self.study.data, self.study.criterion, self.study.windows)[self.sites].mean())
+        return float(site_alphas(self.study.data, self.study.criterion, self.windows)[self.sites].mean())
+
+    @cached_property
+    def season(self) -> Season:
+        return season_of(self.study.data, self.sites, self.study.settings.months)
 
     @cached_property
     def events(self) -> Events:
-        study, data = self.study, self.study.data
-        # A year's winter is a year's worth of winters, so only the filter on years shortens the record.
-        steps = np.isin(data.years, list(study.settings.years)).sum() if study.settings.years else data.n_steps
-        years = steps * data.step_hours / _YEAR_HOURS * study.windows.count / study.windows.wanted
-        return find_events(data, study.windows, self.critical, self.sites, self.alpha, float(years))
+        data, windows = self.study.data, self.windows
+        return find_events(
+            data, windows, self.critical, self.sites, self.alpha, record_years(data, windows, self.season)
+        )
 
     def down_during(self, steps: slice) -> NDArray[np.float64]:
-        """For every site of the data, the share of those steps’ critical windows that are critical there."""
-        windows = np.zeros_like(self.critical)
-        windows[steps] = self.critical[steps]
-        return self._mask.critical_among(windows) / windows.sum()
+        """For every site of the data, the share of those steps’ critical windows that are critical there.
 
+        It is NaN for another site whose gaps leave that open.
+        """
+        data, windows = self.study.data, np.zeros_like(self.critical)
+        windows[steps] = self.critical[steps]
+        shares = self._mask.critical_among(windows) / windows.sum()
+        # A site's quantile rests on every judged window.
+        needed = self.windows.judged if self.study.settings.threshold == SITE_QUANTILE else windows
+        before = np.append(0, np.cumsum(needed))
+        site, first, stop = windows_of(data, self.study.settings.delta).blocked.T
+        shares[site[before[stop] > before[first]]] = np.nan
+        return shares
+
+    @cached_property
     def by_year(self) -> Yearly:
-        return yearly(self.study.data, self.study.windows, self.critical)
+        return yearly(self.study.data, self.windows, self.critical)
+
+    def sweep_deltas(self) -> list[Fraction]:
+        """From one time step to 30 days, as far as the data allows."""
+        data, step = self.study.data, step_in_hours(self.study.data)
+        lengths = sorted({max(1, round(hours / step)) * step for hours in _SWEEP_HOURS})
+        return [hours for hours in lengths if can_judge(data, hours, self.sites)] or [self.study.settings.delta]
 
     def sweep(self, deltas: Sequence[Fraction], alphas: Sequence[Fraction]) -> list[list[GammaCurve]]:
         if self.study.settings.threshold.startswith(COLUMN) and len(alphas) > 1:
             raise InputError("The thresholds come from the site table, so there is no α to vary.")
         return curves_over(self.study.data, self.study.criterion, self.sites, deltas, alphas)
 
+    def at(self, **changes: object) -> "Fleet":
+        """The same sites with some settings changed."""
+        return Fleet(self.study.at(**changes), self.sites)
+
     @property
     def _mask(self) -> WindowMask:
-        return window_mask(self.study.data, self.study.criterion)
+        return window_mask(self.study.data, self.study.criterion, self.windows)

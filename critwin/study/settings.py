@@ -29,6 +29,7 @@ from critwin.support.values import as_hours, plain
 __all__ = [
     "CURVE_SETTINGS",
     "FIELDS",
+    "FLEET_SETTINGS",
     "REPORT_SETTINGS",
     "SITING_SETTINGS",
     "WINDOW_SETTINGS",
@@ -39,12 +40,14 @@ __all__ = [
 
 WINDOW_SETTINGS = ("delta", "alpha", "drop", "years", "months", "year_start", "measure", "threshold")
 """What a window mask depends on."""
-CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by")
+CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by", "gaps")
 """What the Γ curves depend on."""
+FLEET_SETTINGS = (*WINDOW_SETTINGS, "beta", "group", "by", "region")
+"""What the events, years and heat map of a region depend on."""
 _RULES = ("n", "region", "group", "quota", "include", "exclude", "spacing", "floor")
 SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "seed")
 """What a choice of sites depends on."""
-REPORT_SETTINGS = (*SITING_SETTINGS, "by", "alphas", "train", "of", "published")
+REPORT_SETTINGS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
 _MOST_ALPHAS = 20
 _TIME_LIMITS = f"for one choice (default: {', '.join(f'{most} for {name}' for name, most in DEFAULT_SECONDS.items())})"
 _KM = number("0 km or more", lambda km: km >= 0)
@@ -123,6 +126,12 @@ class Settings:
         describe=_threshold_text,
     )
     by: str = option("region", help="what the curves are of (default: region)", choices=("region", "technology"))
+    gaps: str = option(
+        "common",
+        help="judge the curves on the windows common to all sites (default), or each region on its own gaps",
+        choices=("common", "own"),
+        describe=lambda _: "curves on each region’s own gaps",
+    )
     group: tuple[Group, ...] = option(
         (), Group.of, "NAME=SITES", "a region of your own, such as Coast=A1,A4..A9", repeats=True
     )

@@ -4,12 +4,17 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from critwin import paper
 from critwin.compute.criterion import COLUMN, Criterion, percentile_of
 from critwin.compute.gamma import GammaCurve, gamma_curve
-from critwin.compute.windows import Windows, judged_windows, step_in_hours
+from critwin.compute.masks import WindowMask, window_mask
+from critwin.compute.windows import Windows, judged_windows, step_in_hours, windows_of
 from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
+from critwin.siting.common_steps import at_common_steps
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
 from critwin.siting.rules import constraints_for
@@ -39,7 +44,12 @@ class Study:
 
     @property
     def windows(self) -> Windows:
+        """Those common to all sites, on which sites are chosen and compared."""
         return judged_windows(self.data, self.settings.delta)
+
+    @property
+    def mask(self) -> WindowMask:
+        return window_mask(self.data, self.criterion, self.windows)
 
     @property
     def all_regions(self) -> list[str]:
@@ -64,8 +74,30 @@ class Study:
     def shows_published(self) -> bool:
         return self.settings.published and self.settings.by == "region" and paper.applies_to(self.data.regions)
 
+    def with_windows(self, regions: list[str]) -> list[str]:
+        """Less any whose curve has no window, for its own gaps. If that is all of them, `curve` will say so."""
+        return [region for region in regions if self.curve_windows(region).count] or regions
+
+    def curve_windows(self, region: str) -> Windows:
+        """Perhaps none is judged."""
+        return windows_of(self.data, self.settings.delta, self._gaps_that_count(region))
+
     def curve(self, region: str) -> GammaCurve:
-        return gamma_curve(self.data, self.criterion, self.data.region_sites(region))
+        windows = judged_windows(self.data, self.settings.delta, self._gaps_that_count(region))
+        return gamma_curve(self.data, self.criterion, windows, self.data.region_sites(region))
+
+    def _gaps_that_count(self, region: str) -> NDArray[np.intp] | None:
+        return self.data.region_sites(region) if self.settings.gaps == "own" else None
+
+    @cached_property
+    def candidates(self) -> NDArray[np.intp]:
+        """The positions of the sites that the rules leave to choose from."""
+        return constraints_for(self.data, self.settings.request).candidates
+
+    @property
+    def for_yield(self) -> Dataset:
+        """The data at the steps over which the candidates' yields are compared."""
+        return at_common_steps(self.data, self.candidates)
 
     def problem(self) -> Problem:
         return Problem.of(self.data, self.criterion, self.settings.beta, self.settings.request)
@@ -104,8 +136,10 @@ def recover_settings(data: Dataset, texts: dict[str, list[str]]) -> tuple[Settin
 
 
 def _check(study: Study, changed: set[str]) -> None:
-    constraints_for(study.data, study.settings.request)
+    rules = constraints_for(study.data, study.settings.request)
     if changed & {"floor", "spacing"}:
-        highest_yield(study.problem())
+        highest_yield(rules)
     if changed & {"delta", "years", "months", "year_start", "threshold", "by"}:
-        _ = study.windows, study.criterion, study.regions
+        _ = study.criterion, study.regions
+        if not windows_of(study.data, study.settings.delta).unbroken.any():  # Gaps alone may spare some regions.
+            _ = study.windows

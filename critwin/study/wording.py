@@ -5,10 +5,11 @@ from datetime import datetime
 from fractions import Fraction
 
 from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE, measure_text
+from critwin.compute.windows import Windows
 from critwin.dataset import ALL, Dataset
 from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.study.settings import FIELDS, WINDOW_SETTINGS, Settings
-from critwin.support.values import counted, listing, plain
+from critwin.support.values import counted, listing, percent, plain
 
 __all__ = [
     "GAMMA_TITLE",
@@ -19,10 +20,12 @@ __all__ = [
     "day_text",
     "hours_text",
     "iso_time",
+    "left_out_sentence",
     "low_output",
     "options_in_use",
     "origin",
     "region_label",
+    "sentences",
     "settings_text",
     "share_text",
     "sites_text",
@@ -79,6 +82,25 @@ def options_in_use(settings: Settings) -> dict[str, str]:
         for name, setting in FIELDS.items()
         if setting.describe and getattr(settings, name) != setting.default
     }
+
+
+def left_out_sentence(windows: Windows, others_have_gaps: bool = False) -> str:
+    """Empty unless most are left out. With `others_have_gaps`, the setting `gaps` would help."""
+    if 2 * windows.left_out <= windows.wanted:
+        return ""
+    remedies = {
+        "judge each region on its own gaps": others_have_gaps,
+        "drop the gappiest sites": any(restored for _, restored in windows.worst_sites),
+        "shorten δ": windows.length > 1,
+    }
+    *first, last = [remedy for remedy, helps in remedies.items() if helps] or ["bridge longer gaps on import"]
+    offer = " or ".join(filter(None, [", ".join(first), last]))
+    return f"Most windows ({percent(windows.left_out / windows.wanted)}) are left out: {offer}."
+
+
+def sentences(*texts: str) -> str:
+    """Those that are not empty, one after another."""
+    return " ".join(filter(None, texts))
 
 
 def settings_text(settings: Settings, names: Collection[str] = (*WINDOW_SETTINGS, "beta")) -> str:

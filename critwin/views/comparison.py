@@ -68,7 +68,7 @@ def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> ComparisonView:
     listed = data.positions(site for group in marks for site in group.sites)
     membership = (Column("Set"), [group.name for group in marks for _ in group.sites])
     paper_gamma = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
-    table = site_rows(data, listed, {"Mean capacity factor": data.mean_capacity_factors}, membership)
+    table = site_rows(data, listed, {"Mean capacity factor": study.for_yield.mean_capacity_factors}, membership)
     title, caption = "Highest-yield and complementary sites", Caption(study, SITING_SETTINGS)
     return ComparisonView(
         gain_sentence(study, pair),
@@ -175,7 +175,7 @@ def front_view(study: Study, front: Sequence[Tradeoff]) -> FrontView:
     title = "A set between highest yield and lowest Γ"
     caption = Caption(study, SITING_SETTINGS, f"set {shown + 1} of {len(front)}")
     mapped = sites_map(caption, [Marks(f"Set {shown + 1}", sites, MIN_GAMMA if shown else YIELD)], title, "front-map")
-    listed = site_rows(data, data.positions(sites), {"Mean capacity factor": data.mean_capacity_factors})
+    listed = site_rows(data, data.positions(sites), {"Mean capacity factor": study.for_yield.mean_capacity_factors})
     return FrontView(
         detail + (" Click a point to see its sites." if len(front) > 1 else " No set found has a lower Γ."),
         front_exhibit(caption, front, shown),

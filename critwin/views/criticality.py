@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from critwin import paper
-from critwin.compute.masks import window_mask
-from critwin.compute.windows import can_judge, judged_windows
+from critwin.compute.windows import can_judge, windows_of
 from critwin.dataset import ALL
 from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.export.tables import Column, Table, count_column, share_column
@@ -15,7 +14,16 @@ from critwin.figures.maps import WARM, has_map, value_map
 from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS
 from critwin.study.study import Study
-from critwin.study.wording import critical_when, region_label, settings_text, share_text, sites_text, windows_text
+from critwin.study.wording import (
+    critical_when,
+    left_out_sentence,
+    region_label,
+    sentences,
+    settings_text,
+    share_text,
+    sites_text,
+    windows_text,
+)
 from critwin.support.values import listing, percent
 from critwin.views.parts import Caption, Exhibit, capacity_factor_map, colours_of, site_rows
 
@@ -23,9 +31,11 @@ __all__ = [
     "CurvesView",
     "SiteValuesView",
     "WindowLengthsView",
+    "curves_left_out",
     "curves_view",
     "gamma_table",
     "gamma_table_view",
+    "own_gaps_would_help",
     "site_values_view",
     "window_lengths_view",
 ]
@@ -54,8 +64,8 @@ class SiteValuesView:
 
 def curves_view(study: Study) -> CurvesView:
     settings = study.settings
-    curves = {region: study.curve(region) for region in study.regions}
-    first, *others = study.regions
+    curves = {region: study.curve(region) for region in study.with_windows(study.regions)}
+    first, *others = curves
     sites = sites_text(first)
     places = {
         region: f"{'for' if region in TECHNOLOGIES else 'in'} {region}" for region in others if len(others) <= 4
@@ -64,12 +74,30 @@ def curves_view(study: Study) -> CurvesView:
         f"{percent(curves[region].gamma(settings.beta))} {places[region]}" for region in others if region in places
     ]
     chart = gamma_curves(curves, settings.beta, colours_of(study), study.shows_published)
+    unjudged = [region_label(region) for region in study.regions if region not in curves]
     return CurvesView(
-        f"In {percent(curves[first].gamma(settings.beta))} of {windows_text(settings)}, "
-        f"{critical_when(settings, curves[first].n_sites, sites)}.",
-        "That share of windows is the criticality index, Γ." + (f" It is {listing(elsewhere)}." if others else ""),
+        sentences(
+            f"In {percent(curves[first].gamma(settings.beta))} of {windows_text(settings)}, "
+            f"{critical_when(settings, curves[first].n_sites, sites)}.",
+            curves_left_out(study),
+        ),
+        sentences(
+            "That share of windows is the criticality index, Γ.",
+            f"It is {listing(elsewhere)}." if elsewhere else "",
+            f"Gaps leave no window for: {listing(unjudged)}." if unjudged else "",
+        ),
         Exhibit(chart, "How often sites are low together", "gamma-curves", Caption(study, (*CURVE_SETTINGS, "beta"))),
     )
+
+
+def curves_left_out(study: Study) -> str:
+    """For the first region's curve, if most of its windows are."""
+    return left_out_sentence(study.curve_windows(study.with_windows(study.regions)[0]), own_gaps_would_help(study))
+
+
+def own_gaps_would_help(study: Study) -> bool:
+    own = study.at(gaps="own")
+    return any(own.curve_windows(region).count > study.curve_windows(region).count for region in study.regions)
 
 
 def gamma_table_view(study: Study) -> Exhibit[Table]:
@@ -82,18 +110,22 @@ def gamma_table(study: Study, betas: Sequence[Fraction]) -> Table:
     """The paper's first table: Γ by region and β."""
     colours = colours_of(study)
     rows, row_colours = [], []
-    for region in study.regions:
+    counts = [count_column("Sites")]
+    if windows_differ := study.settings.gaps == "own":
+        counts.append(count_column("Windows judged"))
+    for region in study.with_windows(study.regions):
         curve = study.curve(region)
-        rows.append([region_label(region), curve.n_sites, *map(curve.gamma, betas)])
+        sizes = [curve.n_sites, curve.windows] if windows_differ else [curve.n_sites]
+        rows.append([region_label(region), *sizes, *map(curve.gamma, betas)])
         row_colours.append(colours[region])
         if study.shows_published and region in paper.GAMMA:
             published = dict(zip(paper.BETAS, paper.GAMMA[region], strict=True))
             label = f"{region_label(region)}, published (δ = 24 h, α = 35%)"
-            rows.append([label, "", *(published.get(beta, "") for beta in betas)])
+            rows.append([label, *("" for _ in counts), *(published.get(beta, "") for beta in betas)])
             row_colours.append("")
     columns = [
         Column("Region"),
-        count_column("Sites"),
+        *counts,
         *(share_column(f"β = {share_text(beta)}") for beta in betas),
     ]
     return Table(columns, rows, row_colours)
@@ -101,16 +133,19 @@ def gamma_table(study: Study, betas: Sequence[Fraction]) -> Table:
 
 def window_lengths_view(study: Study) -> WindowLengthsView:
     """The paper's window lengths, as far as the data allows them; else the chosen one."""
-    lengths = [hours for hours in paper.DELTAS if can_judge(study.data, hours)] or [study.settings.delta]
-    by_length = {hours: {region: study.at(delta=hours).curve(region) for region in study.regions} for hours in lengths}
-    curves = {region: {hours: by_length[hours][region] for hours in lengths} for region in study.regions}
-    left_out = [f"{count:,} at {hours} h" for hours in lengths if (count := judged_windows(study.data, hours).left_out)]
+    regions, own = study.with_windows(study.regions), study.settings.gaps == "own"
+    judges = [study.data.region_sites(region) for region in regions] if own else [None]
+    lengths = [hours for hours in paper.DELTAS if all(can_judge(study.data, hours, sites) for sites in judges)]
+    lengths = lengths or [study.settings.delta]
+    curves = {region: {hours: study.at(delta=hours).curve(region) for hours in lengths} for region in regions}
+    most_left_out = {hours: max(windows_of(study.data, hours, sites).left_out for sites in judges) for hours in lengths}
+    left_out = [f"{count:,} at {hours} h" for hours, count in most_left_out.items() if count]
     absent = [str(hours) for hours in paper.DELTAS if hours not in lengths]
     detail = f"Γ at {settings_text(study.settings, ('alpha', 'threshold'))}, as the paper draws it."
     if absent:
         detail += f" This data has no windows of {listing(absent)} h."
     if left_out:
-        detail += f" Windows left out: {listing(left_out)}."
+        detail += f" Windows left out{', at most' if own else ''}: {listing(left_out)}."
     chart = window_length_panels(curves, colours_of(study), study.shows_published)
     caption = Caption(study, set(CURVE_SETTINGS) - {"delta"})
     return WindowLengthsView(detail, Exhibit(chart, "Γ by window length", "gamma-by-window-length", caption))
@@ -121,7 +156,7 @@ def site_values_view(study: Study) -> SiteValuesView:
     data, settings, caption = study.data, study.settings, Caption(study, WINDOW_SETTINGS)
     if has_map(study.whole) and settings.map == "mean":
         return SiteValuesView(map=capacity_factor_map(study))
-    critical = window_mask(data, study.criterion).critical_share_per_site()
+    critical = study.mask.critical_share_per_site()
     if has_map(study.whole):
         chart = value_map(data, critical, f"Share of {windows_text(settings)} that are critical", WARM)
         return SiteValuesView(

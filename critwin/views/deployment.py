@@ -8,7 +8,6 @@ import pandas as pd
 
 from critwin import paper
 from critwin.compute.events import whole_output
-from critwin.compute.masks import window_mask
 from critwin.dataset.site_runs import sites_in
 from critwin.export.tables import Table, count_column
 from critwin.figures.maps import Marks
@@ -18,7 +17,7 @@ from critwin.siting.result import SitingResult
 from critwin.siting.solve import Tradeoff
 from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
-from critwin.study.wording import YIELD_SET, critical_when, windows_text
+from critwin.study.wording import YIELD_SET, critical_when, left_out_sentence, sentences, windows_text
 from critwin.support.values import counted, percent
 from critwin.views.parts import Action, Caption, Exhibit, Stat, critical_count, site_rows, sites_map
 
@@ -87,13 +86,16 @@ def deployment_stats(study: Study, pair: Tradeoff) -> list[Stat]:
 def deployment_sentence(study: Study, result: SitingResult) -> str:
     n = len(result.sites)
     sites = "the chosen sites" if n == 1 else f"the {n:,} chosen sites"
-    return f"In {percent(result.gamma)} of {windows_text(study.settings)}, {critical_when(study.settings, n, sites)}."
+    return sentences(
+        f"In {percent(result.gamma)} of {windows_text(study.settings)}, {critical_when(study.settings, n, sites)}.",
+        left_out_sentence(study.windows),
+    )
 
 
 def chosen_sites_table(study: Study, result: SitingResult) -> Table:
     data = study.data
-    critical = window_mask(data, study.criterion).critical_share_per_site()
-    shares = {"Mean capacity factor": data.mean_capacity_factors, "Critical windows": critical}
+    critical = study.mask.critical_share_per_site()
+    shares = {"Mean capacity factor": study.for_yield.mean_capacity_factors, "Critical windows": critical}
     numbers = (count_column("No."), range(1, len(result.sites) + 1))
     return site_rows(data, data.positions(result.sites), shares, numbers)
 

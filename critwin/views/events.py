@@ -8,15 +8,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.compute.events import Events, fleet_output
+from critwin.compute.seasons import months_of
 from critwin.errors import InputError
 from critwin.export.names import slug
 from critwin.export.tables import Column, Table, number_column, share_column
 from critwin.figures.events import event_calendar, event_course, event_keys, return_periods
 from critwin.figures.maps import GREY, Marks, choice_map, has_map
-from critwin.figures.theme import MIN_GAMMA, YIELD, Figure
+from critwin.figures.theme import MIN_GAMMA, MUTED, YIELD, Figure
 from critwin.siting.solve import Tradeoff
 from critwin.study.fleet import Fleet
-from critwin.study.settings import SITING_SETTINGS, WINDOW_SETTINGS
+from critwin.study.periods import months_text
+from critwin.study.settings import FLEET_SETTINGS, SITING_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import (
     MIN_GAMMA_SET,
@@ -24,7 +26,9 @@ from critwin.study.wording import (
     critical_when,
     day_text,
     hours_text,
+    left_out_sentence,
     region_label,
+    sentences,
     sites_text,
     windows_text,
 )
@@ -43,7 +47,10 @@ __all__ = [
     "one_event_view",
 ]
 
-EVENTS_EXPLAINED = "The deficit is the energy by which the sites’ mean output fell short of α, in full-load hours."
+EVENTS_EXPLAINED = (
+    "The deficit is the energy by which the sites’ mean output fell short of α, in full-load hours. "
+    "One that touches a gap, a cut or an end of the record lasted at least so long."
+)
 _SETS = {
     "yield": (YIELD_SET, "the highest-yield sites", YIELD),
     "min-gamma": (MIN_GAMMA_SET, "the complementary sites", MIN_GAMMA),
@@ -78,17 +85,20 @@ def events_view(study: Study, pairs: Sequence[Tradeoff]) -> EventsView:
     fleet, sites, colour = shown_fleet(study, pairs)
     events, of = fleet.events, study.settings.of
     sets = [Action(label, {"of": name}, name == of) for name, (label, *_) in _SETS.items()]
-    caption = Caption(study, (*WINDOW_SETTINGS, "beta", "region"))
+    caption = Caption(study, FLEET_SETTINGS, windows=fleet.windows)
     if needs_choice(study):
-        caption = Caption(study, SITING_SETTINGS, f"events of {sites}")
-    calendar = event_calendar(study.data, events, study.windows.covered, colour)
+        caption = Caption(study, SITING_SETTINGS, f"events of {sites}", fleet.windows)
+    calendar = event_calendar(study.data, events, fleet.windows.covered, colour)
     returns = None
     if len(events):
         returns = Exhibit(return_periods(events, colour), "How rare long events are", "return-periods", caption)
     return EventsView(
-        events_sentence(events, sites),
-        f"An event is an unbroken run of {windows_text(study.settings)} in which "
-        f"{critical_when(study.settings, len(fleet.sites), 'these sites')}.",
+        events_sentence(fleet, sites),
+        sentences(
+            f"An event is an unbroken run of {windows_text(study.settings)} in which "
+            f"{critical_when(study.settings, len(fleet.sites), 'these sites')}.",
+            f"Their own gaps leave out {counted(fleet.windows.left_out, 'window')}." if fleet.windows.left_out else "",
+        ),
         [*region_choices(study, {"of": "region"}, pressed=of == "region"), *sets],
         Exhibit(calendar, "When events fall", "event-calendar", caption),
         returns,
@@ -96,18 +106,27 @@ def events_view(study: Study, pairs: Sequence[Tradeoff]) -> EventsView:
     )
 
 
-def events_sentence(events: Events, sites: str) -> str:
-    subject = sites[0].upper() + sites[1:] if sites.startswith("the ") else sites
+def events_sentence(fleet: Fleet, sites: str) -> str:
+    events, subject = fleet.events, sites[0].upper() + sites[1:] if sites.startswith("the ") else sites
+    left_out = left_out_sentence(fleet.windows)
     if not len(events):
-        return f"{subject} had no event. A higher α, a lower β or a shorter δ may find some."
+        return sentences(f"{subject} had no event. A higher α, a lower β or a shorter δ may find some.", left_out)
     longest = int(events.hours.argmax())
-    rate = len(events) / events.record_years
+    rate, months = len(events) / events.record_years, months_of(fleet.season)
+    season = f" in {months_text(months)}" if 0 < len(months) < 12 else ""
     often = f", about {rate:,.{0 if rate > 9.5 else 1}f} a year" if events.record_years > 1.5 else ""
-    return (
-        f"{subject} had {counted(len(events), 'event')}{often}. "
-        f"{'The longest' if len(events) > 1 else 'It'} lasted {hours_text(events.hours[longest])}, "
-        f"from {day_text(events.start[longest])}."
+    return sentences(
+        f"{subject} had {counted(len(events), 'event')}{season}{often}.",
+        f"{'The longest' if len(events) > 1 else 'It'} lasted {_duration(events, longest)}, "
+        f"from {day_text(events.start[longest])}.",
+        left_out,
     )
+
+
+def _duration(events: Events, at: int, starts: bool = False) -> str:
+    """`starts` says that it opens a sentence."""
+    bound = "At least " if starts else "at least "
+    return (bound if events.at_least[at] else "") + hours_text(events.hours[at])
 
 
 def events_table(events: Events) -> Table:
@@ -115,12 +134,14 @@ def events_table(events: Events) -> Table:
     columns = [
         Column("Start, UTC"),
         Column("End, UTC"),
+        Column("Lasted"),
         Column("Hours", "{:,g}".format, numeric=True),
         share_column("Mean capacity factor"),
         number_column("Deficit, hours", 1),
     ]
     times = (list(each.strftime("%Y-%m-%d %H:%M")) for each in (events.start, events.end))
-    numbers = (each.tolist() for each in (events.hours, events.mean_capacity_factor, events.deficit))
+    bounds = np.where(events.at_least, "at least", "")
+    numbers = (each.tolist() for each in (bounds, events.hours, events.mean_capacity_factor, events.deficit))
     rows, keys = list(zip(*times, *numbers, strict=True)), event_keys(events)
     order = np.argsort(-events.hours, kind="stable")
     return Table(columns, [rows[at] for at in order], keys=[keys[at] for at in order])
@@ -155,21 +176,26 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> OneEventView:
     at = int(picked[0] if len(picked) else events.hours.argmax())
     during = slice(events.first[at], events.stop[at])
     shares = fleet.down_during(during)
-    down = shares >= 0.5
+    down, producing, unknown = shares >= 0.5, shares < 0.5, np.isnan(shares)
     offered = data.region_sites(region)
-    caption = Caption(study, SITING_SETTINGS, f"event from {events.start[at]:%Y-%m-%d %H:%M} UTC")
+    caption = Caption(study, SITING_SETTINGS, f"event from {events.start[at]:%Y-%m-%d %H:%M} UTC", fleet.windows)
     by_yield, by_gamma = data.positions(pairs[0].highest_yield.sites), data.positions(pairs[0].min_gamma.sites)
 
     def fared(name: str, sites: NDArray[np.intp], colour: str, symbol: str) -> SetInEvent:
-        output = percent(float(fleet_output(data, sites, during).mean()))
-        text = f"{name}: {down[sites].sum():,} of {len(sites):,} down; {output} of capacity over the event"
+        output = f"{percent(float(fleet_output(data, sites, during).mean()))} of capacity over the event"
+        more = f"{unknown[sites].sum():,} not judged, for gaps" if unknown[sites].any() else output
+        text = f"{name}: {down[sites].sum():,} of {len(sites):,} down; {more}"
         title, subject = f"The {slug(name)} sites in one event", f"event-{slug(name)}-sites"
         if not has_map(study.whole):
-            states = (Column("State"), np.where(down[sites], "down", "producing").tolist())
+            states = (
+                Column("State"),
+                np.select([down, producing], ["down", "producing"], "not judged")[sites].tolist(),
+            )
             return SetInEvent(text, table=Exhibit(site_rows(data, sites, {}, states), title, subject, caption))
         marks = [
             Marks("Chosen, down", list(data.sites.index[sites[down[sites]]]), "white", symbol, colour),
-            Marks("Chosen, producing", list(data.sites.index[sites[~down[sites]]]), colour, symbol),
+            Marks("Chosen, producing", list(data.sites.index[sites[producing[sites]]]), colour, symbol),
+            Marks("Chosen, not judged", list(data.sites.index[sites[unknown[sites]]]), MUTED, "x-thin-open", MUTED),
         ]
         chart = choice_map(data, offered, marks, (shares, "Share of the event spent down", GREY))
         return SetInEvent(text, map=Exhibit(chart, title, subject, caption))
@@ -181,11 +207,14 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> OneEventView:
     }
     course = event_course(*_around(study, during, lines), (events.start[at], events.end[at]), fleet.alpha)
     return OneEventView(
-        f"{'' if len(picked) else 'The longest: '}{hours_text(events.hours[at])} from "
+        f"{'' if len(picked) else 'The longest: '}{_duration(events, at, starts=len(picked) > 0)} from "
         f"{day_text(events.start[at])}, at a mean capacity factor of {percent(events.mean_capacity_factor[at])}.",
         Exhibit(course, "Output during one event", "one-event", caption),
-        f"{down[offered].sum():,} of {len(offered):,} sites were down: critical in at least half of the "
-        "event’s critical windows.",
+        sentences(
+            f"{down[offered].sum():,} of {(~unknown[offered]).sum():,} sites were down: critical in at least half of "
+            "the event’s critical windows.",
+            f"Gaps leave {unknown[offered].sum():,} more not judged." if unknown[offered].any() else "",
+        ),
         fared(YIELD_SET, by_yield, YIELD, "square"),
         fared(MIN_GAMMA_SET, by_gamma, MIN_GAMMA, "circle"),
     )

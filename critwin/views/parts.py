@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from critwin.compute.windows import Windows
 from critwin.dataset import ALL, Dataset
 from critwin.export.names import file_stem
 from critwin.export.tables import Column, Table, number_column, share_column
@@ -42,10 +43,15 @@ class Caption:
     """The settings that a reader must know: not those that the exhibit varies or ignores."""
     about: str = ""
     """What else it takes to tell what is shown."""
+    windows: Windows | None = None
+    """Those that are judged, if not the common ones."""
 
     @property
     def settings(self) -> str:
-        left_out = self.study.windows.left_out if "delta" in self.stated else 0
+        differ_by_region = "gaps" in self.stated and self.study.settings.gaps == "own"
+        left_out = (
+            (self.windows or self.study.windows).left_out if "delta" in self.stated and not differ_by_region else 0
+        )
         remarks = "; ".join(filter(None, [self.about, f"{left_out:,} windows left out" if left_out else ""]))
         return " · ".join(filter(None, [settings_text(self.study.settings, self.stated), remarks]))
 
@@ -136,7 +142,7 @@ def sites_map(caption: Caption, marks: Sequence[Marks], title: str, subject: str
     if not has_map(study.whole):
         return None
     return Exhibit(
-        choice_map(study.data, study.data.region_sites(study.settings.region), marks), title, subject, caption
+        choice_map(study.for_yield, study.data.region_sites(study.settings.region), marks), title, subject, caption
     )
 
 

@@ -12,18 +12,17 @@ from critwin.compute.yearly import Yearly
 from critwin.errors import InputError
 from critwin.export.tables import Column, Table, count_column, setting_column, share_column
 from critwin.figures.sensitivity import gamma_by_year, gamma_heat_map
-from critwin.study.fleet import SWEEP_ALPHAS, Fleet, sweep_deltas
+from critwin.study.fleet import SWEEP_ALPHAS, Fleet
 from critwin.study.periods import year_text
-from critwin.study.settings import CURVE_SETTINGS
+from critwin.study.settings import FLEET_SETTINGS
 from critwin.study.study import Study
-from critwin.study.wording import share_text, sites_text
+from critwin.study.wording import left_out_sentence, sentences, share_text, sites_text
 from critwin.support.values import percent
 from critwin.views.parts import Action, Caption, SeriesView, colours_of, region_choices
 
 __all__ = ["YearsView", "heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
 
 _MOST_VALUES_TO_BISECT = 10_000_000
-_STATED = {*CURVE_SETTINGS, "beta", "region"}
 
 
 @dataclass(frozen=True)
@@ -34,14 +33,15 @@ class YearsView:
 
 
 def heat_view(study: Study) -> SeriesView:
-    settings, deltas = study.settings, sweep_deltas(study)
+    settings, fleet = study.settings, Fleet.of_region(study, study.settings.region)
+    deltas = fleet.sweep_deltas()
     is_bisected = settings.threshold == SITE_QUANTILE and settings.measure != "mean"
     if is_bisected and study.data.levels.size > _MOST_VALUES_TO_BISECT:
         raise InputError(
             "A percentile with a quantile for each site takes too long to map here. "
             "Use the mean, or the command critwin sensitivity."
         )
-    curves = Fleet.of_region(study, settings.region).sweep(deltas, SWEEP_ALPHAS)
+    curves = fleet.sweep(deltas, SWEEP_ALPHAS)
     gammas = np.array([[curve.gamma(settings.beta) for curve in row] for row in curves])
     return SeriesView.of(
         f"Γ at β = {share_text(settings.beta)}. Click a cell to move the sliders there.",
@@ -49,7 +49,7 @@ def heat_view(study: Study) -> SeriesView:
         sweep_table(gammas.tolist(), deltas, SWEEP_ALPHAS),
         "Γ by threshold and window length",
         "sensitivity",
-        Caption(study, _STATED - {"delta", "alpha"}),
+        Caption(study, set(FLEET_SETTINGS) - {"delta", "alpha"}),
     )
 
 
@@ -60,15 +60,20 @@ def sweep_table(gammas: Sequence[Sequence[float]], deltas: Sequence[Fraction], a
 
 def years_view(study: Study) -> YearsView:
     region = study.settings.region
-    years = Fleet.of_region(study, region).by_year()
-    chart, caption = gamma_by_year(years, colours_of(study)[region]), Caption(study, _STATED)
+    fleet = Fleet.of_region(study, region)
+    years, caption = fleet.by_year, Caption(study, FLEET_SETTINGS, windows=fleet.windows)
+    chart = gamma_by_year(years, colours_of(study)[region])
     series = SeriesView.of(
         interval_sentence(years), chart, years_table(years), "Γ year by year", "gamma-by-year", caption
     )
-    return YearsView(years_sentence(years, sites_text(region)), region_choices(study), series)
+    return YearsView(years_sentence(fleet, sites_text(region)), region_choices(study), series)
 
 
-def years_sentence(years: Yearly, sites: str) -> str:
+def years_sentence(fleet: Fleet, sites: str) -> str:
+    return sentences(_range_sentence(fleet.by_year, sites), left_out_sentence(fleet.windows))
+
+
+def _range_sentence(years: Yearly, sites: str) -> str:
     whole = f"{percent(years.gamma)} of windows are critical for {sites}"
     full, gammas = years.years[years.is_full], years.gammas[years.is_full]
     if len(full) < 2:

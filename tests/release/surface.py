@@ -77,8 +77,8 @@ def flags(command):
     return sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*[a-z]|-n\b", printed(command, "--help").split("\n\n")[0])))
 
 
-def json_answer(command):
-    return json.loads(printed(command, "farms", "--json", *shlex.split(ANALYSES[command])))
+def json_answer(command, *more):
+    return json.loads(printed(command, "farms", "--json", *shlex.split(ANALYSES[command]), *more))
 
 
 def python_answer(name):
@@ -120,6 +120,7 @@ def _record(folder):
         "read_options": [option.name for option in dataclasses.fields(ReadOptions)],
         "flags": {command: flags(command) for command in COMMANDS},
         "json": {command: json_answer(command) for command in ANALYSES},
+        "json_without_gaps": {command: json_answer(command, "--drop", "s2") for command in ANALYSES},
         "python": {name: python_answer(name) for name in CALLS},
     }
     shutil.copytree(home, folder / "home", ignore=shutil.ignore_patterns("cache", ".lock"))

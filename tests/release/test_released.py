@@ -69,7 +69,25 @@ def test_commands_keep_their_flags(command):
 
 @pytest.mark.parametrize("command", RELEASED["json"])
 def test_commands_keep_their_json(command):
-    assert_holds(surface.json_answer(command), RELEASED["json"][command])
+    assert_holds(surface.json_answer(command, "--drop", "s2"), RELEASED["json_without_gaps"][command])
+
+
+@pytest.mark.parametrize("command", RELEASED["json"])
+def test_commands_keep_their_json_with_gaps(command):
+    """Events, years and the heat map are now of a region's own gaps, and yields of the candidates' common steps."""
+    now, then = surface.json_answer(command), RELEASED["json"][command]
+    if command in ("events", "yearly", "sensitivity"):
+        now, then = ([each for each in reply["results"] if each["region"] != "Süd"] for reply in (now, then))
+    elif command not in ("gamma", "info"):
+        now, then = map(lowest_counts, (now, then))
+    assert_holds(now, then)
+
+
+def lowest_counts(reply):
+    pairs = [reply["train"], reply["test"]] if "train" in reply else reply.get("results", [{"min_gamma": reply}])[-1:]
+    return [
+        {name: pair["min_gamma"][name] for name in ("critical_windows", "windows", "sites_to_drop")} for pair in pairs
+    ]
 
 
 def test_import_keeps_its_json(cli, tmp_path):

@@ -85,7 +85,7 @@ class Case:
             name: list(map(str, value if isinstance(value, list) else [value])) for name, value in self.options.items()
         }
         study = Study(self.data, Settings().updated(texts | {"method": ["exact"]}))
-        return Run(study.problem(), study.settings.effort, highest_yield(study.problem()))
+        return Run(study.problem(), study.settings.effort, highest_yield(study.problem().constraints))
 
 
 @settings(max_examples=150)

@@ -75,7 +75,7 @@ def test_the_share_of_an_event_that_each_site_spent_down():
 def test_winters_count_as_whole_years_of_record():
     table = pd.DataFrame({"a": 0.1}, pd.date_range("2000-01-01", "2007-12-31", freq="D"))
     found = critwin.events(load_table(table), 24, 0.5, 1, months=[1], years="2000-2003")
-    assert (len(found), found.attrs["record_years"], found["return_period_years"].max()) == (4, 4, 1)
+    assert (len(found), found.attrs["record_years"], found["return_period_years"].max()) == pytest.approx((4, 4, 1))
 
 
 @pytest.mark.parametrize(
@@ -83,13 +83,13 @@ def test_winters_count_as_whole_years_of_record():
 )
 def test_the_sweep_is_gamma_at_each_pair(options):
     table, deltas, alphas = random_table(7, 400, 6), [1, 5, 30], [0, 0.3, 0.55, 1]
-    table.iloc[100, 0] = np.nan
+    table.iloc[100, 0] = table.iloc[200, 1] = np.nan
     data = load_table(table, "BABAAB")
     found = critwin.sensitivity(data, deltas, alphas, beta=0.6, region="A", **options)
     for delta, alpha in product(deltas, alphas):
-        assert found.sel(delta=delta, alpha=alpha) == critwin.criticality(data, delta, alpha, 0.6, **options).sel(
-            region="A"
-        )
+        assert found.sel(delta=delta, alpha=alpha) == critwin.criticality(
+            data, delta, alpha, 0.6, gaps="own", **options
+        ).sel(region="A")
 
 
 def daily(n_years):

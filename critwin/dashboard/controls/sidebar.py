@@ -25,6 +25,7 @@ _THRESHOLDS = {
     SITE_MEAN: "share of each site’s mean",
     SITE_QUANTILE: "quantile of each site’s windows",
 }
+_GAPS = {"common": "common to all sites", "own": "each region on its own gaps"}
 _RELATIONS = {"=": "exactly", ">=": "at least", "<=": "at most"}
 
 
@@ -37,6 +38,7 @@ def window_controls(data: Dataset) -> list[Component | None]:
         field("Judge a window by its", dropdown("measure", _MEASURES, "measure")),
         field("Percentile, 0 to 100", text_box("measure", "percentile"), "inline", id="percentile", hidden=True),
         field("α is a", dropdown("threshold", thresholds)),
+        field("Windows of the curves", dropdown("gaps", _GAPS)),
         field("Curves by", dropdown("by", {"region": "region", "technology": "technology"})) if data.groups else None,
     ]
     return [

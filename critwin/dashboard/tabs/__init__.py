@@ -20,13 +20,15 @@ class Tab:
     """What it adds to the sidebar."""
     reads_settings: bool = True
     """If not, the sliders and what goes with them are hidden."""
+    has_own_gaps: bool = False
+    """Whether it judges the chosen region on its own gaps, not on the windows common to all sites."""
 
 
 TABS = {
     "criticality": Tab("Criticality", criticality.layout),
     "deployment": Tab("Deployment", deployment.layout, siting_controls),
     "comparison": Tab("Comparison", comparison.layout, siting_controls),
-    "events": Tab("Events", events.layout, siting_controls),
-    "sensitivity": Tab("Sensitivity", sensitivity.layout),
+    "events": Tab("Events", events.layout, siting_controls, has_own_gaps=True),
+    "sensitivity": Tab("Sensitivity", sensitivity.layout, has_own_gaps=True),
     "data": Tab("Data", data.layout, data.data_sets, reads_settings=False),
 }

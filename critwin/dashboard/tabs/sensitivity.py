@@ -10,12 +10,10 @@ from critwin.dashboard.controls.link import action_buttons, change_settings, cho
 from critwin.dashboard.grids import table
 from critwin.dashboard.panels import panel, study_of
 from critwin.dataset import Dataset
-from critwin.study.settings import CURVE_SETTINGS
+from critwin.study.settings import FLEET_SETTINGS
 from critwin.views.sensitivity import heat_view, years_view
 
 __all__ = ["layout"]
-
-_READS = (*CURVE_SETTINGS, "beta", "region")
 
 
 def layout(data: Dataset) -> Component:
@@ -24,12 +22,12 @@ def layout(data: Dataset) -> Component:
         card("Γ by threshold and window length", table("heat-table"), kind="across last"),
     ]
     cards = [
-        panel("heat", _READS, *heat, mild=True),
+        panel("heat", FLEET_SETTINGS, *heat, mild=True),
         card("Year by year", html.P(id="years-detail", className="help"), graph("years-chart")),
         card("Γ in each year", table("years-table"), kind="across"),
     ]
     opening = [answer("years-answer"), chooser("Sites", "years-sets")]
-    return panel("years", _READS, *opening, html.Div(cards, className="halves tall"), pace="drag")
+    return panel("years", FLEET_SETTINGS, *opening, html.Div(cards, className="halves tall"), pace="drag")
 
 
 @callback(
