@@ -11,8 +11,10 @@ if TYPE_CHECKING:
     from critwin.dataset import Dataset
     from critwin.io.loading import load
     from critwin.siting.result import SitingResult
+    from critwin.study.presets import PRESETS
 
 __all__ = [
+    "PRESETS",
     "Dataset",
     "InputError",
     "SitingResult",
@@ -36,6 +38,7 @@ _MODULE_OF = {
     "Dataset": "critwin.dataset",
     "SitingResult": "critwin.siting.result",
     "load": "critwin.io.loading",
+    "PRESETS": "critwin.study.presets",
 }
 
 

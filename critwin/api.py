@@ -16,13 +16,15 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.siting.request import as_quotas
 from critwin.siting.result import SitingResult
-from critwin.siting.solve import Tradeoff, solve
+from critwin.siting.solve import solve
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study import choice_series
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet
 from critwin.study.groups import Group
 from critwin.study.periods import spans
 from critwin.study.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.study.study import Study
+from critwin.study.usual_weather import fleet_notice, regions_notice, thresholds_notice
 from critwin.study.wording import origin
 from critwin.support.values import as_hours, as_list
 
@@ -105,7 +107,7 @@ def criticality(
             "windows_left_out": ("region", [each.left_out for each in windows]),
         },
         name="gamma",
-        attrs=_about(study, windows[-1]),
+        attrs=_about(study, windows[-1], regions_notice(study)),
     )
 
 
@@ -124,14 +126,22 @@ def compare(
     delta: float,
     alpha: Shares = paper.ALPHAS,
     beta: float,
+    train: Iterable[int] | str | None = None,
     **options: Unpack[SitingOptions],
 ) -> pd.DataFrame:
     """The highest-yield sites against the min-Γ sites, a row for each `alpha`.
 
-    `gamma_gain` is ΔΓ, NaN where the yield set's Γ is 0; `capacity_factor_loss` is Δu.
+    `gamma_gain` is ΔΓ, NaN where the yield set's Γ is 0; `capacity_factor_loss` is Δu. `evidence` says how far ΔΓ
+    can be trusted, from the counts of windows and events, its 95% interval (`gamma_gain_low` to `gamma_gain_high`),
+    and `gamma_gain_held_out`, which is the gain of sets chosen on the years `train` in the other years.
     """
-    study = _study(data, (*SITING_SETTINGS, "alphas"), n=n, delta=delta, alphas=alpha, beta=beta, **options)
-    return _frame(data, choice_series.over_thresholds(study), alpha=list(map(float, study.settings.alphas)))
+    known = (*SITING_SETTINGS, "alphas", "train")
+    study = _study(data, known, n=n, delta=delta, alphas=alpha, beta=beta, train=train, **options)
+    pairs = choice_series.over_thresholds(study)
+    table = _frame(study, pairs, alpha=[np.nan if each is None else float(each) for each in study.alphas])
+    table["gamma_gain_held_out"] = np.array([pair.held_out_gain for pair in pairs], float)
+    table.attrs["notice"] = thresholds_notice(study, pairs)
+    return table
 
 
 def front(
@@ -139,15 +149,16 @@ def front(
 ) -> pd.DataFrame:
     """Sets from the highest yield to the lowest Γ, none beaten on both by another; columns as for `compare`."""
     study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
-    return _frame(data, choice_series.along_front(study))
+    return _frame(study, choice_series.along_front(study))
 
 
 def sizes(
     data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
 ) -> pd.DataFrame:
     """Γ against the number of sites, around `n` and without quotas; columns as for `compare`."""
-    pairs = choice_series.over_sizes(_study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options))
-    return _frame(data, pairs, n=[len(pair.min_gamma.sites) for pair in pairs])
+    study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
+    pairs = choice_series.over_sizes(study)
+    return _frame(study, pairs, n=[len(pair.min_gamma.sites) for pair in pairs])
 
 
 def holdout(
@@ -163,7 +174,7 @@ def holdout(
     """Both sets, chosen on the years `train` (the first half by default): a row for those, and one for the others."""
     study = _study(data, (*SITING_SETTINGS, "train"), n=n, delta=delta, alpha=alpha, beta=beta, train=train, **options)
     return _frame(
-        data, choice_series.held_out(study), years=[spans(years) for years in choice_series.split_years(study)]
+        study, choice_series.held_out(study), years=[spans(years) for years in choice_series.split_years(study)]
     )
 
 
@@ -174,7 +185,9 @@ def events(data: Dataset, delta: float, alpha: float, beta: float, **options: Un
     """
     fleet = _fleet(data, delta=delta, alpha=alpha, beta=beta, **options)
     table = fleet.events.frame()
-    table.attrs = _about(fleet.study, fleet.windows) | {"record_years": fleet.events.record_years}
+    table.attrs = _about(fleet.study, fleet.windows, fleet_notice(fleet, "these sites")) | {
+        "record_years": fleet.events.record_years
+    }
     return table
 
 
@@ -184,7 +197,10 @@ def yearly(data: Dataset, delta: float, alpha: float, beta: float, **options: Un
     years = fleet.by_year
     columns = {"critical_windows": years.critical, "windows": years.windows, "gamma": years.gammas}
     table = pd.DataFrame(columns, pd.Index(years.years, name="year"))
-    table.attrs = _about(fleet.study, fleet.windows) | {"gamma": years.gamma, "interval": years.interval}
+    table.attrs = _about(fleet.study, fleet.windows, fleet_notice(fleet, "these sites")) | {
+        "gamma": years.gamma,
+        "interval": years.interval,
+    }
     return table
 
 
@@ -219,7 +235,7 @@ def _fleet(data: Any, sites: Iterable[str] | None = None, **values: Any) -> Flee
     return Fleet.of_sites(study, [sites] if isinstance(sites, str) else list(map(str, sites)))
 
 
-def _about(study: Study, windows: Windows) -> dict[Any, Any]:
+def _about(study: Study, windows: Windows, notice: str) -> dict[Any, Any]:
     counts = {
         "windows": windows.count,
         "windows_left_out": windows.left_out,
@@ -229,6 +245,7 @@ def _about(study: Study, windows: Windows) -> dict[Any, Any]:
         "delta": float(study.settings.delta),
         "alpha": float(study.settings.alpha),
         **counts,
+        "notice": notice,
         "origin": origin(study.data),
     }
 
@@ -255,7 +272,7 @@ def _texts(name: str, value: Any) -> list[str]:
     return texts if FIELDS[name].repeats else [",".join(texts)]
 
 
-def _frame(data: Dataset, pairs: list[Tradeoff], **leading: list[Any]) -> pd.DataFrame:
+def _frame(study: Study, pairs: list[Tradeoff], **leading: list[Any]) -> pd.DataFrame:
     rows = pd.DataFrame(
         {
             "gamma_yield": pair.highest_yield.gamma,
@@ -269,11 +286,17 @@ def _frame(data: Dataset, pairs: list[Tradeoff], **leading: list[Any]) -> pd.Dat
             "windows_left_out": pair.min_gamma.windows_left_out,
             "sites_yield": pair.highest_yield.sites,
             "sites_min": pair.min_gamma.sites,
+            "critical_windows_yield": pair.highest_yield.critical_windows,
+            "critical_windows_min": pair.min_gamma.critical_windows,
+            "events_yield": pair.evidence.yield_events,
+            "events_min": pair.evidence.min_gamma_events,
+            **dict(zip(("gamma_gain_low", "gamma_gain_high"), pair.evidence.interval or (np.nan, np.nan), strict=True)),
+            "evidence": pair.verdict,
         }
         for pair in pairs
     )
     table = pd.concat([pd.DataFrame(leading), rows], axis=1).astype(
         {"gamma_gain": float, "capacity_factor_loss": float}
     )
-    table.attrs["origin"] = origin(data)
+    table.attrs["origin"] = origin(study.data)
     return table

@@ -16,6 +16,7 @@ __all__ = [
     "GAMMA_DELTA",
     "SITING_DELTA",
     "TRADEOFF",
+    "YEARS",
     "Case",
     "applies_to",
 ]
@@ -25,6 +26,7 @@ BETAS = tuple(Fraction(tenths, 10) for tenths in range(5, 11))
 DELTAS = tuple(map(Fraction, (1, 24, 72, 168)))
 GAMMA_DELTA = Fraction(24)
 SITING_DELTA = Fraction(168)
+YEARS = frozenset(range(2008, 2018))
 
 GAMMA = {
     "France": (0.851, 0.804, 0.748, 0.666, 0.509, 0.106),
@@ -57,8 +59,11 @@ class Case:
     def texts(self) -> dict[str, list[str]]:
         """Its settings, as in a link."""
         shared = {"delta": [plain(SITING_DELTA)], "alpha": [plain(ALPHA)], "beta": ["1"], "n": ["5"]}
-        no_rules: dict[str, list[str]] = {name: [] for name in ("include", "exclude", "spacing", "floor")}
-        return shared | no_rules | {"region": [self.region], "quota": list(self.quotas)}
+        shared |= {"measure": ["mean"], "threshold": ["fixed"]}
+        unset: dict[str, list[str]] = {
+            name: [] for name in ("years", "months", "include", "exclude", "spacing", "floor")
+        }
+        return shared | unset | {"region": [self.region], "quota": list(self.quotas)}
 
 
 CASES = (

@@ -4,10 +4,11 @@ from argparse import Namespace
 from fractions import Fraction
 
 from critwin.cli.flags import read_options
-from critwin.cli.printing import print_notes
+from critwin.cli.printing import ALPHA_UNUSED, print_notes
 from critwin.compute.criterion import as_beta
 from critwin.dataset import Dataset
 from critwin.io.loading import load
+from critwin.study.presets import preset_texts
 from critwin.study.settings import FIELDS, Settings
 from critwin.study.study import Study
 from critwin.support.progress import TerminalProgress
@@ -20,9 +21,10 @@ def load_data(arguments: Namespace) -> Dataset:
 
 
 def setting_texts(arguments: Namespace) -> dict[str, list[str]]:
-    """The settings given, over the command's defaults."""
+    """The settings given, over those of a preset, over the command's defaults."""
+    preset = preset_texts(name) if (name := getattr(arguments, "alpha_preset", None)) else {}
     given = {name: texts for name in FIELDS if (texts := getattr(arguments, f"setting_{name}", None))}
-    return {name: [text] for name, text in arguments.default_texts.items()} | given
+    return {name: [text] for name, text in arguments.default_texts.items()} | preset | given
 
 
 def split_list(texts: list[str]) -> list[str]:
@@ -34,10 +36,12 @@ def studies_and_betas(arguments: Namespace) -> tuple[list[Study], list[Fraction]
     """A study for each of the listed δ and α, and the listed β."""
     texts = setting_texts(arguments)
     betas = [as_beta(text) for text in split_list(texts.pop("beta"))]
+    deltas, alphas = split_list(texts.pop("delta")), split_list(texts.pop("alpha"))
+    if len(alphas) > 1 and not Settings().updated(texts).uses_alpha:
+        print_notes([ALPHA_UNUSED])
+        alphas = alphas[:1]
     combinations = [
-        Settings().updated(texts | {"delta": [delta], "alpha": [alpha]})
-        for delta in split_list(texts["delta"])
-        for alpha in split_list(texts["alpha"])
+        Settings().updated(texts | {"delta": [delta], "alpha": [alpha]}) for delta in deltas for alpha in alphas
     ]
     data = load_data(arguments)
     print_notes(data.provenance.notes)

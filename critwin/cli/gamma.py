@@ -4,13 +4,14 @@ from argparse import Namespace
 from typing import Any
 
 from critwin.cli.arguments import load_data, setting_texts, split_list, studies_and_betas
-from critwin.cli.printing import gamma_record, left_out_line, print_json, print_notes, print_text
+from critwin.cli.printing import gamma_record, left_out_line, print_json, print_notes, print_text, with_presets
 from critwin.compute.criterion import as_alpha
 from critwin.compute.windows import step_in_hours
 from critwin.dataset import ALL
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet
 from critwin.study.settings import Settings
 from critwin.study.study import Study
+from critwin.study.usual_weather import fleet_notice, regions_notice
 from critwin.study.wording import (
     iso_time,
     low_output,
@@ -31,6 +32,7 @@ def gamma(arguments: Namespace) -> None:
     for study in studies:
         regions = study.regions if study.settings.gaps == "own" else [ALL]
         print_notes(left_out_line(study, study.curve_windows(region), region) for region in regions)
+    print_notes(with_presets(regions_notice(study)) for study in studies)
     if not arguments.json:
         print_text(studies[0].data, *(f"{_gamma_title(study)}\n{gamma_table(study, betas)}" for study in studies))
         return
@@ -138,6 +140,7 @@ def _cases(arguments: Namespace) -> list[tuple[str, Fleet]]:
     studies, betas = studies_and_betas(arguments)
     cases = [case for study in studies for beta in betas for case in _fleets(study.at(beta=beta), arguments)]
     print_notes(left_out_line(fleet.study, fleet.windows, region) for region, fleet in cases)
+    print_notes(with_presets(fleet_notice(fleet, sites_text(region))) for region, fleet in cases)
     return cases
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from critwin import __version__, paper
 from critwin.cli.flags import add_fetch_options, add_flag, add_read_options, add_storing_options
 from critwin.hosting.options import Hosting
+from critwin.study.presets import PRESETS
 from critwin.study.settings import CURVE_SETTINGS, FIELDS, FLEET_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.support.options import options_of
 from critwin.support.values import plain
@@ -54,7 +55,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     site.add_argument("--out", metavar="FILE", help="also write the sites to a .csv or .geojson file")
     compare = command("compare", "siting:compare", "Set the highest-yield sites against the min-Γ sites.")
     alphas = ",".join(map(plain, paper.ALPHAS))
-    _add_analysis(compare, SITING_SETTINGS, _SITING_DEFAULTS | {"alpha": alphas}, lists=["alpha"])
+    _add_analysis(compare, (*SITING_SETTINGS, "train"), _SITING_DEFAULTS | {"alpha": alphas}, lists=["alpha"])
     front = command("front", "siting:front", "List the best sets from the highest yield to the lowest Γ.")
     _add_analysis(front, SITING_SETTINGS, _SITING_DEFAULTS)
     sizes = command("sizes", "siting:sizes", "Find Γ for other numbers of sites.")
@@ -105,6 +106,9 @@ def _add_settings(
         remark = "; a comma-separated list" if name in lists else ""
         remark += f" (default: {defaults[name]})" if name in defaults else ""
         add_flag(group, FIELDS[name], remark, dest=f"setting_{name}", action="append")
+        if name == "alpha":
+            help = "sets --alpha and --threshold: 35%% of capacity, 10%% of capacity, or each site's lowest 5%%"
+            group.add_argument("--preset", dest="alpha_preset", choices=list(PRESETS), help=help)
 
 
 def _add_data(parser: argparse.ArgumentParser, required: bool) -> None:

@@ -10,7 +10,18 @@ from critwin.dataset import ALL, Dataset
 from critwin.study.study import Study
 from critwin.study.wording import data_summary, origin, sites_text
 
-__all__ = ["gamma_record", "left_out_fields", "left_out_line", "print_json", "print_notes", "print_text"]
+__all__ = [
+    "ALPHA_UNUSED",
+    "gamma_record",
+    "left_out_fields",
+    "left_out_line",
+    "print_json",
+    "print_notes",
+    "print_text",
+    "with_presets",
+]
+
+ALPHA_UNUSED = "The thresholds come from the site table, so --alpha is not used."
 
 
 def print_json(data: Dataset, result: dict[str, Any]) -> None:
@@ -27,6 +38,11 @@ def print_notes(notes: Iterable[str]) -> None:
     """Each that is not empty, once."""
     for note in dict.fromkeys(filter(None, notes)):
         print(f"Note: {note}", file=sys.stderr)
+
+
+def with_presets(notice: str) -> str:
+    """The notice that Γ describes usual weather, if there is one, and its remedy."""
+    return notice and f"{notice} Try --preset drought or --preset rare."
 
 
 def left_out_line(study: Study, windows: Windows, region: str = ALL) -> str:

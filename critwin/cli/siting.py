@@ -6,30 +6,41 @@ from pathlib import Path
 from typing import Any
 
 from critwin.cli.arguments import load_data, setting_texts
-from critwin.cli.printing import left_out_fields, left_out_line, print_json, print_notes, print_text
+from critwin.cli.printing import (
+    ALPHA_UNUSED,
+    left_out_fields,
+    left_out_line,
+    print_json,
+    print_notes,
+    print_text,
+    with_presets,
+)
 from critwin.errors import InputError
 from critwin.export.site_files import SITE_FORMATS
 from critwin.siting.result import SitingResult
-from critwin.siting.solve import Tradeoff
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study import choice_series
 from critwin.study.settings import Settings
 from critwin.study.study import Study
-from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, share_text
+from critwin.study.usual_weather import choice_notice, thresholds_notice
+from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, left_out_sentence, sentences, share_text
 from critwin.support.progress import TerminalProgress
 from critwin.support.safe_writing import write_bytes
 from critwin.support.values import listing
 from critwin.views.comparison import (
+    GAIN_EXPLAINED,
+    front_evidence,
     front_table,
-    holdout_sentence,
-    holdout_table,
-    sizes_table,
-    thresholds_explained,
-    thresholds_table,
+    holdout_view,
+    sizes_view,
+    thresholds_view,
 )
 from critwin.views.deployment import chosen_sites_table, deployment_sentence, deployment_stats
+from critwin.views.evidence import EVIDENCE_EXPLAINED, doubts_sentence, held_out_sentence
 
 __all__ = ["compare", "front", "holdout", "site", "sizes"]
 
+_EXPLAINED = f"{GAIN_EXPLAINED} {EVIDENCE_EXPLAINED}"
 _RESULT_FIELDS = ("method", "sites", "critical_windows", "windows", "gamma", "mean_capacity_factor", "status")
 
 
@@ -40,6 +51,7 @@ def site(arguments: Namespace) -> None:
     study = _study(arguments, setting_texts(arguments))
     (pair,) = _run(choice_series.one_choice, study)
     result = pair.min_gamma
+    print_notes([with_presets(choice_notice(study, result))])
     if arguments.json:
         by_paper = pair.elimination and _fields(study, pair.elimination)
         print_json(study.data, _fields(study, result) | {"elimination": by_paper})
@@ -55,16 +67,28 @@ def compare(arguments: Namespace) -> None:
     texts["alphas"] = [",".join(texts.pop("alpha"))]
     study = _study(arguments, texts)
     pairs = _run(choice_series.over_thresholds, study)
-    by_alpha = dict(zip(study.settings.alphas, pairs, strict=False))
+    by_alpha = dict(zip(study.alphas, pairs, strict=False))
+    unused = "" if study.settings.uses_alpha else ALPHA_UNUSED
+    print_notes(
+        [
+            unused,
+            thresholds_notice(study, pairs),
+            *(held_out_sentence(study, pair) for pair in pairs if not pair.held_out),
+        ]
+    )
     if arguments.json:
-        results = [{"alpha": float(alpha)} | _pair_fields(study, pair) for alpha, pair in by_alpha.items()]
+        results = [
+            {"alpha": None if alpha is None else float(alpha)} | _pair_fields(study, pair)
+            for alpha, pair in by_alpha.items()
+        ]
         print_json(study.data, {"results": results})
         return
-    sites = [f"{YIELD_SET}: {listing(pairs[0].highest_yield.sites, 20)}"] + [
-        f"{MIN_GAMMA_SET} at α = {share_text(alpha)} ({pair.min_gamma.status}): {listing(pair.min_gamma.sites, 20)}"
-        for alpha, pair in by_alpha.items()
-    ]
-    print_text(study.data, thresholds_table(study, pairs), thresholds_explained(study), "\n".join(sites))
+    sites = [f"{YIELD_SET}: {listing(pairs[0].highest_yield.sites, 20)}"]
+    for alpha, pair in by_alpha.items():
+        at = "" if alpha is None else f" at α = {share_text(alpha)}"
+        sites.append(f"{MIN_GAMMA_SET}{at} ({pair.min_gamma.status}): {listing(pair.min_gamma.sites, 20)}")
+    view = thresholds_view(study, pairs)
+    _print_gains(study, pairs, view.series.table.content, view.evidence.content, _EXPLAINED, "\n".join(sites))
 
 
 def front(arguments: Namespace) -> None:
@@ -73,7 +97,7 @@ def front(arguments: Namespace) -> None:
     if arguments.json:
         print_json(study.data, {"results": [_pair_fields(study, pair) for pair in pairs]})
     else:
-        print_text(study.data, front_table(pairs))
+        _print_gains(study, pairs, front_table(pairs), front_evidence(pairs), _EXPLAINED)
 
 
 def sizes(arguments: Namespace) -> None:
@@ -83,7 +107,8 @@ def sizes(arguments: Namespace) -> None:
         results = [{"n": len(pair.min_gamma.sites)} | _pair_fields(study, pair) for pair in pairs]
         print_json(study.data, {"results": results})
     else:
-        print_text(study.data, sizes_table(pairs), thresholds_explained(study))
+        view = sizes_view(study, pairs)
+        _print_gains(study, pairs, view.series.table.content, view.evidence.content, _EXPLAINED)
 
 
 def holdout(arguments: Namespace) -> None:
@@ -96,7 +121,15 @@ def holdout(arguments: Namespace) -> None:
         }
         print_json(study.data, by_role)
     else:
-        print_text(study.data, holdout_sentence(study, pairs), holdout_table(study, pairs))
+        view = holdout_view(study, pairs)
+        opening = sentences(view.series.detail, left_out_sentence(study.windows))
+        print_text(study.data, opening, view.series.table.content, view.evidence.content)
+
+
+def _print_gains(study: Study, pairs: list[Tradeoff], *paragraphs: object) -> None:
+    """Any doubt goes first."""
+    opening = sentences(doubts_sentence(pairs), left_out_sentence(study.windows))
+    print_text(study.data, *filter(None, [opening, *paragraphs]))
 
 
 def _study(arguments: Namespace, texts: dict[str, list[str]]) -> Study:
@@ -133,8 +166,16 @@ def _fields(study: Study, result: SitingResult) -> dict[str, Any]:
 
 def _pair_fields(study: Study, pair: Tradeoff) -> dict[str, Any]:
     return {
-        "yield": _fields(study, pair.highest_yield),
-        "min_gamma": _fields(study, pair.min_gamma),
+        "yield": _fields(study, pair.highest_yield) | {"events": pair.evidence.yield_events},
+        "min_gamma": _fields(study, pair.min_gamma) | {"events": pair.evidence.min_gamma_events},
         "gamma_gain": pair.gamma_gain,
         "capacity_factor_loss": pair.capacity_factor_loss,
+        "gamma_gain_interval": pair.evidence.interval,
+        "evidence": pair.verdict,
+        "held_out": pair.held_out and _held_out_fields(study, pair.held_out),
     }
+
+
+def _held_out_fields(study: Study, pair: Tradeoff) -> dict[str, Any]:
+    years = choice_series.split_years(study)[1]
+    return {"years": sorted(years)} | _pair_fields(study.at(years=years), pair)

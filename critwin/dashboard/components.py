@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from critwin.dashboard.grids import grid_of, table
 from critwin.figures.standalone import standalone_layout
 from critwin.figures.theme import Figure
+from critwin.views.comparison import GainsView
 from critwin.views.parts import Exhibit, SeriesView, Stat
 
 __all__ = [
@@ -19,8 +20,12 @@ __all__ = [
     "delete_button",
     "field",
     "figure_of",
+    "gains_of",
+    "gains_outputs",
+    "gains_parts",
     "graph",
     "map_graph",
+    "notice",
     "row",
     "series_of",
     "series_outputs",
@@ -48,6 +53,11 @@ def attributes(**named: Any) -> dict[str, Any]:
 def answer(id: str) -> Component:
     """The sentence that a tab opens with."""
     return html.H2(id=id, className="answer")
+
+
+def notice(id: str) -> Component:
+    """A line on how not to read the answer. It takes no room while it is empty."""
+    return html.P(id=id, className="caution", role="status")
 
 
 def card(title: str, *body: Any, tools: Any = None, kind: str = "", **props: Any) -> Component:
@@ -132,3 +142,16 @@ def series_outputs(name: str) -> list[Output]:
 def series_of(view: SeriesView) -> Drawn:
     """The values for `series_outputs`."""
     return view.detail, figure_of(view.chart), grid_of(view.table)
+
+
+def gains_parts(name: str) -> list[Component]:
+    return [*series_parts(name), table(f"{name}-evidence")]
+
+
+def gains_outputs(name: str) -> list[Output]:
+    return [*series_outputs(name), Output(f"{name}-evidence", "children")]
+
+
+def gains_of(view: GainsView) -> tuple[Any, ...]:
+    """The values for `gains_outputs`."""
+    return *series_of(view.series), grid_of(view.evidence)

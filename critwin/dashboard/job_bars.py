@@ -14,7 +14,7 @@ from critwin.dashboard.panels import panel, reply, study_of
 from critwin.dashboard.served import served
 from critwin.errors import InputError
 from critwin.siting.rules import constraints_for
-from critwin.siting.solve import Tradeoff
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import SERIES_READS, Series, computed, from_json, recall, to_json
 from critwin.study.study import Study
 

@@ -28,6 +28,8 @@ def file_stem(study: Study, subject: str, reads: Collection[str] = ("delta", "al
         "alpha": plain(round(settings.alpha * 100, 2)),
         "beta": plain(round(settings.beta * 100, 2)),
     }
+    if not settings.uses_alpha:
+        del values["alpha"]
     parts = ["critwin", "synthetic" * provenance.synthetic, slug(provenance.name), subject]
     parts += [slug(settings.region)] * ("region" in reads and settings.region != ALL)
     parts += [slug(text) for name, text in options_in_use(settings).items() if name in reads]

@@ -35,7 +35,7 @@ def _records(study: Study, result: SitingResult) -> list[dict[str, Any]]:
     return sites.assign(
         mean_capacity_factor=study.for_yield.mean_capacity_factors[positions],
         delta_hours=float(settings.delta),
-        alpha=float(settings.alpha),
+        alpha=float(settings.alpha) if settings.uses_alpha else None,
         beta=float(settings.beta),
         **{name: ",".join(settings.texts()[name]) for name in options_in_use(settings) if name in SITING_SETTINGS},
         gamma_of_set=result.gamma,

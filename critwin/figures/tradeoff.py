@@ -8,24 +8,29 @@ import numpy as np
 import pandas as pd
 
 from critwin import paper
-from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure, axis, figure, share_axis
-from critwin.siting.solve import Tradeoff
+from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure, axis, figure, share_axis, tint
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.wording import GAMMA_TITLE, MIN_GAMMA_SET, YIELD_SET
 from critwin.support.values import percent
 
 __all__ = ["front_chart", "gain_and_loss", "gamma_by_period", "gamma_by_size", "output_over_time"]
 
 _MOST_POINTS = 200
+_LOWEST_INTERVAL_SHOWN = -0.5
 _PERIODS = {"hour": ("h", 1), "day": ("D", 24), "week": ("7D", 168), "month": ("MS", 730), "year": ("YS", 8766)}
 
 
 def gain_and_loss(by_alpha: dict[Fraction, Tradeoff], published: bool) -> Figure:
-    """ΔΓ and Δu against α. An undefined value leaves a hole in its line."""
+    """ΔΓ and Δu against α, with ΔΓ's intervals and held-out values. An undefined value leaves a hole in its line."""
     alphas, pairs = [float(alpha) for alpha in sorted(by_alpha)], [by_alpha[alpha] for alpha in sorted(by_alpha)]
+    gain = _series("ΔΓ, with 95% interval", alphas, [pair.gamma_gain for pair in pairs], MIN_GAMMA, "circle")
     traces = [
-        _series("ΔΓ: fewer critical windows", alphas, [pair.gamma_gain for pair in pairs], MIN_GAMMA, "circle"),
+        gain | {"error_y": _error_bars(pairs)},
         _series("Δu: less energy", alphas, [pair.capacity_factor_loss for pair in pairs], YIELD, "square"),
     ]
+    if any(pair.held_out for pair in pairs):
+        held_out = _series("ΔΓ, held out", alphas, [pair.held_out_gain for pair in pairs], MIN_GAMMA, "circle-open")
+        traces.append(held_out | {"mode": "markers"})
     if published:
         gains, losses = zip(*paper.TRADEOFF.values(), strict=True)
         for name, values, colour in (("ΔΓ, published", gains, MIN_GAMMA), ("Δu, published", losses, YIELD)):
@@ -33,10 +38,27 @@ def gain_and_loss(by_alpha: dict[Fraction, Tradeoff], published: bool) -> Figure
             traces.append(trace | {"mode": "markers"})
     return figure(
         traces,
-        xaxis=share_axis("α: low-output threshold, as a share of capacity"),
-        yaxis=share_axis("Change from highest yield", rangemode="tozero"),
+        xaxis=share_axis("α: low-output threshold"),
+        yaxis=share_axis(
+            "Change from highest yield", range=_gain_range(traces, pairs), zeroline=True, zerolinecolor=MUTED
+        ),
         hovermode="x unified",
     )
+
+
+def _error_bars(pairs: Sequence[Tradeoff]) -> dict[str, Any]:
+    gains = np.array([pair.gamma_gain for pair in pairs], float)
+    low, high = np.array([pair.evidence.interval or (np.nan, np.nan) for pair in pairs]).reshape(-1, 2).T
+    above, below = np.nan_to_num([high - gains, gains - low]).tolist()
+    return {"array": above, "arrayminus": below, "color": tint(MIN_GAMMA, 0.5), "thickness": 1.5, "width": 3}
+
+
+def _gain_range(traces: Sequence[dict[str, Any]], pairs: Sequence[Tradeoff]) -> list[float]:
+    """Every point, and the intervals down to a point: that of a few events can reach many times −100%."""
+    points = [0, *(value for trace in traces for value in trace["y"] if value is not None)]
+    ends = [max(end, _LOWEST_INTERVAL_SHOWN) for pair in pairs for end in pair.evidence.interval or ()]
+    low, high = min(points + ends), max(0.01, *points, *ends)
+    return [low - 0.04 * (high - low), high + 0.04 * (high - low)]
 
 
 def front_chart(front: Sequence[Tradeoff], shown: int | None) -> Figure:

@@ -10,20 +10,21 @@ from critwin import __version__, paper
 from critwin.compute.windows import left_out_note
 from critwin.errors import InputError
 from critwin.export.tables import Table
-from critwin.siting.solve import Tradeoff
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study import choice_series
 from critwin.study.choice_series import computed
 from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, origin, settings_text
+from critwin.study.wording import data_summary, origin, sentences, settings_text
 from critwin.support.options import flag
 from critwin.support.progress import Progress
-from critwin.views.comparison import comparison_view, front_exhibit, holdout_view, thresholds_view
+from critwin.views.comparison import comparison_view, front_exhibit, gain_sentence, holdout_view, thresholds_view
 from critwin.views.criticality import curves_view, gamma_table_view, site_values_view, window_lengths_view
 from critwin.views.deployment import deployment_view
 from critwin.views.events import EVENTS_EXPLAINED, events_view
+from critwin.views.evidence import counts_sentence, held_out_sentence
 from critwin.views.overview import overview_view
-from critwin.views.parts import Caption, Exhibit
+from critwin.views.parts import Caption, Exhibit, proof_sentences
 from critwin.views.sensitivity import heat_view, years_view
 
 __all__ = ["Numbered", "Report", "gather"]
@@ -94,7 +95,7 @@ def gather(study: Study, progress: Progress) -> Report:
 
     report = Report(study)
     _criticality(report)
-    chosen = run(choice_series.one_choice, 0)
+    chosen = run(choice_series.checked_choice, 0)
     _siting(report, chosen, run)
     _paper_cases(report, run)
     _events_and_years(report, chosen)
@@ -105,29 +106,29 @@ def _criticality(report: Report) -> None:
     study = report.study
     data, curves = overview_view(study), curves_view(study)
     report.add("Data", data.answer, data.table, data.map, data.power_curve, left_out_note(study.data, study.windows))
-    report.findings.append(f"{curves.answer} {curves.detail}")
+    report.findings.append(sentences(curves.answer, curves.detail, curves.notice))
     section = "How often sites are low together"
-    report.add(section, curves.answer, curves.chart, gamma_table_view(study))
+    report.add(section, curves.answer, curves.notice, curves.chart, gamma_table_view(study))
     report.add(section, window_lengths_view(study).chart, site_values_view(study.at(map="critical")).map)
 
 
 def _siting(report: Report, chosen: list[Tradeoff], run: Callable[..., list[Tradeoff]]) -> None:
     study = report.study
     deployment, comparison = deployment_view(study, chosen), comparison_view(study, chosen)
-    report.findings += [f"{deployment.answer} {comparison.detail}", comparison.answer]
-    report.add("Where to build", deployment.answer, deployment.map, deployment.table)
+    (pair,) = chosen
+    gain = sentences(gain_sentence(study, pair), counts_sentence(pair), held_out_sentence(study, pair))
+    report.findings += [sentences(deployment.answer, proof_sentences(pair)), gain]
+    report.add("Where to build", deployment.answer, deployment.notice, deployment.map, deployment.table)
     section = "Yield against complementarity"
-    report.add(section, comparison.answer, comparison.map or comparison.table)
+    report.add(section, gain, comparison.map or comparison.table)
     by_alpha = thresholds_view(study, run(choice_series.over_thresholds, 1))
-    report.add(section, by_alpha.detail, by_alpha.chart, by_alpha.table)
+    chart = by_alpha.series.chart if study.settings.uses_alpha else None
+    report.add(section, by_alpha.series.detail, chart, by_alpha.series.table, by_alpha.evidence)
     if len(front := run(choice_series.along_front, 2)) > 1:
         report.add(section, front_exhibit(Caption(study, SITING_SETTINGS), front))
-    try:
+    if pair.held_out:
         holdout = holdout_view(study, run(choice_series.held_out, 3))
-        report.findings.append(holdout.detail)
-        report.add(section, holdout.detail, holdout.table)
-    except InputError as reason:
-        report.add(section, f"The choice was not checked on other years. {reason}")
+        report.add(section, holdout.series.detail, holdout.series.table, holdout.evidence)
 
 
 def _paper_cases(report: Report, run: Callable[..., list[Tradeoff]]) -> None:

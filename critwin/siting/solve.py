@@ -1,7 +1,7 @@
 """Running a method by name, and setting its choice against the highest-yield sites."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,8 +15,9 @@ from critwin.siting.result import SitingResult, result_of
 from critwin.siting.rules import Choice
 from critwin.siting.run import Run, Watch, unwatched
 from critwin.siting.search import tabu
+from critwin.siting.tradeoff import Tradeoff
 
-__all__ = ["Tradeoff", "solve", "tradeoff"]
+__all__ = ["solve", "tradeoff"]
 
 _BASELINES = {"yield": lambda problem: highest_yield(problem.constraints), "elimination": elimination}
 _SEARCH_SHARE = {"search": 1.0, "auto": 0.5, "exact": 0.1}
@@ -61,36 +62,12 @@ def _compile(with_exact: bool) -> None:
         proving.compile_kernels()
 
 
-@dataclass(frozen=True)
-class Tradeoff:
-    """The highest-yield sites against the min-Γ sites."""
-
-    highest_yield: SitingResult
-    min_gamma: SitingResult
-    elimination: SitingResult | None = None
-    """The paper's algorithm, where it can honour the rules and another method was asked for."""
-
-    @property
-    def gamma_gain(self) -> float | None:
-        """ΔΓ = (Γ_yield - Γ_min) / Γ_yield; None where Γ_yield is 0."""
-        return _relative_drop(self.highest_yield.critical_windows, self.min_gamma.critical_windows)
-
-    @property
-    def capacity_factor_loss(self) -> float | None:
-        """Δu = (u_yield - u_min) / u_yield; None where u_yield is 0."""
-        return _relative_drop(self.highest_yield.mean_capacity_factor, self.min_gamma.mean_capacity_factor)
-
-
 def tradeoff(
     problem: Problem, effort: Effort, watch: Callable[[float, Tradeoff], None], starts: Iterable[SitingResult] = ()
 ) -> Tradeoff:
     by_yield = solve(problem, Effort("yield"))
-    best = solve(problem, effort, lambda share, so_far: watch(share, Tradeoff(by_yield, so_far)), starts)
-    pair = Tradeoff(by_yield, best)
+    best = solve(problem, effort, lambda share, so_far: watch(share, Tradeoff.of(problem, by_yield, so_far)), starts)
+    pair = Tradeoff.of(problem, by_yield, best)
     if effort.method in DEFAULT_SECONDS and can_eliminate(problem.constraints):
         return replace(pair, elimination=solve(problem, Effort("elimination")))
     return pair
-
-
-def _relative_drop(before: float, after: float) -> float | None:
-    return (before - after) / before if before else None

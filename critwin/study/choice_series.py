@@ -20,7 +20,8 @@ from critwin.siting.problem import Problem
 from critwin.siting.request import DEFAULT_SECONDS, Request
 from critwin.siting.result import SitingResult, result_of
 from critwin.siting.rules import constraints_for
-from critwin.siting.solve import Tradeoff, tradeoff
+from critwin.siting.solve import tradeoff
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.periods import years_text
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
@@ -32,6 +33,7 @@ __all__ = [
     "OnProgress",
     "Series",
     "along_front",
+    "checked_choice",
     "choose",
     "computed",
     "from_json",
@@ -55,6 +57,7 @@ _SIZE_FACTORS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.5, 2)
 _QUICK_SHARE = Fraction(1, 5)
 _ENOUGH_DAYS = 30
 _MEGABYTES = 50
+_CACHE_VERSION = 2  # Raise it when a result's fields or meaning change.
 
 
 def unreported(share: float, results: list[Tradeoff]) -> None:
@@ -75,11 +78,20 @@ def one_choice(study: Study, report: OnProgress = unreported, choose: Choose = c
     return [choose(study, report)]
 
 
+def checked_choice(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
+    """One choice, and then its check on other years."""
+    pair = choose(study, lambda share, so_far: report(share / 2, so_far))
+    return [_checked(study, pair, _step(report, 1, 2, [pair]), choose)]
+
+
 def over_thresholds(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
-    """A choice for each of the settings' `alphas`."""
-    alphas, done = study.settings.alphas, list[Tradeoff]()
-    for number, alpha in enumerate(alphas):
-        done.append(choose(study.at(alpha=alpha), _step(report, number, len(alphas), done)))
+    """A choice for each of the study's `alphas`, and then each one's check on other years."""
+    studies = [study if alpha is None else study.at(alpha=alpha) for alpha in study.alphas]
+    steps, done = 2 * len(studies), list[Tradeoff]()
+    for number, each in enumerate(studies):
+        done.append(choose(each, _step(report, number, steps, done)))
+    for number, each in enumerate(studies):
+        done[number] = _checked(each, done[number], _step(report, len(studies) + number, steps, done), choose)
     return done
 
 
@@ -87,14 +99,14 @@ def along_front(study: Study, report: OnProgress = unreported, choose: Choose = 
     """From the yield set to the min-Γ set: the lowest Γ under ever lower floors, less any set that another beats."""
     study = study if study.settings.method in DEFAULT_SECONDS else study.at(method="auto")
     lowest = choose(study, _step(report, 0, _FRONT_FLOORS + 1, []))
-    by_yield = lowest.highest_yield
+    problem, by_yield = study.problem(), lowest.highest_yield
     found = [by_yield, lowest.min_gamma]
     floors = np.linspace(by_yield.mean_capacity_factor, lowest.min_gamma.mean_capacity_factor, _FRONT_FLOORS + 2)
     for number, floor in enumerate(floors[1:-1] if floors[0] > floors[-1] else (), start=1):
-        step = _step(report, number, _FRONT_FLOORS + 1, _unbeaten(by_yield, found))
+        step = _step(report, number, _FRONT_FLOORS + 1, _unbeaten(problem, by_yield, found))
         best = _choose_quickly(study.at(floor=Fraction(floor)), step, found).min_gamma
         found.append(replace(best, lower_bound=lowest.min_gamma.lower_bound))  # Its own holds only under its floor.
-    return _unbeaten(by_yield, found)
+    return _unbeaten(problem, by_yield, found)
 
 
 def over_sizes(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
@@ -124,12 +136,13 @@ def held_out(study: Study, report: OnProgress = unreported, choose: Choose = cho
         result_of(problem, result.method, testing.data.positions(result.sites), problem.unavoidable)
         for result in (chosen.highest_yield, chosen.min_gamma)
     )
-    return [chosen, Tradeoff(*scored)]
+    return [chosen, Tradeoff.of(problem, *scored)]
 
 
 SERIES_READS: dict[Series, tuple[str, ...]] = {
     one_choice: SITING_SETTINGS,
-    over_thresholds: (*(name for name in SITING_SETTINGS if name != "alpha"), "alphas"),
+    checked_choice: (*SITING_SETTINGS, "train"),
+    over_thresholds: (*(name for name in SITING_SETTINGS if name != "alpha"), "alphas", "train"),
     along_front: SITING_SETTINGS,
     over_sizes: SITING_SETTINGS,
     held_out: (*SITING_SETTINGS, "train"),
@@ -152,6 +165,13 @@ def split_years(study: Study) -> tuple[frozenset[int], frozenset[int]]:
     return train, years - train
 
 
+def _checked(study: Study, pair: Tradeoff, report: OnProgress, choose: Choose) -> Tradeoff:
+    try:
+        return replace(pair, held_out=held_out(study, report, choose)[1])
+    except InputError as reason:
+        return replace(pair, why_not_held_out=str(reason))
+
+
 def _choose_quickly(study: Study, report: OnProgress, starts: Sequence[SitingResult] = ()) -> Tradeoff:
     """One of many points on a chart gets a fraction of the time, and no proof."""
     if study.settings.method in DEFAULT_SECONDS:
@@ -166,12 +186,12 @@ def _step(report: OnProgress, number: int, steps: int, done: list[Tradeoff]) -> 
     return lambda share, _: report((number + share) / steps, list(done))
 
 
-def _unbeaten(by_yield: SitingResult, results: list[SitingResult]) -> list[Tradeoff]:
+def _unbeaten(problem: Problem, by_yield: SitingResult, results: list[SitingResult]) -> list[Tradeoff]:
     front: list[SitingResult] = []
     for result in sorted(results, key=lambda result: (-result.mean_capacity_factor, result.critical_windows)):
         if not front or result.critical_windows < front[-1].critical_windows:
             front.append(result)
-    return [Tradeoff(by_yield, result) for result in front]
+    return [Tradeoff.of(problem, by_yield, result) for result in front]
 
 
 def recall(series: Series, study: Study) -> list[Tradeoff] | None:
@@ -194,7 +214,7 @@ def _choose_once(study: Study, report: OnProgress) -> Tradeoff:
 
 def _key(series: Series, study: Study) -> str:
     data, settings = study.data, study.settings.query(SERIES_READS[series])
-    return f"{__version__} {series.__name__} {data.fingerprint} {data.sites_fingerprint} {settings}"
+    return f"{__version__} {_CACHE_VERSION} {series.__name__} {data.fingerprint} {data.sites_fingerprint} {settings}"
 
 
 def to_json(pairs: list[Tradeoff]) -> list[dict[str, Any]]:
@@ -202,4 +222,4 @@ def to_json(pairs: list[Tradeoff]) -> list[dict[str, Any]]:
 
 
 def from_json(pairs: list[dict[str, Any]]) -> list[Tradeoff]:
-    return [Tradeoff(**{name: SitingResult(**result) for name, result in pair.items() if result}) for pair in pairs]
+    return list(map(Tradeoff.from_json, pairs))

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from critwin.compute.criterion import COLUMN, SITE_QUANTILE
+from critwin.compute.criterion import SITE_QUANTILE
 from critwin.compute.events import Events, find_events
 from critwin.compute.gamma import GammaCurve, critical_together
 from critwin.compute.masks import WindowMask, window_mask
@@ -95,7 +95,7 @@ class Fleet:
         return [hours for hours in lengths if can_judge(data, hours, self.sites)] or [self.study.settings.delta]
 
     def sweep(self, deltas: Sequence[Fraction], alphas: Sequence[Fraction]) -> list[list[GammaCurve]]:
-        if self.study.settings.threshold.startswith(COLUMN) and len(alphas) > 1:
+        if not self.study.settings.uses_alpha and len(alphas) > 1:
             raise InputError("The thresholds come from the site table, so there is no α to vary.")
         return curves_over(self.study.data, self.study.criterion, self.sites, deltas, alphas)
 

@@ -161,6 +161,10 @@ class Settings:
     """A time within the event that is shown."""
 
     @property
+    def uses_alpha(self) -> bool:
+        return not self.threshold.startswith(COLUMN)
+
+    @property
     def request(self) -> Request:
         return Request(self.n, self.region, self.quota, self.include, self.exclude, self.spacing, self.floor)
 

@@ -1,5 +1,6 @@
 """A data set under some settings: what the dashboard and the command line both start from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin import paper
-from critwin.compute.criterion import COLUMN, Criterion, percentile_of
+from critwin.compute.criterion import COLUMN, FIXED, Criterion, percentile_of
 from critwin.compute.gamma import GammaCurve, gamma_curve
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.compute.windows import Windows, judged_windows, step_in_hours, windows_of
@@ -37,7 +38,7 @@ class Study:
     @cached_property
     def criterion(self) -> Criterion:
         settings, percentile = self.settings, percentile_of(self.settings.measure)
-        if not settings.threshold.startswith(COLUMN):
+        if settings.uses_alpha:
             return Criterion(settings.delta, settings.alpha, percentile, settings.threshold)
         listed = listed_alphas(self.data, settings.threshold.removeprefix(COLUMN))
         return Criterion(settings.delta, Fraction(0), percentile, COLUMN, listed.tobytes())
@@ -71,8 +72,22 @@ class Study:
         return names[:-1] if others and len(self.data.region_sites(first)) == self.data.n_sites else names
 
     @property
+    def alphas(self) -> Sequence[Fraction | None]:
+        """Those to compare. Thresholds from the site table are a single case, without an α."""
+        return self.settings.alphas if self.settings.uses_alpha else [None]
+
+    @property
     def shows_published(self) -> bool:
-        return self.settings.published and self.settings.by == "region" and paper.applies_to(self.data.regions)
+        """Only beside what is defined as the paper's figures are."""
+        settings = self.settings
+        is_alike = (settings.months, settings.measure, settings.threshold, settings.by) == (
+            None,
+            "mean",
+            FIXED,
+            "region",
+        )
+        is_same_period = settings.years is None or (settings.years, settings.year_start) == (paper.YEARS, 1)
+        return settings.published and is_alike and is_same_period and paper.applies_to(self.data.regions)
 
     def with_windows(self, regions: list[str]) -> list[str]:
         """Less any whose curve has no window, for its own gaps. If that is all of them, `curve` will say so."""

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import datetime
 from fractions import Fraction
 
-from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE, measure_text
+from critwin.compute.criterion import FIXED, SITE_MEAN, SITE_QUANTILE, measure_text
 from critwin.compute.windows import Windows
 from critwin.dataset import ALL, Dataset
 from critwin.dataset.technologies import TECHNOLOGIES
@@ -107,7 +107,7 @@ def settings_text(settings: Settings, names: Collection[str] = (*WINDOW_SETTINGS
     """Those of the named settings that a reader needs to make sense of a result."""
     texts = {
         "delta": f"δ = {float(settings.delta):g} h",
-        "alpha": "" if settings.threshold.startswith(COLUMN) else f"α = {share_text(settings.alpha)}",
+        "alpha": f"α = {share_text(settings.alpha)}" if settings.uses_alpha else "",
         "beta": f"β = {share_text(settings.beta)}",
         **options_in_use(settings),
         "drop": f"without {listing(settings.drop, 3)}" if settings.drop else "",

@@ -5,17 +5,28 @@ from dataclasses import dataclass
 from typing import Any
 
 from critwin import paper
+from critwin.compute.criterion import COLUMN
 from critwin.export.tables import Column, Table, count_column, setting_column, share_column
 from critwin.figures.maps import Marks
 from critwin.figures.theme import MIN_GAMMA, YIELD, Figure
 from critwin.figures.tradeoff import front_chart, gain_and_loss, gamma_by_period, gamma_by_size
-from critwin.siting.solve import Tradeoff
-from critwin.study.choice_series import split_years
-from critwin.study.periods import years_text
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
-from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, windows_text
-from critwin.support.values import listing, percent
+from critwin.study.usual_weather import choice_notice, thresholds_notice
+from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, left_out_sentence, sentences, windows_text
+from critwin.support.values import counted, listing, percent
+from critwin.views.evidence import (
+    EVIDENCE_EXPLAINED,
+    against_yield,
+    counts_sentence,
+    doubt_sentence,
+    doubts_sentence,
+    evidence_table,
+    gain_stats,
+    held_out_sentence,
+    split_texts,
+)
 from critwin.views.parts import (
     Action,
     Caption,
@@ -23,33 +34,39 @@ from critwin.views.parts import (
     SeriesView,
     Stat,
     critical_count,
-    proof_sentence,
+    proof_sentences,
+    published_hidden,
     site_rows,
     sites_map,
 )
 
 __all__ = [
+    "GAIN_EXPLAINED",
     "ComparisonView",
     "FrontView",
+    "GainsView",
     "comparison_view",
+    "front_evidence",
     "front_exhibit",
     "front_table",
     "front_view",
-    "holdout_sentence",
-    "holdout_table",
+    "gain_sentence",
     "holdout_view",
-    "sizes_table",
     "sizes_view",
-    "thresholds_explained",
-    "thresholds_table",
     "thresholds_view",
 ]
+
+GAIN_EXPLAINED = (
+    "The complementary sites (min-Γ set) avoid a share ΔΓ of the highest-yield sites’ critical windows, and "
+    "give up a share Δu of their mean capacity factor u."
+)
 
 
 @dataclass(frozen=True)
 class ComparisonView:
     answer: str
     detail: str
+    notice: str
     stats: list[Stat]
     map: Exhibit[Figure] | None
     table: Exhibit[Table]
@@ -67,13 +84,13 @@ def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> ComparisonView:
     data = study.data
     listed = data.positions(site for group in marks for site in group.sites)
     membership = (Column("Set"), [group.name for group in marks for _ in group.sites])
-    paper_gamma = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
     table = site_rows(data, listed, {"Mean capacity factor": study.for_yield.mean_capacity_factors}, membership)
     title, caption = "Highest-yield and complementary sites", Caption(study, SITING_SETTINGS)
     return ComparisonView(
-        gain_sentence(study, pair),
-        proof_sentence(pair.min_gamma) + paper_gamma,
-        _stats(pair),
+        sentences(gain_sentence(study, pair), left_out_sentence(study.windows)),
+        sentences(proof_sentences(pair), "" if pair.held_out else held_out_sentence(study, pair)),
+        choice_notice(study, pair.min_gamma, "the complementary sites"),
+        _stats(study, pair),
         sites_map(caption, marks, title, "comparison-map"),
         Exhibit(table, title, "comparison-sites", caption),
     )
@@ -84,51 +101,67 @@ def gain_sentence(study: Study, pair: Tradeoff, subject: str = "Complementary si
     gain, loss = pair.gamma_gain, pair.capacity_factor_loss or 0
     if gain is None:
         return f"The highest-yield sites have no {windows}, so there is nothing to gain: ΔΓ is undefined."
+    if pair.verdict == "same sites":
+        return f"No set was found with fewer {windows} than the highest-yield sites, so there is no gain."
     change = (
         f"{percent(abs(gain))} {'fewer' if gain > 0 else 'more'} {windows} than" if gain else f"as many {windows} as"
     )
     energy = f"{percent(abs(loss))} {'less' if loss > 0 else 'more'} energy" if loss else "the same energy"
-    return f"{subject} have {change} the highest-yield sites, and {energy}."
+    return sentences(doubt_sentence(pair), f"{subject} have {change} the highest-yield sites, and {energy}.")
 
 
-def thresholds_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
-    chart = gain_and_loss(dict(zip(study.settings.alphas, pairs, strict=False)), study.shows_published)
-    title, caption = "Gain in Γ and loss of yield, by threshold", Caption(study, set(SITING_SETTINGS) - {"alpha"})
-    return SeriesView.of(
-        thresholds_explained(study), chart, thresholds_table(study, pairs), title, "gain-and-loss", caption
-    )
+@dataclass(frozen=True)
+class GainsView:
+    """A series of gains, and how sure each is."""
+
+    series: SeriesView
+    evidence: Exhibit[Table]
+
+    @classmethod
+    def of(cls, series: SeriesView, evidence: Table) -> "GainsView":
+        beside = series.table
+        return cls(series, Exhibit(evidence, "How sure each gain is", f"{beside.subject}-evidence", beside.caption))
 
 
-def thresholds_explained(study: Study) -> str:
-    published = " Published values are for 5 sites in France, δ = 168 h and β = 100%." * study.shows_published
-    return (
-        "The complementary sites (min-Γ set) avoid a share ΔΓ of the highest-yield sites’ critical windows, and "
-        f"give up a share Δu of their mean capacity factor u.{published}"
-    )
-
-
-def thresholds_table(study: Study, pairs: Sequence[Tradeoff]) -> Table:
+def thresholds_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
     """The paper's second table, with what each ratio is made of."""
-    table = pairs_table(setting_column("α"), study.settings.alphas, pairs)
-    if not study.shows_published:
-        return table
-    rows = [[*row, *paper.TRADEOFF.get(row[0], ("", ""))] for row in table.rows]
-    return Table([*table.columns, share_column("ΔΓ, published"), share_column("Δu, published")], rows)
+    lead = setting_column("α") if study.settings.uses_alpha else Column("α")
+    keys = [
+        f"from “{study.settings.threshold.removeprefix(COLUMN)}”" if each is None else each for each in study.alphas
+    ]
+    table = _pairs_table(lead, keys, pairs)
+    if study.shows_published:
+        rows = [[*row, *paper.TRADEOFF.get(row[0], ("", ""))] for row in table.rows]
+        table = Table([*table.columns, share_column("ΔΓ, published"), share_column("Δu, published")], rows)
+    by_alpha = {alpha: pair for alpha, pair in zip(study.alphas, pairs, strict=False) if alpha is not None}
+    published = "Published values are for 5 sites in France, δ = 168 h and β = 100%." if study.shows_published else ""
+    detail = sentences(
+        doubts_sentence(pairs),
+        GAIN_EXPLAINED,
+        EVIDENCE_EXPLAINED,
+        thresholds_notice(study, pairs),
+        published,
+        published_hidden(study),
+    )
+    title, caption = "Gain in Γ and loss of yield, by threshold", Caption(study, set(SITING_SETTINGS) - {"alpha"})
+    chart = gain_and_loss(by_alpha, study.shows_published)
+    series = SeriesView.of(detail, chart, table, title, "gain-and-loss", caption)
+    return GainsView.of(series, evidence_table(lead, keys, pairs))
 
 
-def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
+def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
     detail = "Each number of sites is chosen afresh" + (", without the quotas." if study.settings.quota else ".")
     if 0 < study.settings.beta < 1:
         detail += " The share β is rounded up to whole sites, so Γ can rise with one site more."
+    detail = sentences(doubts_sentence(pairs), detail)
     title, caption = "Γ by the number of sites", Caption(study, set(SITING_SETTINGS) - {"n", "quota"})
-    return SeriesView.of(detail, gamma_by_size(pairs), sizes_table(pairs), title, "gamma-by-number-of-sites", caption)
+    lead, sizes = count_column("Sites"), [len(pair.min_gamma.sites) for pair in pairs]
+    table = _pairs_table(lead, sizes, pairs)
+    series = SeriesView.of(detail, gamma_by_size(pairs), table, title, "gamma-by-number-of-sites", caption)
+    return GainsView.of(series, evidence_table(lead, sizes, pairs))
 
 
-def sizes_table(pairs: Sequence[Tradeoff]) -> Table:
-    return pairs_table(count_column("Sites"), [len(pair.min_gamma.sites) for pair in pairs], pairs)
-
-
-def pairs_table(lead: Column, keys: Sequence[Any], pairs: Sequence[Tradeoff]) -> Table:
+def _pairs_table(lead: Column, keys: Sequence[Any], pairs: Sequence[Tradeoff]) -> Table:
     """A row for each of the pairs that there are so far."""
     labels = ["Γ, yield set", "Γ, min‑Γ set", "ΔΓ gain", "u, yield set", "u, min‑Γ set", "Δu loss"]
     rows = [
@@ -142,15 +175,19 @@ def pairs_table(lead: Column, keys: Sequence[Any], pairs: Sequence[Tradeoff]) ->
     return Table([lead, *map(share_column, labels)], rows)
 
 
-def _stats(pair: Tradeoff) -> list[Stat]:
-    gammas, yields = [], []
-    for name, result, colour in (
-        ("highest-yield", pair.highest_yield, YIELD),
-        ("complementary", pair.min_gamma, MIN_GAMMA),
-    ):
-        gammas.append(Stat(f"Γ of {name} sites", percent(result.gamma), critical_count(result), colour))
-        yields.append(Stat(f"u of {name} sites", percent(result.mean_capacity_factor), "mean capacity factor", colour))
-    return gammas + yields
+def _stats(study: Study, pair: Tradeoff) -> list[Stat]:
+    sets = [
+        ("highest-yield", pair.highest_yield, pair.evidence.yield_events, YIELD),
+        ("complementary", pair.min_gamma, pair.evidence.min_gamma_events, MIN_GAMMA),
+    ]
+    stats = []
+    for name, result, events, colour in sets:
+        detail = (
+            f"{critical_count(result)} in {counted(events, 'event')}; "
+            f"mean capacity factor {percent(result.mean_capacity_factor)}"
+        )
+        stats.append(Stat(f"Γ of {name} sites", percent(result.gamma), detail, colour))
+    return stats + gain_stats(study, pair)
 
 
 @dataclass(frozen=True)
@@ -169,9 +206,9 @@ def front_view(study: Study, front: Sequence[Tradeoff]) -> FrontView:
     shown = min(study.settings.point or len(front) // 2 + 1, len(front)) - 1
     pair, data = front[shown], study.data
     sites = pair.min_gamma.sites
-    detail = (
-        gain_sentence(study, pair, f"The sites of set {shown + 1}") if shown else "Set 1 is the highest-yield sites."
-    )
+    detail = "Set 1 is the highest-yield sites."
+    if shown:
+        detail = sentences(gain_sentence(study, pair, f"The sites of set {shown + 1}"), counts_sentence(pair))
     title = "A set between highest yield and lowest Γ"
     caption = Caption(study, SITING_SETTINGS, f"set {shown + 1} of {len(front)}")
     mapped = sites_map(caption, [Marks(f"Set {shown + 1}", sites, MIN_GAMMA if shown else YIELD)], title, "front-map")
@@ -203,38 +240,24 @@ def front_table(front: Sequence[Tradeoff]) -> Table:
     return Table([count_column("Set"), *map(share_column, labels), Column("Sites")], rows)
 
 
-def holdout_view(study: Study, pairs: Sequence[Tradeoff]) -> SeriesView:
-    chart, table = gamma_by_period(dict(zip(_periods(study), pairs, strict=True))), holdout_table(study, pairs)
-    title, caption = "Γ in years that played no part in the choice", Caption(study, SITING_SETTINGS)
-    return SeriesView.of(holdout_sentence(study, pairs), chart, table, title, "other-years", caption)
+def front_evidence(front: Sequence[Tradeoff]) -> Table:
+    return evidence_table(count_column("Set"), range(1, len(front) + 1), front)
 
 
-def holdout_sentence(study: Study, pairs: Sequence[Tradeoff]) -> str:
-    train, test = _split_texts(study)
-    seen, unseen = map(_against_yield, pairs)
-    return (
-        f"Chosen on {train} alone, the complementary sites have {seen} in those years. "
-        f"In {test}, which played no part in the choice, they have {unseen}."
+def holdout_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
+    train, test = split_texts(study)
+    periods = [f"Chosen on {train}", f"Tested on {test}"]
+    seen, unseen = pairs
+    detail = sentences(
+        doubt_sentence(unseen),
+        f"Chosen on {train} alone, the complementary sites have {against_yield(seen)} in those years.",
+        f"In {test}, which played no part in the choice, they have {against_yield(unseen)}.",
+        counts_sentence(unseen),
     )
-
-
-def holdout_table(study: Study, pairs: Sequence[Tradeoff]) -> Table:
-    return pairs_table(Column("Years"), _periods(study), pairs)
-
-
-def _periods(study: Study) -> list[str]:
-    train, test = _split_texts(study)
-    return [f"Chosen on {train}", f"Tested on {test}"]
-
-
-def _split_texts(study: Study) -> list[str]:
-    return [years_text(years, study.settings.year_start) for years in split_years(study)]
-
-
-def _against_yield(pair: Tradeoff) -> str:
-    gain = pair.gamma_gain
-    if gain:
-        return f"{percent(abs(gain))} {'fewer' if gain > 0 else 'more'} critical windows than the highest-yield sites"
-    if pair.min_gamma.critical_windows == pair.highest_yield.critical_windows:
-        return "as many critical windows as the highest-yield sites"
-    return "some critical windows, where the highest-yield sites have none"
+    chart, table = (
+        gamma_by_period(dict(zip(periods, pairs, strict=True))),
+        _pairs_table(Column("Years"), periods, pairs),
+    )
+    title, caption = "Γ in years that played no part in the choice", Caption(study, SITING_SETTINGS)
+    series = SeriesView.of(detail, chart, table, title, "other-years", caption)
+    return GainsView.of(series, evidence_table(Column("Years"), periods, pairs))

@@ -14,6 +14,7 @@ from critwin.figures.maps import WARM, has_map, value_map
 from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS
 from critwin.study.study import Study
+from critwin.study.usual_weather import regions_notice
 from critwin.study.wording import (
     critical_when,
     left_out_sentence,
@@ -25,7 +26,7 @@ from critwin.study.wording import (
     windows_text,
 )
 from critwin.support.values import listing, percent
-from critwin.views.parts import Caption, Exhibit, capacity_factor_map, colours_of, site_rows
+from critwin.views.parts import Caption, Exhibit, capacity_factor_map, colours_of, published_hidden, site_rows
 
 __all__ = [
     "CurvesView",
@@ -45,6 +46,7 @@ __all__ = [
 class CurvesView:
     answer: str
     detail: str
+    notice: str
     chart: Exhibit[Figure]
 
 
@@ -85,7 +87,9 @@ def curves_view(study: Study) -> CurvesView:
             "That share of windows is the criticality index, Γ.",
             f"It is {listing(elsewhere)}." if elsewhere else "",
             f"Gaps leave no window for: {listing(unjudged)}." if unjudged else "",
+            published_hidden(study),
         ),
+        regions_notice(study),
         Exhibit(chart, "How often sites are low together", "gamma-curves", Caption(study, (*CURVE_SETTINGS, "beta"))),
     )
 

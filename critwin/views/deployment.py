@@ -14,12 +14,13 @@ from critwin.figures.maps import Marks
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure
 from critwin.figures.tradeoff import output_over_time
 from critwin.siting.result import SitingResult
-from critwin.siting.solve import Tradeoff
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
+from critwin.study.usual_weather import choice_notice
 from critwin.study.wording import YIELD_SET, critical_when, left_out_sentence, sentences, windows_text
 from critwin.support.values import counted, percent
-from critwin.views.parts import Action, Caption, Exhibit, Stat, critical_count, site_rows, sites_map
+from critwin.views.parts import Action, Caption, Exhibit, Stat, critical_count, published_hidden, site_rows, sites_map
 
 __all__ = [
     "DeploymentView",
@@ -35,6 +36,7 @@ __all__ = [
 @dataclass(frozen=True)
 class DeploymentView:
     answer: str
+    notice: str
     stats: list[Stat]
     map: Exhibit[Figure] | None
     table: Exhibit[Table]
@@ -45,6 +47,7 @@ def deployment_view(study: Study, pairs: Sequence[Tradeoff]) -> DeploymentView:
     caption = Caption(study, SITING_SETTINGS)
     return DeploymentView(
         deployment_sentence(study, pair.min_gamma),
+        sentences(choice_notice(study, pair.min_gamma), published_hidden(study)),
         deployment_stats(study, pair),
         sites_map(caption, _marks(study, pair), "Where to build", "chosen-sites-map"),
         Exhibit(chosen_sites_table(study, pair.min_gamma), "Chosen sites", "chosen-sites", caption),
@@ -132,7 +135,7 @@ def _published(study: Study) -> list[Stat]:
     return [
         Stat("Γ as published", percent(case.gamma), "on the paper’s own data")
         for case in paper.CASES
-        if study.shows_published and _is_case(study.settings, case)
+        if study.shows_published and _is_case(study.at(years=None).settings, case)
     ]
 
 

@@ -15,11 +15,12 @@ from critwin.export.tables import Column, Table, number_column, share_column
 from critwin.figures.events import event_calendar, event_course, event_keys, return_periods
 from critwin.figures.maps import GREY, Marks, choice_map, has_map
 from critwin.figures.theme import MIN_GAMMA, MUTED, YIELD, Figure
-from critwin.siting.solve import Tradeoff
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.fleet import Fleet
 from critwin.study.periods import months_text
 from critwin.study.settings import FLEET_SETTINGS, SITING_SETTINGS
 from critwin.study.study import Study
+from critwin.study.usual_weather import fleet_notice
 from critwin.study.wording import (
     MIN_GAMMA_SET,
     YIELD_SET,
@@ -61,6 +62,7 @@ _SETS = {
 class EventsView:
     answer: str
     detail: str
+    notice: str
     sets: list[Action]
     calendar: Exhibit[Figure]
     returns: Exhibit[Figure] | None
@@ -99,6 +101,7 @@ def events_view(study: Study, pairs: Sequence[Tradeoff]) -> EventsView:
             f"{critical_when(study.settings, len(fleet.sites), 'these sites')}.",
             f"Their own gaps leave out {counted(fleet.windows.left_out, 'window')}." if fleet.windows.left_out else "",
         ),
+        fleet_notice(fleet, sites),
         [*region_choices(study, {"of": "region"}, pressed=of == "region"), *sets],
         Exhibit(calendar, "When events fall", "event-calendar", caption),
         returns,

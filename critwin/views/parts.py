@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from critwin import paper
 from critwin.compute.windows import Windows
 from critwin.dataset import ALL, Dataset
 from critwin.export.names import file_stem
@@ -14,6 +15,7 @@ from critwin.export.tables import Column, Table, number_column, share_column
 from critwin.figures.maps import COOL, Marks, choice_map, has_map, value_map
 from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.study import Study
 from critwin.study.wording import day_text, origin, region_label, settings_text
 from critwin.support.values import counted, percent
@@ -27,7 +29,8 @@ __all__ = [
     "capacity_factor_map",
     "colours_of",
     "critical_count",
-    "proof_sentence",
+    "proof_sentences",
+    "published_hidden",
     "region_choices",
     "site_rows",
     "sites_map",
@@ -146,11 +149,22 @@ def sites_map(caption: Caption, marks: Sequence[Marks], title: str, subject: str
     )
 
 
-def proof_sentence(result: SitingResult) -> str:
+def published_hidden(study: Study) -> str:
+    """Why the switch shows nothing, if it does not."""
+    if study.settings.published and not study.shows_published and paper.applies_to(study.data.regions):
+        return (
+            "The published figures are hidden: they are by region, for all months of 2008–2017, the mean and a fixed α."
+        )
+    return ""
+
+
+def proof_sentences(pair: Tradeoff) -> str:
+    result = pair.min_gamma
+    by_paper = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
     if result.status == "optimal":
-        return f"Their Γ of {percent(result.gamma)} is proven optimal."
+        return f"Their Γ of {percent(result.gamma)} is proven optimal.{by_paper}"
     gamma, bound, gap = map(percent, (result.gamma, result.lower_bound / result.windows, result.gap))
-    return f"Their Γ of {gamma} is not proven the lowest: the bound is {bound}, a gap of {gap}."
+    return f"Their Γ of {gamma} is not proven the lowest: the bound is {bound}, a gap of {gap}.{by_paper}"
 
 
 def critical_count(result: SitingResult) -> str:

@@ -16,6 +16,7 @@ from critwin.study.fleet import SWEEP_ALPHAS, Fleet
 from critwin.study.periods import year_text
 from critwin.study.settings import FLEET_SETTINGS
 from critwin.study.study import Study
+from critwin.study.usual_weather import fleet_notice
 from critwin.study.wording import left_out_sentence, sentences, share_text, sites_text
 from critwin.support.values import percent
 from critwin.views.parts import Action, Caption, SeriesView, colours_of, region_choices
@@ -28,6 +29,7 @@ _MOST_VALUES_TO_BISECT = 10_000_000
 @dataclass(frozen=True)
 class YearsView:
     answer: str
+    notice: str
     sets: list[Action]
     series: SeriesView
 
@@ -66,7 +68,12 @@ def years_view(study: Study) -> YearsView:
     series = SeriesView.of(
         interval_sentence(years), chart, years_table(years), "Γ year by year", "gamma-by-year", caption
     )
-    return YearsView(years_sentence(fleet, sites_text(region)), region_choices(study), series)
+    return YearsView(
+        years_sentence(fleet, sites_text(region)),
+        fleet_notice(fleet, sites_text(region)),
+        region_choices(study),
+        series,
+    )
 
 
 def years_sentence(fleet: Fleet, sites: str) -> str:

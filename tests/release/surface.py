@@ -111,7 +111,7 @@ def _record(folder):
     home = Path(tempfile.mkdtemp())
     os.environ["CRITWIN_HOME"] = str(home)
     _store(home)
-    public = {name: getattr(critwin, name) for name in critwin.__all__ if name != "InputError"}
+    public = {name: getattr(critwin, name) for name in critwin.__all__ if name not in ("InputError", "PRESETS")}
     record = {
         "parameters": {name: parameters(function) for name, function in public.items()},
         "members": {

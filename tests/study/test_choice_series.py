@@ -1,6 +1,7 @@
 """The front, Γ by number of sites, the check on other years, and rules that cannot be met."""
 
 import json
+from fractions import Fraction
 from itertools import combinations
 
 import definitions
@@ -13,6 +14,9 @@ from hypothesis import strategies as st
 
 import critwin
 from critwin.dataset.site_runs import runs_of, sites_in
+from critwin.study.choice_series import along_front
+from critwin.study.settings import Settings
+from critwin.study.study import Study
 
 SETTINGS = {"delta": 2, "alpha": 0.5, "beta": 1}
 
@@ -35,6 +39,24 @@ def test_the_front_runs_from_the_yield_set_to_the_optimum_and_nothing_beats_it(s
     assert front[-1][0] == min(count for count, _ in every.values())
     assert front == sorted(front, reverse=True)
     assert not any(count < ours[0] and mean >= ours[1] for ours in front for count, mean in every.values())
+
+
+def test_no_point_of_the_front_claims_a_bound_that_holds_only_under_its_floor(cli, tmp_path):
+    table = random_table(1, 200, 4, decimals=4)
+    table[:] = [[0.9, 0.85, 0.8, 0.6]]
+    for site, calm_hours in zip(table, (40, 30, 20, 0), strict=True):
+        table.iloc[:calm_hours, table.columns.get_loc(site)] = 0.4
+    table.to_csv(tmp_path / "data.csv")
+    asked = ("front", tmp_path / "data.csv", "-n", 1, "--delta", 2, "--alpha", 0.5, "--json")
+    points = [result["min_gamma"] for result in json.loads(cli(*asked)[1])["results"]]
+    assert [point["critical_windows"] for point in points] == [39, 29, 19, 0]
+    assert [(point["lower_bound"], point["status"]) for point in points] == [(0, "heuristic")] * 3 + [(0, "optimal")]
+
+
+def test_the_front_gives_every_point_the_bound_of_the_whole_problem():
+    study = Study(load_table(random_table(0, 200, 9, decimals=4)), Settings(delta=2, alpha=Fraction(1, 2), beta=1, n=3))
+    _, *between, last = (pair.min_gamma for pair in along_front(study))
+    assert between and {point.lower_bound for point in between} == {last.lower_bound}
 
 
 def test_gamma_by_size_is_each_sizes_optimum():

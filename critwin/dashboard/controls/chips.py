@@ -1,4 +1,4 @@
-"""The settings in use beyond the paper's three, as chips that undo them, and the sliders' hints that they change."""
+"""The settings in use beyond the paper's three, as chips that undo them, and the sliders' hints and presets."""
 
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
@@ -7,6 +7,7 @@ from critwin.compute.criterion import FIXED, SITE_MEAN, SITE_QUANTILE, measure_t
 from critwin.dashboard.controls.link import action_buttons
 from critwin.dashboard.panels import panel, study_of
 from critwin.dataset import ALL
+from critwin.study.presets import PRESET_LABELS, preset_texts
 from critwin.study.settings import FIELDS, Settings
 from critwin.study.wording import options_in_use
 from critwin.views.parts import Action
@@ -22,16 +23,17 @@ _ALPHA_HINTS = {
 
 def chips() -> Component:
     described = [name for name, setting in FIELDS.items() if setting.describe]
-    return panel("chips", (*described, "by", "group", "region"), html.Div(id="chips-list", className="chips"))
+    return panel("chips", (*described, "alpha", "by", "group", "region"), html.Div(id="chips-list", className="chips"))
 
 
 @callback(
     Output("chips-list", "children"),
     Output("delta-hint", "children"),
     Output("alpha-hint", "children"),
+    Output("presets", "children"),
     Input("chips-settings", "data"),
 )
-def draw_chips(link: str) -> tuple[list[Component], str, str]:
+def draw_chips(link: str) -> tuple[list[Component], str, str, list[Component]]:
     """It leaves the data alone, so that a chip can undo a setting that does not fit it."""
     settings = study_of(link).settings
     undo = [Action(text, {name: Settings().texts()[name]}) for name, text in options_in_use(settings).items()]
@@ -44,4 +46,8 @@ def draw_chips(link: str) -> tuple[list[Component], str, str]:
         undo.append(Action(f"Region: {group.name}", changes))
     measured = "Output is averaged" if settings.measure == "mean" else f"The {measure_text(settings.measure)}"
     alpha_hint = _ALPHA_HINTS.get(settings.threshold, "Not used: the site table gives α.")
-    return action_buttons("chip", undo), f"{measured} over this long.", alpha_hint
+    presets = [
+        Action(label, preset_texts(name), settings.updated(preset_texts(name)) == settings)
+        for name, label in PRESET_LABELS.items()
+    ]
+    return action_buttons("chip", undo), f"{measured} over this long.", alpha_hint, action_buttons("preset", presets)

@@ -34,6 +34,7 @@ def sliders(data: Dataset) -> list[Component]:
     return [
         _slider("delta", "Window length", "δ", "h", marks),
         _slider("alpha", "Low output", "α", "%", _PERCENT_MARKS),
+        html.Div(id="presets", className="segments", role="group", title="Presets for α"),
         _slider("beta", "Share of sites", "β", "%", _PERCENT_MARKS, "At least this many low together."),
     ]
 

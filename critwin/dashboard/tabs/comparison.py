@@ -6,31 +6,33 @@ from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
 from critwin.dashboard.components import (
-    Drawn,
     answer,
     card,
     field,
     figure_of,
+    gains_of,
+    gains_outputs,
+    gains_parts,
     graph,
     map_graph,
+    notice,
     row,
-    series_of,
-    series_outputs,
-    series_parts,
     stat_tiles,
 )
 from critwin.dashboard.controls.bound import text_box
 from critwin.dashboard.controls.link import action_buttons, change_settings
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
+from critwin.dashboard.panels import study_of
 from critwin.dataset import Dataset
+from critwin.errors import InputError
 from critwin.figures.maps import has_map
-from critwin.study.choice_series import along_front, one_choice, over_sizes, over_thresholds
+from critwin.study.choice_series import along_front, checked_choice, over_sizes, over_thresholds
 from critwin.views.comparison import comparison_view, front_view, sizes_view, thresholds_view
 
 __all__ = ["layout"]
 
-_PAIR = Siting("pair", one_choice)
+_PAIR = Siting("pair", checked_choice)
 _THRESHOLDS = Siting("thresholds", over_thresholds)
 _FRONT = Siting("front", along_front)
 _SIZES = Siting("sizes", over_sizes)
@@ -43,6 +45,7 @@ def layout(data: Dataset) -> Component:
         [],
         answer("pair-answer"),
         html.P(id="pair-detail", className="detail"),
+        notice("pair-notice"),
         html.Div(id="pair-stats", className="stats"),
         row(
             card("Both choices", map_graph("pair-map"), hidden=not mapped),
@@ -51,7 +54,7 @@ def layout(data: Dataset) -> Component:
         ),
         card(
             "Gain and loss at other thresholds",
-            _THRESHOLDS.panel(["published"], _THRESHOLDS.layout(), *series_parts("thresholds")),
+            _THRESHOLDS.panel(["published"], _THRESHOLDS.layout(), *gains_parts("thresholds"), mild=True),
             tools=field("Thresholds α, in %", text_box("alphas", "percents")),
         ),
         card(
@@ -65,13 +68,14 @@ def layout(data: Dataset) -> Component:
             ),
             tools=[html.Span("Show set", className="label"), html.Div(id="front-points", className="segments")],
         ),
-        card("Γ by the number of sites", _SIZES.panel([], _SIZES.layout(), *series_parts("sizes"))),
+        card("Γ by the number of sites", _SIZES.panel([], _SIZES.layout(), *gains_parts("sizes"))),
     )
 
 
 @callback(
     Output("pair-answer", "children"),
     Output("pair-detail", "children"),
+    Output("pair-notice", "children"),
     Output("pair-stats", "children"),
     Output("pair-map", "figure"),
     Output("pair-table", "children"),
@@ -80,12 +84,14 @@ def layout(data: Dataset) -> Component:
 )
 def draw_pair(link: str, *_: Any) -> tuple[Any, ...]:
     view = comparison_view(*_PAIR.choices(link))
-    return view.answer, view.detail, stat_tiles(view.stats), figure_of(view.map), grid_of(view.table)
+    return view.answer, view.detail, view.notice, stat_tiles(view.stats), figure_of(view.map), grid_of(view.table)
 
 
-@callback(*series_outputs("thresholds"), Input("thresholds-settings", "data"), *_THRESHOLDS.inputs)
-def draw_thresholds(link: str, *_: Any) -> Drawn:
-    return series_of(thresholds_view(*_THRESHOLDS.choices(link)))
+@callback(*gains_outputs("thresholds"), Input("thresholds-settings", "data"), *_THRESHOLDS.inputs)
+def draw_thresholds(link: str, *_: Any) -> tuple[Any, ...]:
+    if not study_of(link).settings.uses_alpha:
+        raise InputError("The thresholds come from the site table, so there is no α to vary.")
+    return gains_of(thresholds_view(*_THRESHOLDS.choices(link)))
 
 
 @callback(
@@ -109,6 +115,6 @@ def pick_point(click: dict[str, Any]) -> None:
     change_settings({"point": str(click["points"][0]["pointIndex"] + 1)})
 
 
-@callback(*series_outputs("sizes"), Input("sizes-settings", "data"), *_SIZES.inputs)
-def draw_sizes(link: str, *_: Any) -> Drawn:
-    return series_of(sizes_view(*_SIZES.choices(link)))
+@callback(*gains_outputs("sizes"), Input("sizes-settings", "data"), *_SIZES.inputs)
+def draw_sizes(link: str, *_: Any) -> tuple[Any, ...]:
+    return gains_of(sizes_view(*_SIZES.choices(link)))

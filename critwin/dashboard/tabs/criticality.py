@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import answer, card, field, figure_of, graph, map_graph, row
+from critwin.dashboard.components import answer, card, field, figure_of, graph, map_graph, notice, row
 from critwin.dashboard.controls.bound import segments
 from critwin.dashboard.controls.link import change_settings
 from critwin.dashboard.controls.picking import drawn_region, lasso_of, map_tools, tool_layout
@@ -47,6 +47,7 @@ def layout(data: Dataset) -> Component:
         _READS,
         answer("curves-answer"),
         html.P(id="curves-detail", className="detail"),
+        notice("curves-notice"),
         row(
             card("How often sites are low together", graph("curves-chart")),
             card(
@@ -63,12 +64,13 @@ def layout(data: Dataset) -> Component:
 @callback(
     Output("curves-answer", "children"),
     Output("curves-detail", "children"),
+    Output("curves-notice", "children"),
     Output("curves-chart", "figure"),
     Input("curves-settings", "data"),
 )
-def draw_curves(link: str) -> tuple[str, str, Figure]:
+def draw_curves(link: str) -> tuple[str, str, str, Figure]:
     view = curves_view(study_of(link))
-    return view.answer, view.detail, figure_of(view.chart)
+    return view.answer, view.detail, view.notice, figure_of(view.chart)
 
 
 @callback(Output("gamma-table", "children"), Input("gamma-settings", "data"))

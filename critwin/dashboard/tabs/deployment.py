@@ -7,17 +7,17 @@ from dash.development.base_component import Component
 
 from critwin import paper
 from critwin.dashboard.components import (
-    Drawn,
     answer,
     card,
     field,
     figure_of,
+    gains_of,
+    gains_outputs,
+    gains_parts,
     graph,
     map_graph,
+    notice,
     row,
-    series_of,
-    series_outputs,
-    series_parts,
     stat_tiles,
 )
 from critwin.dashboard.controls.bound import text_box
@@ -55,6 +55,7 @@ def layout(data: Dataset) -> Component:
     return _CHOICE.panel(
         ["published"],
         answer("choice-answer"),
+        notice("choice-notice"),
         html.Div(chooser("The paper’s cases", "choice-cases"), hidden=not paper.applies_to(data.regions)),
         html.Div(id="choice-stats", className="stats"),
         row(
@@ -64,7 +65,7 @@ def layout(data: Dataset) -> Component:
         ),
         card(
             "Does the gain hold in other years?",
-            _HOLDOUT.panel([], _HOLDOUT.layout(), *series_parts("holdout"), mild=True),
+            _HOLDOUT.panel([], _HOLDOUT.layout(), *gains_parts("holdout"), mild=True),
             tools=field("Years to choose on", text_box("train", placeholder="the first half")),
         ),
         dcc.Store("choice-shown"),
@@ -74,6 +75,7 @@ def layout(data: Dataset) -> Component:
 
 @callback(
     Output("choice-answer", "children"),
+    Output("choice-notice", "children"),
     Output("choice-stats", "children"),
     Output("choice-map", "figure"),
     Output("choice-table", "children"),
@@ -88,6 +90,7 @@ def draw_choice(link: str, tool: str | None, *_: Any) -> tuple[Any, ...]:
     view = deployment_view(study, pairs)
     return (
         view.answer,
+        view.notice,
         stat_tiles(view.stats),
         figure_of(view.map, **tool_layout(tool)),
         grid_of(view.table, saves=False),
@@ -106,9 +109,9 @@ def offer_cases(link: str) -> list[Component]:
     return action_buttons("case", paper_cases(settings))
 
 
-@callback(*series_outputs("holdout"), Input("holdout-settings", "data"), *_HOLDOUT.inputs)
-def draw_holdout(link: str, *_: Any) -> Drawn:
-    return series_of(holdout_view(*_HOLDOUT.choices(link)))
+@callback(*gains_outputs("holdout"), Input("holdout-settings", "data"), *_HOLDOUT.inputs)
+def draw_holdout(link: str, *_: Any) -> tuple[Any, ...]:
+    return gains_of(holdout_view(*_HOLDOUT.choices(link)))
 
 
 @callback(

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, callback, clientside_callback, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import answer, card, figure_of, graph, map_graph, row
+from critwin.dashboard.components import answer, card, figure_of, graph, map_graph, notice, row
 from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
@@ -41,6 +41,7 @@ def layout(data: Dataset) -> Component:
         ["of", "by"],
         answer("events-answer"),
         html.P(id="events-detail", className="detail"),
+        notice("events-notice"),
         chooser("Events of", "events-sets"),
         _EVENTS.layout(),
         dcc.Store("reveal"),
@@ -58,6 +59,7 @@ def layout(data: Dataset) -> Component:
 @callback(
     Output("events-answer", "children"),
     Output("events-detail", "children"),
+    Output("events-notice", "children"),
     Output("events-sets", "children"),
     Output("events-calendar", "figure"),
     Output("events-returns", "figure"),
@@ -69,7 +71,8 @@ def layout(data: Dataset) -> Component:
 def draw_events(link: str, *_: Any) -> tuple[Any, ...]:
     view = events_view(*_EVENTS.choices(link, needs_choice))
     figures = figure_of(view.calendar), figure_of(view.returns)
-    return view.answer, view.detail, action_buttons("of", view.sets), *figures, not view.returns, grid_of(view.table)
+    texts = view.answer, view.detail, view.notice
+    return *texts, action_buttons("of", view.sets), *figures, not view.returns, grid_of(view.table)
 
 
 @callback(

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import Drawn, answer, card, graph, series_of, series_outputs
+from critwin.dashboard.components import Drawn, answer, card, graph, notice, series_of, series_outputs
 from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
 from critwin.dashboard.grids import table
 from critwin.dashboard.panels import panel, study_of
@@ -26,19 +26,20 @@ def layout(data: Dataset) -> Component:
         card("Year by year", html.P(id="years-detail", className="help"), graph("years-chart")),
         card("Γ in each year", table("years-table"), kind="across"),
     ]
-    opening = [answer("years-answer"), chooser("Sites", "years-sets")]
+    opening = [answer("years-answer"), notice("years-notice"), chooser("Sites", "years-sets")]
     return panel("years", FLEET_SETTINGS, *opening, html.Div(cards, className="halves tall"), pace="drag")
 
 
 @callback(
     Output("years-answer", "children"),
+    Output("years-notice", "children"),
     Output("years-sets", "children"),
     *series_outputs("years"),
     Input("years-settings", "data"),
 )
 def draw_years(link: str) -> tuple[Any, ...]:
     view = years_view(study_of(link))
-    return view.answer, action_buttons("sites", view.sets), *series_of(view.series)
+    return view.answer, view.notice, action_buttons("sites", view.sets), *series_of(view.series)
 
 
 @callback(*series_outputs("heat"), Input("heat-settings", "data"))

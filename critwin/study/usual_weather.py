@@ -1,0 +1,61 @@
+"""The notice that a threshold is so high that Γ says nothing of droughts."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from critwin.compute.criterion import SITE_MEAN, SITE_QUANTILE
+from critwin.dataset import ALL, Dataset
+from critwin.siting.result import SitingResult
+from critwin.siting.tradeoff import Tradeoff
+from critwin.study.fleet import Fleet
+from critwin.study.study import Study
+from critwin.study.wording import share_text, sites_text
+from critwin.support.values import listing, percent
+
+__all__ = ["choice_notice", "fleet_notice", "regions_notice", "thresholds_notice"]
+
+_SO = "so Γ describes their usual weather, not droughts."
+
+
+def regions_notice(study: Study) -> str:
+    """It names the union only if no region is named."""
+    sets = {sites_text(region): study.data.region_sites(region) for region in study.regions if region != ALL}
+    return _notice(study, study.data, sets) or _notice(study, study.data, {sites_text(ALL): study.data.regions[ALL]})
+
+
+def fleet_notice(fleet: Fleet, name: str) -> str:
+    return _notice(fleet.study, fleet.study.data, {name: fleet.sites})
+
+
+def choice_notice(study: Study, result: SitingResult, name: str = "the chosen sites") -> str:
+    return _notice(study, study.for_yield, {name: study.data.positions(result.sites)})
+
+
+def thresholds_notice(study: Study, pairs: Sequence[Tradeoff]) -> str:
+    """For a choice at each of the study's `alphas`."""
+    if not study.settings.uses_alpha:
+        return choice_notice(study, pairs[0].min_gamma)
+    by_alpha = zip(study.settings.alphas, pairs, strict=False)
+    high = [share_text(alpha) for alpha, pair in by_alpha if choice_notice(study.at(alpha=alpha), pair.min_gamma)]
+    return f"At α = {listing(high)}, Γ describes the chosen sites’ usual weather, not droughts." if high else ""
+
+
+def _notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.intp]]) -> str:
+    """Empty where it is not needed. `sets` are by what a sentence calls them."""
+    settings, criterion = study.settings, study.criterion
+    # A high percentile can be rarely under a threshold that the mean is usually under.
+    if settings.threshold == SITE_MEAN or 2 * (criterion.percentile or 0) > 1:
+        return ""
+    if settings.threshold == SITE_QUANTILE:
+        return (
+            f"α = {share_text(settings.alpha)} takes in most of the sites’ windows, {_SO}"
+            if 2 * settings.alpha > 1
+            else ""
+        )
+    thresholds = np.frombuffer(criterion.listed) if criterion.listed else np.full(data.n_sites, float(settings.alpha))
+    means = {name: data.mean_capacity_factor(sites) for name, sites in sets.items()}
+    below = [f"{name} ({percent(mean)})" for name, mean in means.items() if thresholds[sets[name]].mean() > mean + 1e-9]
+    subject = f"α = {share_text(settings.alpha)} is" if settings.uses_alpha else "The thresholds are"
+    return f"{subject} above the mean capacity factor of {listing(below, 3)}, {_SO}" if below else ""

@@ -1,0 +1,123 @@
+"""How sure a gain in Γ is, in sentences, tiles and a table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from critwin.compute.intervals import FEWEST_YEARS
+from critwin.export.tables import Column, Table, count_column, share_column
+from critwin.siting.tradeoff import Tradeoff
+from critwin.study.choice_series import split_years
+from critwin.study.periods import years_text
+from critwin.study.study import Study
+from critwin.support.values import counted, percent
+from critwin.views.parts import Stat
+
+__all__ = [
+    "EVIDENCE_EXPLAINED",
+    "against_yield",
+    "counts_sentence",
+    "doubt_sentence",
+    "doubts_sentence",
+    "evidence_table",
+    "gain_stats",
+    "held_out_sentence",
+    "split_texts",
+]
+
+EVIDENCE_EXPLAINED = (
+    "The 95% interval pairs the two sets year by year. It does not allow for their having been chosen on these "
+    "years; a held-out gain does."
+)
+
+
+def doubt_sentence(pair: Tradeoff) -> str:
+    """What goes before a gain that the evidence does not carry; otherwise empty."""
+    evidence = pair.evidence
+    reasons = {
+        "too few events": f"it is {counted(evidence.min_gamma_events, 'event')} against {evidence.yield_events}",
+        "too few years": f"it spans fewer than {FEWEST_YEARS} years",
+        "could be chance": "the difference could be chance",
+        "not confirmed": "other years do not confirm the gain",
+    }
+    return f"The evidence is too thin: {reasons[pair.verdict]}." if pair.verdict in reasons else ""
+
+
+def doubts_sentence(pairs: Sequence[Tradeoff]) -> str:
+    """As `doubt_sentence`, for a series."""
+    doubts = list(filter(None, map(doubt_sentence, pairs)))
+    if len(pairs) == 1 or not doubts:
+        return "".join(doubts)
+    return f"The evidence is too thin for {len(doubts)} of these {len(pairs)} gains; the column “Evidence” says why."
+
+
+def counts_sentence(pair: Tradeoff) -> str:
+    evidence, chosen, by_yield = pair.evidence, pair.min_gamma, pair.highest_yield
+    counts = (
+        f"That is {counted(chosen.critical_windows, 'window')} in {counted(evidence.min_gamma_events, 'event')} "
+        f"against {by_yield.critical_windows:,} in {evidence.yield_events:,}"
+    )
+    if pair.gamma_gain is None or pair.verdict == "same sites":
+        return f"{counts}."
+    return f"{counts} ({_interval_text(pair)})."
+
+
+def held_out_sentence(study: Study, pair: Tradeoff) -> str:
+    """Empty until the check on other years has run."""
+    if pair.held_out is None:
+        return f"There is no held-out gain. {pair.why_not_held_out}" if pair.why_not_held_out else ""
+    train, test = split_texts(study)
+    return f"Sites chosen on {train} alone have {against_yield(pair.held_out)} in {test}."
+
+
+def against_yield(pair: Tradeoff) -> str:
+    gain = pair.gamma_gain
+    if gain:
+        return f"{percent(abs(gain))} {'fewer' if gain > 0 else 'more'} critical windows than the highest-yield sites"
+    if pair.min_gamma.critical_windows == pair.highest_yield.critical_windows:
+        return "as many critical windows as the highest-yield sites"
+    return "some critical windows, where the highest-yield sites have none"
+
+
+def gain_stats(study: Study, pair: Tradeoff) -> list[Stat]:
+    about = pair.verdict if pair.verdict in ("same sites", "nothing to gain") else _interval_text(pair)
+    stats = [Stat("Gain ΔΓ, in all years", percent(pair.gamma_gain), about)]
+    if other := pair.held_out:
+        counts = (
+            f"{other.min_gamma.critical_windows:,} against {counted(other.highest_yield.critical_windows, 'window')}, "
+            f"{other.evidence.min_gamma_events:,} against {counted(other.evidence.yield_events, 'event')}"
+        )
+        detail = "same sites" if other.verdict == "same sites" else f"{counts}; {_interval_text(other)}"
+        stats.append(Stat(f"Held-out gain, in {split_texts(study)[1]}", percent(other.gamma_gain), detail))
+    return stats
+
+
+def evidence_table(lead: Column, keys: Sequence[Any], pairs: Sequence[Tradeoff]) -> Table:
+    """A row for each of the pairs that there are so far. The held-out gain has a column if any has one."""
+    is_checked = any(pair.held_out for pair in pairs)
+    shares = ["ΔΓ gain", "95% interval, from", "95% interval, to", *(["Held-out ΔΓ"] if is_checked else [])]
+    counts = ["Windows, yield set", "Windows, min‑Γ set", "Events, yield set", "Events, min‑Γ set"]
+    rows = []
+    for key, pair in zip(keys, pairs, strict=False):
+        held_out = [pair.held_out_gain if pair.held_out else ""] if is_checked else []
+        gains = [pair.gamma_gain, *(pair.evidence.interval or ("", "")), *held_out]
+        windows = pair.highest_yield.critical_windows, pair.min_gamma.critical_windows
+        rows.append([key, *gains, *windows, pair.evidence.yield_events, pair.evidence.min_gamma_events, pair.verdict])
+    return Table([lead, *map(share_column, shares), *map(count_column, counts), Column("Evidence")], rows)
+
+
+def split_texts(study: Study) -> list[str]:
+    """The years to choose on, and the others."""
+    return [years_text(years, study.settings.year_start) for years in split_years(study)]
+
+
+def _interval_text(pair: Tradeoff) -> str:
+    if interval := pair.evidence.interval:
+        return f"95% interval: {_change(interval[0])} to {_change(interval[1])}"
+    return f"no interval from under {FEWEST_YEARS} years" if pair.evidence.years < FEWEST_YEARS else "no interval"
+
+
+def _change(gain: float) -> str:
+    """A gain of −300% is easier read as four times as many windows."""
+    if gain < -1:
+        return f"{1 - gain:,.{1 if gain > -9 else 0}f} times as many"
+    return f"{percent(abs(gain))} {'fewer' if gain >= 0 else 'more'}"
