@@ -11,9 +11,10 @@ import pandas as pd
 import xxhash
 from numpy.typing import ArrayLike, NDArray
 
-from critwin.dataset.technologies import TECHNOLOGIES, technologies_of
+from critwin.dataset.site_labels import ALL, SiteLabels
 from critwin.errors import InputError
 from critwin.support.memory_maps import release
+from critwin.support.watched_files import reading
 
 __all__ = [
     "ALL",
@@ -28,8 +29,6 @@ __all__ = [
     "to_levels",
 ]
 
-ALL = "all"
-"""The union of all regions."""
 FULL_OUTPUT = 50_000
 """The stored level of a capacity factor of 1. Four decimals are whole levels, so their sums are exact."""
 MISSING = 65_535
@@ -37,6 +36,7 @@ MISSING = 65_535
 
 _BLOCK_VALUES = 4_000_000
 _ROWS_IN_32_BITS = 2**16
+_PASSES_TO_COPY = 8
 
 
 def to_levels(capacity_factors: ArrayLike) -> NDArray[np.uint16]:
@@ -95,7 +95,10 @@ class Dataset:
     """UTC without a zone, increasing. Neighbours more than `step` apart mark a break."""
     step: pd.Timedelta
     sites: pd.DataFrame
-    """By site id: `name`, `region` (empty for none), `lat` and `lon` (NaN if unknown), and any others."""
+    """By site id: `name`, `region` (empty for none), `lat` and `lon` (NaN if unknown), and any others.
+
+    Its cells and columns may be edited, and later results follow. Its rows must stay in their places.
+    """
     provenance: Provenance
     part_of: "tuple[Dataset, NDArray[np.bool_]] | None" = None
     """Where only some steps count: the whole, whose values this shares, and which steps. See `during`."""
@@ -103,6 +106,9 @@ class Dataset:
     """The site positions of the user's own regions."""
     year_start: int = 1
     """The month in which a year starts."""
+
+    def __post_init__(self) -> None:
+        vars(self).update(_first_ids=self.sites.index, _labels=None)
 
     def __repr__(self) -> str:
         return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps>"
@@ -119,19 +125,15 @@ class Dataset:
     def step_hours(self) -> float:
         return self.step.total_seconds() / 3600
 
-    @cached_property
+    @property
     def regions(self) -> dict[str, NDArray[np.intp]]:
         """Each region's site positions, in order of first appearance, then `all`."""
-        labels = self.sites["region"].to_numpy()
-        named = {name: np.flatnonzero(labels == name) for name in pd.unique(labels) if name}
-        return named | {ALL: np.arange(self.n_sites)}
+        return self._current_labels().regions
 
-    @cached_property
+    @property
     def groups(self) -> dict[str, NDArray[np.intp]]:
         """Sets of sites that may cut across the regions: wind and solar, where there are both, and the user's own."""
-        kinds = technologies_of(self.sites).to_numpy()
-        by_kind = {kind: np.flatnonzero(kinds == kind) for kind in TECHNOLOGIES}
-        return (by_kind if all(map(len, by_kind.values())) else {}) | self.own_groups
+        return self._current_labels().technologies | self.own_groups
 
     @cached_property
     def fingerprint(self) -> str:
@@ -146,10 +148,10 @@ class Dataset:
             digest.update(block.data)
         return digest.hexdigest()
 
-    @cached_property
+    @property
     def sites_fingerprint(self) -> str:
         """A hash of the site table, on which a choice of sites depends too."""
-        return xxhash.xxh3_64_hexdigest(self.sites.to_csv().encode())
+        return self._current_labels().fingerprint
 
     @cached_property
     def counted(self) -> NDArray[np.bool_]:
@@ -210,9 +212,10 @@ class Dataset:
 
     def blocks(self) -> Iterator[tuple[slice, NDArray[np.uint16]]]:
         """One pass over the levels, which leaves none of a large file in memory."""
-        for rows in row_blocks(self.n_steps, self.n_sites):
-            yield rows, self.levels[rows]
-            release(self.levels[rows])
+        with reading(self.levels, "Reading the data"):
+            for rows in row_blocks(self.n_steps, self.n_sites):
+                yield rows, self.levels[rows]
+                release(self.levels[rows])
 
     def mean_capacity_factor(self, sites: NDArray[np.intp]) -> float:
         """The mean of all the values that these sites have."""
@@ -227,7 +230,8 @@ class Dataset:
 
     def region_sites(self, region: str) -> NDArray[np.intp]:
         """The site positions of a region or a group."""
-        known = self.groups | self.regions
+        labels = self._current_labels()
+        known = labels.technologies | self.own_groups | labels.regions
         if region not in known:
             raise InputError(f"There is no region {region!r}. Choose from: {', '.join(self.regions | self.groups)}.")
         return known[region]
@@ -254,5 +258,14 @@ class Dataset:
             return self
         if len(kept) == 0:
             raise InputError("That drops every site. Keep at least one.")
-        fewer = replace(self, levels=self.levels.take(kept, axis=1), sites=self.sites.iloc[kept], part_of=None)
+        self._current_labels()  # Refuses rows that were moved.
+        with reading(self.levels, "Dropping sites", passes=_PASSES_TO_COPY):
+            fewer = replace(self, levels=self.levels.take(kept, axis=1), sites=self.sites.iloc[kept], part_of=None)
+        fewer.levels.flags.writeable = False
         return fewer.during(self.counted) if self.part_of else fewer
+
+    def _current_labels(self) -> SiteLabels:
+        kept = vars(self)  # As `cached_property` does, since the class is frozen.
+        if kept["_labels"] is None or not kept["_labels"].table.equals(self.sites):
+            kept["_labels"] = SiteLabels(self.sites, kept["_first_ids"])
+        return kept["_labels"]

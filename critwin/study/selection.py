@@ -45,12 +45,12 @@ def listed_alphas(data: Dataset, name: str) -> NDArray[np.float64]:
     raise InputError(f"The column {name!r} needs a share from 0 to 1 at every site. Correct it for {listing(wrong)}.")
 
 
-@cached(LRUCache(2), condition=Condition())
+@cached(LRUCache(2), key=lambda data, sites: (data, data.sites_fingerprint, sites), condition=Condition())
 def _without(data: Dataset, sites: tuple[str, ...]) -> Dataset:
     return data.without(sites)
 
 
-@cached(LRUCache(16), condition=Condition())
+@cached(LRUCache(16), key=lambda whole, *others: (whole, whole.sites_fingerprint, *others), condition=Condition())
 def _viewed(
     whole: Dataset,
     data: Dataset,

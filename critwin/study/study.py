@@ -52,7 +52,7 @@ class Study:
     def mask(self) -> WindowMask:
         return window_mask(self.data, self.criterion, self.windows)
 
-    @property
+    @cached_property
     def all_regions(self) -> list[str]:
         """The regions or the technologies, the user's own regions, and the union."""
         data = self.data
@@ -65,7 +65,7 @@ class Study:
             )
         return [*data.groups, ALL]
 
-    @property
+    @cached_property
     def regions(self) -> list[str]:
         """Those worth showing: the union is left out where it is the first over again."""
         first, *others = names = self.all_regions
