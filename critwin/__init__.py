@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from critwin.compute.cluster import cluster
     from critwin.dataset import Dataset
     from critwin.io.loading import load
+    from critwin.io.store.verifying import verify
     from critwin.siting.result import SitingResult
     from critwin.study.presets import PRESETS
 
@@ -28,6 +29,7 @@ __all__ = [
     "select_sites",
     "sensitivity",
     "sizes",
+    "verify",
     "yearly",
 ]
 __version__ = "0.1.0"
@@ -38,6 +40,7 @@ _MODULE_OF = {
     "Dataset": "critwin.dataset",
     "SitingResult": "critwin.siting.result",
     "load": "critwin.io.loading",
+    "verify": "critwin.io.store.verifying",
     "PRESETS": "critwin.study.presets",
 }
 

@@ -66,6 +66,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     importing = command("import", "storing:import_data", "Convert data once, and store it as a data set.")
     _add_data(importing, required=True)
     add_storing_options(importing)
+    verify = command("verify", "storing:verify", "Check stored data sets against their checksums.")
+    verify.add_argument("data", nargs="+", metavar="DATA", help="a stored data set's file or id")
     add_fetch_options(command("fetch", "fetch:fetch", "Download ERA5 wind, and store it as a data set."))
     report = command("report", "report:report", "Write the whole study as HTML, PDF, or a zip of figures and tables.")
     _add_data(report, required=False)

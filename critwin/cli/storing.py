@@ -1,4 +1,4 @@
-"""`critwin import`, and storing what other commands have made."""
+"""`critwin import` and `critwin verify`, and storing what other commands have made."""
 
 import os
 from argparse import Namespace
@@ -9,14 +9,22 @@ from critwin.cli.arguments import load_data
 from critwin.cli.printing import print_json, print_notes, print_text
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.io.store import datasets, is_stored, write_stored
+from critwin.io.store import datasets, is_stored, verifying, write_stored
 
-__all__ = ["check_target", "import_data", "store"]
+__all__ = ["check_target", "import_data", "store", "verify"]
 
 
 def import_data(arguments: Namespace) -> None:
     check_target(arguments)
     store(load_data(arguments), arguments)
+
+
+def verify(arguments: Namespace) -> None:
+    for name in arguments.data:
+        if checksum := verifying.verify(name):
+            print(f"{name}: the values match their checksum, {checksum}.")
+        else:
+            print(f"{name} has no checksum, so it cannot be verified. Store it anew with critwin import to add one.")
 
 
 def check_target(arguments: Namespace) -> None:

@@ -14,6 +14,7 @@ from critwin.compute import running_sums
 from critwin.compute.bits import Bits
 from critwin.errors import InputError
 from critwin.support.extras import optional
+from critwin.support.watched_files import watch_of
 
 __all__ = ["cluster", "is_connected", "sums_at_most"]
 
@@ -76,8 +77,8 @@ def sums_at_most(
     width = max(_TASK_BYTES // (2 * n_sites), length, 64) // 64
     todo, words_of = iter(range(0, len(judged), width)), {}
     mapped: Any = levels.base
-    is_file = isinstance(mapped, np.memmap) and isinstance(mapped.filename, str | Path) and mapped.shape == levels.shape
-    version = _version(str(mapped.filename)) if is_file else None
+    # As it was opened: the path may name another file by now.
+    version = watch.opened_as[:2] if (watch := watch_of(levels)) and mapped.shape == levels.shape else None
 
     def submit(first: int) -> Any:
         start, stop = 64 * first, min(64 * (first + width) + length - 1, n_steps)

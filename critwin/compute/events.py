@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, row_blocks, sites_key
 from critwin.support.threads import map_on_cores
+from critwin.support.watched_files import reading
 
 __all__ = ["Events", "event_steps", "find_events", "fleet_output", "whole_output"]
+
+_TASK = "Adding up the sites’ output"
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +103,11 @@ def find_events(
 
 def fleet_output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray[np.float64]:
     """The sites' mean capacity factor at each of those steps; NaN where any has a gap."""
+    with reading(data.levels[rows], _TASK, len(sites) / data.n_sites):
+        return _output(data, sites, rows)
+
+
+def _output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray[np.float64]:
     is_run = (np.diff(sites) == 1).all()
     levels = data.levels[rows, sites[0] : sites[-1] + 1] if is_run else data.levels[rows].take(sites, axis=1)
     totals = levels.sum(axis=1, dtype=np.uint32 if len(sites) <= 2**16 else np.uint64)
@@ -108,4 +116,5 @@ def fleet_output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray
 
 @cached(LRUCache(16), key=lambda data, sites: (data.fingerprint, sites_key(sites)), lock=Lock())
 def whole_output(data: Dataset, sites: NDArray[np.intp]) -> NDArray[np.float64]:
-    return np.concatenate(map_on_cores(lambda rows: fleet_output(data, sites, rows), row_blocks(*data.levels.shape)))
+    with reading(data.levels, _TASK, len(sites) / data.n_sites):
+        return np.concatenate(map_on_cores(lambda rows: _output(data, sites, rows), row_blocks(*data.levels.shape)))

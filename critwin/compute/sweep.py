@@ -1,5 +1,6 @@
 """Γ over many window lengths and thresholds at once, without keeping a mask for each."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -18,8 +19,12 @@ from critwin.compute.thresholds import bits_within, limits_of
 from critwin.compute.windows import judged_windows
 from critwin.dataset import Dataset, sites_key
 from critwin.support.threads import map_on_cores, split_evenly
+from critwin.support.watched_files import reading
+from critwin.support.workload import announce
 
 __all__ = ["curves_over"]
+
+_TASK = "Finding Γ at other settings"
 
 
 def curves_over(
@@ -37,6 +42,7 @@ def curves_over(
 def _row(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], alphas: tuple[Fraction, ...]
 ) -> list[GammaCurve]:
+    announce(_TASK, math.inf)  # One row of many, so it is never taken for light work.
     windows = judged_windows(data, criterion.delta, sites)
     limits = limits_of(data, criterion, windows, alphas)
     if criterion.percentile is not None:
@@ -47,9 +53,10 @@ def _row(
     own[:, sites - first] = limits[:, sites]
     levels = read_only(data.levels)
     parts = split_evenly(len(windows.judged), smallest=4 * windows.length)
-    exactly = sum(
-        map_on_cores(lambda part: _histograms(levels, first, windows.length, own, windows.judged, *part), parts)
-    )
+    with reading(levels, _TASK):
+        exactly = sum(
+            map_on_cores(lambda part: _histograms(levels, first, windows.length, own, windows.judged, *part), parts)
+        )
     return [GammaCurve.of_histogram(row[: len(sites) + 1]) for row in np.asarray(exactly)]
 
 

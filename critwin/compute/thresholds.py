@@ -14,8 +14,11 @@ from critwin.compute.running_sums import sum_quantiles, sums_at_most
 from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
 from critwin.support.values import as_number
+from critwin.support.watched_files import reading
 
 __all__ = ["bits_within", "limits_of", "site_alphas"]
+
+_PASSES_FOR_QUANTILES = 20
 
 Limits = NDArray[np.int64]
 """For each site, the largest critical sum of a window's levels or, with a percentile, the largest low level."""
@@ -24,11 +27,12 @@ Limits = NDArray[np.int64]
 def bits_within(data: Dataset, windows: Windows, percentile: Fraction | None, limits: Limits) -> Bits:
     """Site by window: whether the window is judged, and its measure within the site's limit."""
     kernel = cluster.sums_at_most if cluster.is_connected() else sums_at_most
-    if percentile is None:
-        return kernel(data.levels, windows.length, limits, windows.judged_bits)
-    # The order statistic of rank r is within a limit when at most length - r steps exceed it.
-    most_above = np.full(data.n_sites, windows.length - _rank(percentile, windows.length))
-    return kernel(data.levels, windows.length, most_above, windows.judged_bits, limits.astype(np.uint16))
+    with reading(data.levels, "Finding critical windows"):
+        if percentile is None:
+            return kernel(data.levels, windows.length, limits, windows.judged_bits)
+        # The order statistic of rank r is within a limit when at most length - r steps exceed it.
+        most_above = np.full(data.n_sites, windows.length - _rank(percentile, windows.length))
+        return kernel(data.levels, windows.length, most_above, windows.judged_bits, limits.astype(np.uint16))
 
 
 def limits_of(data: Dataset, criterion: Criterion, windows: Windows, alphas: Sequence[Fraction]) -> Limits:
@@ -36,7 +40,8 @@ def limits_of(data: Dataset, criterion: Criterion, windows: Windows, alphas: Seq
     if criterion.threshold == SITE_QUANTILE:
         ranks = [_rank(alpha, windows.count) for alpha in alphas]
         if criterion.percentile is None:
-            return sum_quantiles(data.levels, windows.length, windows.judged, ranks)
+            with reading(data.levels, "Finding each site’s threshold", _PASSES_FOR_QUANTILES):
+                return sum_quantiles(data.levels, windows.length, windows.judged, ranks)
         return np.array([_bisected(data, windows, criterion.percentile, rank) for rank in ranks])
     full = FULL_OUTPUT * (windows.length if criterion.percentile is None else 1)
     if criterion.threshold == FIXED:

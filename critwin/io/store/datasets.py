@@ -14,7 +14,7 @@ from critwin.errors import InputError
 from critwin.io.store.netcdf import read_stored, write_stored
 from critwin.support.folders import datasets_folder
 
-__all__ = ["delete", "find", "keep", "open_file", "open_stored", "stored_ids"]
+__all__ = ["delete", "find", "keep", "open_file", "open_stored", "path_of", "stored_ids"]
 
 _ID = re.compile(r"[a-z0-9][a-z0-9-]{0,63}")
 # Links and the command line give the first two a meaning; Windows forbids the others as file names.
@@ -32,7 +32,7 @@ def find(name: str) -> str | None:
 
 def open_stored(stored_id: str) -> Dataset:
     try:
-        return open_file(_path(stored_id))
+        return open_file(path_of(stored_id))
     except FileNotFoundError:
         raise InputError(f"There is no stored data set {stored_id!r}. Choose another on the Data tab.") from None
 
@@ -40,7 +40,7 @@ def open_stored(stored_id: str) -> Dataset:
 def open_file(path: Path) -> Dataset:
     """The same object for as long as the file is the same, so that what it has worked out is kept."""
     status = path.stat()
-    return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
+    return _read(path, (status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size))
 
 
 def keep(data: Dataset) -> str:
@@ -51,8 +51,8 @@ def keep(data: Dataset) -> str:
     try:
         datasets_folder().mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(datasets_folder() / ".lock"):
-            stored_id = next(each for each in ids if not (_RESERVED.fullmatch(each) or _path(each).exists()))
-            write_stored(data, _path(stored_id))
+            stored_id = next(each for each in ids if not (_RESERVED.fullmatch(each) or path_of(each).exists()))
+            write_stored(data, path_of(stored_id))
     except OSError as error:
         raise InputError(
             f"Cannot write to {datasets_folder()}: {error.strerror}. Set CRITWIN_HOME to a folder of yours."
@@ -62,19 +62,19 @@ def keep(data: Dataset) -> str:
 
 def delete(stored_id: str) -> None:
     try:
-        _path(stored_id).unlink(missing_ok=True)
+        path_of(stored_id).unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"Cannot delete {stored_id!r}: {error.strerror}. Close whatever uses it, and try again."
         ) from error
 
 
-def _path(stored_id: str) -> Path:
+def path_of(stored_id: str) -> Path:
     if not _ID.fullmatch(stored_id):
         raise InputError(f"There is no stored data set {stored_id[:40]!r}. Choose another on the Data tab.")
     return datasets_folder() / f"{stored_id}.nc"
 
 
 @cached(LRUCache(64), condition=Condition())
-def _read(path: Path, version: tuple[int, int, int]) -> Dataset:
+def _read(path: Path, version: tuple[int, ...]) -> Dataset:
     return read_stored(path)

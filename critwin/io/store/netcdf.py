@@ -6,7 +6,7 @@ import re
 from collections.abc import Container
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import h5netcdf
 import h5py
@@ -19,16 +19,18 @@ from critwin.errors import InputError
 from critwin.io.files.self_contained import check_hdf5
 from critwin.io.limits import check_room
 from critwin.support.safe_writing import replacing
+from critwin.support.watched_files import WatchedFile, checksum_of
 
-__all__ = ["is_stored", "read_stored", "write_stored"]
+__all__ = ["is_stored", "read_stored", "verify_stored", "write_stored"]
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _HEAD_BYTES = 65_536
 # What HDF5 raises on a damaged file depends on where the damage is.
 _DAMAGE = (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError)
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _VERSION_ATTRIBUTE = "critwin_format_version"
+_CHECKSUM_ATTRIBUTE, _OFFSET_ATTRIBUTE = "critwin_checksum", "critwin_values_offset"
 _LEVEL_TYPE = np.dtype("<u2")
 
 _CF_ATTRIBUTES = {
@@ -57,13 +59,14 @@ def read_stored(path: Path) -> Dataset:
         file = path.open("rb")
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path and its permissions.") from error
+    watch = WatchedFile(file)
     try:
         # One handle serves the header and the values, so they match even if the file is being replaced.
         with file, h5py.File(file) as content:
             check_hdf5(content, "it")
             version = int(np.asarray(content.attrs[_VERSION_ATTRIBUTE]).item())
             if version <= _FORMAT_VERSION:
-                return _decode(content, file)
+                return _decode(content, watch)
     except InputError as error:
         raise InputError(
             f"{path} was changed after critwin stored it: {error}. Import the source again, or delete "
@@ -79,8 +82,22 @@ def read_stored(path: Path) -> Dataset:
     )
 
 
+def verify_stored(path: Path) -> str | None:
+    """The checksum of the file's values, once they have been read and match it. None if the file has none."""
+    found = checksum_of(read_stored(path).levels)
+    with path.open("rb") as file, h5py.File(file) as content:
+        stored = _attribute(content, _CHECKSUM_ATTRIBUTE)
+    if stored not in (None, found):
+        raise InputError(
+            f"The values in {path} do not match their checksum, and another program has saved the file. "
+            "If it was meant to change them, store it anew with critwin import."
+        )
+    return stored
+
+
 def write_stored(data: Dataset, path: Path) -> None:
     """Store a data set. A file already at `path` stays whole until the new one is complete."""
+    _ = data.regions  # Refuses a site table that no longer fits the values.
     header, offset = _encode_header(data)
     check_room(path.parent, offset + data.levels.nbytes, path.name)
     with replacing(path) as file:
@@ -113,6 +130,7 @@ def _encode_header(data: Dataset) -> tuple[bytes, int]:
             critwin_site_columns=json.dumps(columns),
             critwin_provenance=json.dumps(asdict(data.provenance)),
         )
+        file.attrs[_CHECKSUM_ATTRIBUTE], file.attrs[_OFFSET_ATTRIBUTE] = checksum_of(data.levels), np.int64(0)
         file.dimensions = {"time": data.n_steps, "site": data.n_sites}
         time = file.create_variable("time", ("time",), data=data.time.as_unit("s").to_numpy().view(np.int64))
         time.attrs.update(standard_name="time", units="seconds since 1970-01-01", calendar="proleptic_gregorian")
@@ -128,6 +146,7 @@ def _encode_header(data: Dataset) -> tuple[bytes, int]:
     with h5py.File(image, "r+") as content:
         content["capacity_factor"][0, 0] = MISSING  # The first write reserves the space, at the file's end.
         offset = content["capacity_factor"].id.get_offset()
+        content.attrs.modify(_OFFSET_ATTRIBUTE, np.int64(offset))
     return image.getvalue(), offset
 
 
@@ -159,8 +178,8 @@ def _storable(text: str) -> str:
     return text.replace("\0", "").encode(errors="replace").decode()
 
 
-def _decode(content: h5py.File, file: BinaryIO) -> Dataset:
-    """The data set in `content`, opened from `file`, even if saved again. An InputError says what no longer fits."""
+def _decode(content: h5py.File, watch: WatchedFile) -> Dataset:
+    """The data set in `content`, even if saved again. An InputError says what no longer fits."""
     values = content.get("capacity_factor")
     axes = [] if values is None else [scale.name for axis in values.dims for scale in axis.values()]
     if axes != ["/time", "/site"]:
@@ -170,7 +189,7 @@ def _decode(content: h5py.File, file: BinaryIO) -> Dataset:
     step = pd.Timedelta(seconds=_attribute(content, "critwin_step_seconds"))
     provenance = json.loads(_attribute(content, "critwin_provenance"))
     return Dataset(
-        levels=_levels(values, file),
+        levels=_levels(values, watch),
         time=_time(content["time"], step),
         step=step,
         sites=_sites(content),
@@ -184,12 +203,15 @@ def _attribute(owner: Any, name: str, default: Any = None) -> Any:
     return value.decode() if isinstance(value, bytes) else value
 
 
-def _levels(values: h5py.Dataset, file: BinaryIO) -> NDArray[np.uint16]:
+def _levels(values: h5py.Dataset, watch: WatchedFile) -> NDArray[np.uint16]:
     scale, shift = _attribute(values, "scale_factor", 1), _attribute(values, "add_offset", 0)
     fill = _attribute(values, "_FillValue", np.nan)
     offset = values.id.get_offset()  # None unless contiguous.
     if offset and (values.dtype, scale, shift, fill) == (_LEVEL_TYPE, 1 / FULL_OUTPUT, 0, MISSING):
-        return np.asarray(np.memmap(file, _LEVEL_TYPE, "r", offset, values.shape))
+        # A program that saves the file again moves the values, and may change them on purpose.
+        is_as_stored = offset == _attribute(values.file, _OFFSET_ATTRIBUTE)
+        checksum = _attribute(values.file, _CHECKSUM_ATTRIBUTE) if is_as_stored else None
+        return watch.mapped(_LEVEL_TYPE, offset, values.shape, checksum)
     levels = np.empty(values.shape, np.uint16)
     for rows in row_blocks(*values.shape):
         packed = values[rows]

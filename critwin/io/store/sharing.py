@@ -9,13 +9,14 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io.store.netcdf import read_stored, write_stored
 from critwin.support.folders import cache_folder
+from critwin.support.watched_files import watch_of
 
 __all__ = ["shared_copy"]
 
 
 def shared_copy(data: Dataset) -> Dataset:
     """The data set on a file's pages, which the system holds once. As it is, if it is mapped already or cannot be."""
-    if getattr(data.levels.base, "filename", None):
+    if watch_of(data.levels):
         return data
     path = cache_folder() / "shared" / f"{data.fingerprint}.nc"
     with suppress(InputError, OSError):

@@ -1,0 +1,23 @@
+"""Checking a stored data set against its checksum."""
+
+import os
+
+from critwin.errors import InputError
+from critwin.io.files.opening import user_path
+from critwin.io.store import datasets
+from critwin.io.store.netcdf import is_stored, verify_stored
+
+__all__ = ["verify"]
+
+
+def verify(source: str | os.PathLike[str]) -> str | None:
+    """Read every value of a stored data set, named by its path or id, and return the checksum that they match.
+
+    Raises `InputError` if they do not. Returns None for a file of format version 1, which has no checksum.
+    """
+    path = user_path(source)
+    if isinstance(source, str) and not path.exists() and (stored := datasets.find(source)):
+        path = datasets.path_of(stored)
+    if not is_stored(path):
+        raise InputError(f"{source} is not a stored data set. Name a file that critwin import wrote, or its id.")
+    return verify_stored(path)
