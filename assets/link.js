@@ -3,6 +3,7 @@
 (() => {
   const REST_MS = 250;
   const LOOK_MS = 200; // Boxes and stale marks follow a slider this late, so that they never hold up the curves.
+  const POLL_MS = 200;
   const SLIDERS = { delta: 1, alpha: 100, beta: 100 }; // What each one's box shows, over the setting.
 
   let texts = null; // The settings, as lists of texts by name.
@@ -11,6 +12,7 @@
   let lookTimer = null;
   let panels = [];
   const sent = new Map(); // By panel: the link that its callback was last given.
+  const polled = new Map(); // By panel: the last reply from its job that has been followed up.
   const written = { positions: {}, boxes: {} }; // By slider: what it holds, unless the user has changed it.
 
   const setProps = (id, props) => dash_clientside.set_props(id, props);
@@ -60,8 +62,9 @@
     const isAwaited = ({ name, reply }) => sent.get(name) && sent.get(name) !== reply.link;
     const isRunning = ({ reply }) => ["waiting", "partial"].includes(reply.state);
     const isDue = ({ name, reads }) => sent.get(name) !== linkOf(reads);
-    const isQuiet = !restTimer && !panels.some((panel) => panel.pace === "drag" && (isDue(panel) || isAwaited(panel)));
-    const nextJob = panels.find((panel) => panel.pace === "job" && (isDue(panel) || isAwaited(panel) || isRunning(panel)));
+    const isBusy = (panel) => isDue(panel) || isAwaited(panel) || isRunning(panel);
+    const isQuiet = !restTimer && !panels.some((panel) => panel.pace === "drag" && isBusy(panel));
+    const nextJob = panels.find((panel) => panel.pace === "job" && isBusy(panel));
     for (const panel of panels) {
       if (!lookTimer) markPanel(panel);
       if (!isDue(panel) || isAwaited(panel)) continue;
@@ -76,11 +79,19 @@
     setProps(`${name}-settings`, { data: link });
   }
 
+  // A panel that is drawn by a job asks after it. The fragment makes the same link a new value.
+  function poll({ name, reply: { asked, link } }) {
+    if (!asked || polled.get(name) === asked) return;
+    polled.set(name, asked);
+    setTimeout(() => sent.get(name) === link && setProps(`${name}-settings`, { data: `${link}#${asked}` }), POLL_MS);
+  }
+
   function markPanel({ name, reads, reply }) {
     const element = document.getElementById(`${name}-panel`);
     if (!element) return;
     const state = reply.link === linkOf(reads) && reply.state !== "waiting" ? reply.state : "stale";
     if (element.dataset.state !== state) element.dataset.state = state;
+    element.toggleAttribute("data-queued", Boolean(reply.queued));
     const { error = "" } = reply;
     if (element.querySelector(".error").textContent !== error) setProps(`${name}-error`, { children: error });
     if (["current", "partial"].includes(reply.state)) element.toggleAttribute("data-drawn", true);
@@ -167,6 +178,7 @@
     notePanels(described, replies) {
       panels = described.map((panel, at) => ({ ...panel, reply: replies[at] }));
       for (const name of sent.keys()) if (!panels.some((panel) => panel.name === name)) sent.delete(name);
+      panels.forEach(poll);
       if (texts) catchUp();
     },
   };

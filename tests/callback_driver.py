@@ -11,6 +11,10 @@ def _id(text):
     return json.loads(text) if text.startswith("{") else text
 
 
+def _is_waiting(props):
+    return isinstance(props.get("data"), dict) and "asked" in props["data"]
+
+
 class Callbacks:
     """One page's requests, through a `requests` session or Flask's test client."""
 
@@ -66,7 +70,7 @@ class Callbacks:
         """As `call`, again and again until its job has ended."""
         while True:
             changed = self.call(trigger, **values)
-            if not any(props.get("max_intervals") for props in changed.values()):
+            if not any(props.get("max_intervals") or _is_waiting(props) for props in changed.values()):
                 return changed
             time.sleep(0.25)
 

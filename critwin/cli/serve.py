@@ -25,7 +25,7 @@ def serve(arguments: Namespace) -> None:
         )
     data = load_data(arguments)
     print_notes(data.provenance.notes)
-    server, listener = application(data, hosting), listen(hosting)
+    server, listener = application(data, hosting, lambda: load_data(arguments)), listen(hosting)
     host = f"[{hosting.host}]" if ":" in hosting.host else hosting.host.replace("0.0.0.0", "127.0.0.1")
     print(
         f"critwin is ready at http://{host}:{listener.getsockname()[1]}{hosting.prefix}/ (Ctrl+C stops it)", flush=True

@@ -1,6 +1,7 @@
 """The Dash app behind its guards, as a WSGI application."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 
 from dash import Dash
@@ -27,8 +28,11 @@ __all__ = ["application", "from_environment"]
 _LARGEST_REQUEST = 8 * 2**20  # Uploads come in smaller pieces.
 
 
-def application(data: Dataset, hosting: Hosting) -> Flask:
-    """`hosting` must be settled. Dash gives all callbacks to the first app that serves, so a process has one."""
+def application(data: Dataset, hosting: Hosting, reload: Callable[[], Dataset]) -> Flask:
+    """`hosting` must be settled, and `reload` is called if the data's file is overwritten.
+
+    Dash gives all callbacks to the first app that serves, so a process has one.
+    """
     os.environ["DASH_DISABLE_VERSION_CHECK"] = "true"  # It would ask another host.
     app = Dash(
         "critwin",
@@ -44,7 +48,7 @@ def application(data: Dataset, hosting: Hosting) -> Flask:
         enable_mcp=False,
     )
     app.layout = page.frame()
-    server, catalog = app.server, Catalog(data)
+    server, catalog = app.server, Catalog(data, reload)
     jobs = Jobs(hosting.max_jobs or max(2, core_count()), hosting.job_seconds)
     server.extensions["critwin"] = Served(catalog, jobs, hosting)
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
@@ -57,12 +61,17 @@ def application(data: Dataset, hosting: Hosting) -> Flask:
 def from_environment() -> Flask:
     """For a server that imports the application, perhaps once in each worker."""
     hosting = settled(Hosting.of({"log_requests": os.environ.get("CRITWIN_LOG_REQUESTS", "on")}))
-    data = load((os.environ.get("CRITWIN_DATA") or "demo").split(os.pathsep), os.environ.get("CRITWIN_SITES") or None)
-    return application(shared_copy(data), hosting)
+    paths, sites = (os.environ.get("CRITWIN_DATA") or "demo").split(os.pathsep), os.environ.get("CRITWIN_SITES") or None
+
+    def loaded() -> Dataset:
+        return shared_copy(load(paths, sites))
+
+    return application(loaded(), hosting, loaded)
 
 
 def _warm_up(study: Study) -> None:
     """Compile or load the kernels now, so that the first visitor does not wait for them."""
     with suppress(InputError):
         study.curve(study.regions[0])
+        _ = study.data.mean_capacity_factors
     wait_for_writes()  # No thread may be at work when a server forks.

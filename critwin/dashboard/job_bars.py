@@ -3,20 +3,24 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import wraps
 from typing import Any
 
+import xxhash
 from dash import Input, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from critwin.dashboard.jobs import JobState, Publish
-from critwin.dashboard.panels import panel, reply, study_of
+from critwin.dashboard.panels import PAGE, drawn, panel, reply, study_of
 from critwin.dashboard.served import served
 from critwin.errors import InputError
+from critwin.hosting.sign_in import visitor
 from critwin.siting.rules import constraints_for
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import SERIES_READS, Series, computed, from_json, recall, to_json
 from critwin.study.study import Study
+from critwin.support.workload import HeavyWorkError, light_only
 
 __all__ = ["JobBar", "Siting"]
 
@@ -42,7 +46,7 @@ class JobBar:
     @property
     def inputs(self) -> list[Input | State]:
         buttons = [Input(f"{self.name}-{button}", "n_clicks") for button in ("stop", "again")]
-        return [Input(f"{self.name}-poll", "n_intervals"), *buttons, State("page-token", "data")]
+        return [Input(f"{self.name}-poll", "n_intervals"), *buttons, PAGE]
 
     def follow(self, key: str, work: Callable[[Publish], Any], kind: str = "") -> JobState:
         """Start the job, or look at it. A page has one job of a `kind`, which one with another `key` replaces."""
@@ -51,7 +55,7 @@ class JobBar:
             jobs.stop(page, kind)
         if f"{self.name}-again.n_clicks" in ctx.triggered_prop_ids:
             self.forget(kind)
-        state = jobs.follow(page, kind, key, work)
+        state = jobs.follow(page, kind, key, work, user=visitor())
         self.show(state)
         if state.status == "failed":
             self.forget(kind)
@@ -64,7 +68,7 @@ class JobBar:
     def show(self, state: JobState) -> None:
         so_far = " Showing the best so far." if state.value else ""
         texts = {
-            "queued": "Queued: the server is busy with other work.",
+            "queued": f"Queued: the server is busy with other work.{so_far}",
             "running": f"{state.message}…{so_far}",
             "stopped": state.message + so_far,
         }
@@ -85,6 +89,7 @@ class Siting(JobBar):
     """The bar of a panel that draws a series of choices of sites. Panels with the same series share its job."""
 
     series: Series
+    are_needed: Callable[[Study], bool] = lambda study: True
 
     def panel(self, reads: Iterable[str], *children: Any, mild: bool = False) -> Component:
         """`reads` are the settings that it reads beside those of the series."""
@@ -94,17 +99,26 @@ class Siting(JobBar):
     def inputs(self) -> list[Input | State]:
         return [*super().inputs, State({"reply": self.name}, "data")]
 
-    def choices(
-        self, link: str | None, are_needed: Callable[[Study], bool] = lambda study: True
-    ) -> tuple[Study, list[Tradeoff]]:
-        """The study and the results so far. Ends the callback if there is nothing new to draw."""
-        self.hide()
-        study = study_of(link)
-        if not are_needed(study):
-            return study, []
-        if known := recall(self.series, study):
-            return study, known
-        constraints_for(study.data, study.settings.request)  # A plain mistake need not queue for a slot.
+    def from_choices(self, draw: Callable[..., Any]) -> Callable[..., Any]:
+        """Makes the panel's callback of a function of the study, the results so far and any further inputs."""
+
+        @wraps(draw)
+        def callback(link: str | None, *values: Any) -> Any:
+            self.hide()
+            study, further = study_of(link), values[: -len(self.inputs)]
+            pairs = self._choices(study) if self.are_needed(study) else []
+            return drawn(
+                lambda: draw(study, pairs, *further), xxhash.xxh3_64_hexdigest(repr((pairs, further)).encode())
+            )
+
+        return callback
+
+    def _choices(self, study: Study) -> list[Tradeoff]:
+        """Ends the callback if there is nothing new to draw."""
+        with suppress(HeavyWorkError), light_only():  # A known answer or a plain mistake need not queue for a slot.
+            if known := recall(self.series, study):
+                return known
+            constraints_for(study.data, study.settings.request)
         state = self.follow(_key(self.series, study), lambda publish: self._work(study, publish), self.series.__name__)
         if not state.value:
             reply("waiting" if state.pending else "stopped")
@@ -114,7 +128,7 @@ class Siting(JobBar):
             is_poll = list(ctx.triggered_prop_ids) == [f"{self.name}-poll.n_intervals"]
             if is_poll and ctx.states_list[-1]["value"].get("version") == state.version:
                 raise PreventUpdate
-        return study, from_json(state.value)
+        return from_json(state.value)
 
     def _work(self, study: Study, publish: Publish) -> Any:
         def report(share: float, so_far: list[Tradeoff]) -> None:
@@ -123,7 +137,7 @@ class Siting(JobBar):
         return to_json(computed(self.series, study, report))
 
 
-@callback(Input("link", "data"), State("page-token", "data"), prevent_initial_call=True)
+@callback(Input("link", "data"), PAGE, prevent_initial_call=True)
 def give_up_outdated_searches(link: str, page: str) -> None:
     """Also those of tabs that are not open."""
     wanted = dict.fromkeys((series.__name__ for series in SERIES_READS), "")

@@ -1,7 +1,7 @@
 """Long work on threads. A page is known by its secret token, and has at most one job of each kind.
 
 A job's state is also written to the disk cache, so that whichever worker gets the next request can report
-on it or stop it. Slots are file locks, so the cap on running jobs holds across workers and outlives a crash.
+on it or stop it. A job that gives way to another user's queues again and starts anew, so work must bear repeating.
 """
 
 import logging
@@ -17,10 +17,12 @@ import filelock
 import orjson
 from cachetools import TTLCache
 
+from critwin.dashboard.slots import Ticket
 from critwin.errors import InputError
 from critwin.support.byte_cache import byte_cache
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress
+from critwin.support.workload import overseen
 
 __all__ = ["UNEXPECTED", "JobState", "Jobs", "Publish", "as_progress"]
 
@@ -54,13 +56,19 @@ class _StoppedError(Exception):
     pass
 
 
+class _GivingWayError(Exception):
+    pass
+
+
 class Jobs:
     def __init__(self, slots: int, most_seconds: float) -> None:
         self._slots, self._most_seconds = slots, most_seconds
         self._notes: TTLCache[str, tuple[float, Any]] = TTLCache(4096, 3600)
         self._lock, self._listing = Lock(), Lock()
 
-    def follow(self, page: str, kind: str, key: str, work: Callable[[Publish], Any], patience: float = 0.3) -> JobState:
+    def follow(
+        self, page: str, kind: str, key: str, work: Callable[[Publish], Any], patience: float = 0.3, user: str = ""
+    ) -> JobState:
         """The job's state. A new `key` starts it in place of the last, and waits `patience` seconds for a quick end."""
         worker = None
         with self._jobs_of(page) as jobs:
@@ -70,7 +78,7 @@ class Jobs:
                 jobs[kind] = {"key": key, "token": (token := secrets.token_hex(16))}
                 self._write("state", token, asdict(JobState()))
                 self._write("pulse", token)
-                worker = Thread(target=self._run, args=(token, work), daemon=True)
+                worker = Thread(target=self._run, args=(token, work, Ticket(self._slots, user)), daemon=True)
             token = jobs[kind]["token"]
         self._write("wanted", token)
         if worker:
@@ -80,6 +88,17 @@ class Jobs:
         if state.pending and self._age("pulse", token) > _DEAD_SECONDS:
             return replace(state, status="stopped", message="The server was restarted while this ran.")
         return state
+
+    def keep_only(self, page: str, kind: str, key: str) -> bool:
+        """Whether the page is following this very job. Any other of its kind is forgotten."""
+        note = self._read("page", page)
+        if not (note and kind in note[1]):
+            return False
+        job = note[1][kind]
+        if job["key"] == key and self._age("wanted", job["token"]) <= _FORGOTTEN_SECONDS:
+            return True
+        self.forget(page, lambda other, _: other == kind)
+        return False
 
     def stop(self, page: str, kind: str) -> None:
         """Its best result so far stays."""
@@ -107,7 +126,7 @@ class Jobs:
             if jobs != before:
                 self._write("page", page, jobs)
 
-    def _run(self, token: str, work: Callable[[Publish], Any]) -> None:
+    def _run(self, token: str, work: Callable[[Publish], Any], ticket: Ticket) -> None:
         state, began = JobState(), time.monotonic()
 
         def update(value: Any = None, **changes: Any) -> None:
@@ -117,23 +136,33 @@ class Jobs:
             state = replace(state, **changes)
             self._write("state", token, asdict(state))
 
-        def publish(task: str, share: float, value: Any) -> None:
-            update(value, status="running", message=task, share=share)
+        def check() -> None:
             self._check_wanted(token)
             if time.monotonic() - began > self._most_seconds:
                 raise _StoppedError(f"Stopped at this server’s limit of {self._most_seconds:g} s.")
+            if ticket.must_give_way():
+                raise _GivingWayError
+
+        def publish(task: str, share: float, value: Any) -> None:
+            update(value, status="running", message=task, share=share)
+            check()
 
         def pulse() -> None:
             while state.pending:
                 self._write("pulse", token)
+                ticket.renew()
                 time.sleep(_PULSE_SECONDS)
 
         Thread(target=pulse, daemon=True).start()
         try:
-            with self._slot(token):
-                began = time.monotonic()
-                publish("Starting", 0, None)
-                update(work(publish), status="done", message="", share=1)
+            while state.pending:
+                try:
+                    with ticket.slot(lambda: self._check_wanted(token)), overseen(lambda task, size: check()):
+                        began = time.monotonic()
+                        publish("Starting", 0, None)
+                        update(work(publish), status="done", message="", share=1)
+                except _GivingWayError:
+                    update(status="queued")
         except _StoppedError as reason:
             update(status="stopped", message=str(reason))
         except InputError as mistake:
@@ -141,20 +170,6 @@ class Jobs:
         except Exception:
             _log.exception("A job failed")
             update(status="failed", message=UNEXPECTED)
-
-    @contextmanager
-    def _slot(self, token: str) -> Iterator[None]:
-        locks = [filelock.FileLock(cache_folder() / "slots" / f"{number}.lock") for number in range(self._slots)]
-        held = None
-        with suppress(OSError):  # Without a cache folder there is no cap, rather than no answer.
-            while not (held := next(filter(_acquired, locks), None)):
-                self._check_wanted(token)
-                time.sleep(0.05)
-        try:
-            yield
-        finally:
-            if held:
-                held.release()
 
     def _check_wanted(self, token: str) -> None:
         if self._read("stop", token) or self._age("wanted", token) > _FORGOTTEN_SECONDS:
@@ -190,11 +205,3 @@ def as_progress(publish: Publish) -> Progress:
             publish(task, share, None)
 
     return progress
-
-
-def _acquired(lock: filelock.BaseFileLock) -> bool:
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        return False
-    return True

@@ -1,6 +1,7 @@
 """The page around the open tab: header, sidebar, tab bar and the line on windows left out."""
 
 import secrets
+from contextlib import suppress
 from typing import Any
 
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
@@ -12,7 +13,7 @@ from critwin.dashboard import reports, scenarios
 from critwin.dashboard.controls.chips import chips
 from critwin.dashboard.controls.link import action_buttons, link_stores
 from critwin.dashboard.controls.sidebar import window_controls
-from critwin.dashboard.panels import panel, study_of
+from critwin.dashboard.panels import PAGE, from_study, panel, study_of
 from critwin.dashboard.served import is_demo, served
 from critwin.dashboard.tabs import TABS
 from critwin.dashboard.uploads import importing
@@ -23,6 +24,8 @@ from critwin.study.settings import CURVE_SETTINGS, data_named, link_texts
 from critwin.study.study import Study, recover_settings
 from critwin.study.wording import data_summary, origin, region_label
 from critwin.support.values import counted, listing
+from critwin.support.watched_files import watch_of
+from critwin.support.workload import light_only
 from critwin.views.criticality import own_gaps_would_help
 from critwin.views.parts import Action
 
@@ -61,6 +64,7 @@ def open_page(link: str) -> Component:
     stores = [
         *link_stores(study),
         dcc.Store("page-token", data=token),
+        dcc.Store("page-file", data=_file_version(data)),
         dcc.Store("page-stem", data=file_stem(study, "", ())),
     ]
     return html.Div(
@@ -93,9 +97,9 @@ def open_tab(link: str, shown_aside: str | None) -> tuple[Any, ...]:
     )
 
 
-@callback(Output("coverage-line", "children"), Input("coverage-settings", "data"))
-def draw_coverage(link: str) -> list[Any]:
-    study = study_of(link)
+@callback(Output("coverage-line", "children"), Input("coverage-settings", "data"), PAGE)
+@from_study
+def draw_coverage(study: Study) -> list[Any]:
     data, settings, dropped = study.data, study.settings, study.settings.drop
     region = settings.region if TABS[settings.tab].has_own_gaps else ALL
     windows = windows_of(data, settings.delta, data.region_sites(region))
@@ -110,6 +114,24 @@ def draw_coverage(link: str) -> list[Any]:
     if dropped:
         line += [f"Dropped: {listing(dropped)}.", *action_buttons("undrop", [Action("Bring back", {"drop": []})])]
     return line
+
+
+@callback(
+    Output("page-error", "children", allow_duplicate=True),
+    Input("link", "data"),
+    State("page-file", "data"),
+    prevent_initial_call=True,
+)
+def warn_of_other_data(link: str, version: str) -> Any:
+    """The header and the controls are those of the data set that the page was opened on."""
+    with suppress(InputError):  # The panels say what is wrong.
+        if _file_version(served().catalog.open(data_named(link_texts(link)))) != version:
+            return "This data set’s file has changed, and new results are from the new one. Reload the page."
+    return no_update
+
+
+def _file_version(data: Dataset) -> str:
+    return str(watch.opened_as[:2]) if (watch := watch_of(data.levels)) else ""
 
 
 @callback(Output("notice", "hidden"), Input("dismiss", "n_clicks"), prevent_initial_call=True)
@@ -131,10 +153,11 @@ def _recovered(link: str) -> tuple[Study, list[str]]:
     try:
         data = catalog.open(data_named(texts))
     except InputError as fault:
-        data, texts, faults = catalog.start, texts | {"data": []}, [str(fault)]
+        data, texts, faults = catalog.first, texts | {"data": []}, [str(fault)]
     if "tab" in texts and texts["tab"][-1] not in TABS:
         faults.append(f"There is no tab {texts.pop('tab')[-1][:40]!r}. Choose from: {', '.join(TABS)}.")
-    settings, unfit = recover_settings(data, texts)
+    with light_only():
+        settings, unfit = recover_settings(data, texts)
     return Study(data, settings), faults + unfit
 
 

@@ -1,23 +1,34 @@
 """A panel is the part of a tab that one callback draws.
 
 Its store `NAME-settings` holds, as a link, just the settings that it reads, so its callback runs only when they change.
-The panel is marked stale until the callback has answered, and shows the callback's error.
+The panel is marked stale until the callback has answered, and shows the callback's error. Drawing that proves heavy
+becomes a job, which the page asks after by sending the same link again.
 """
 
 import logging
+import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import wraps
 from typing import Any, Literal
 
-from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, ctx, dcc, html, set_props
+import orjson
+from dash import ALL, ClientsideFunction, Input, Output, State, clientside_callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
+from plotly.io.json import to_json_plotly
 
 from critwin.dashboard.jobs import UNEXPECTED
 from critwin.dashboard.served import served
 from critwin.errors import InputError
+from critwin.hosting.sign_in import visitor
 from critwin.study.study import Study
+from critwin.support.workload import HeavyWorkError, light_only
 
-__all__ = ["panel", "reply", "show_fault", "shown_in", "study_of"]
+__all__ = ["PAGE", "drawn", "from_study", "panel", "reply", "show_fault", "shown_in", "study_of"]
+
+PAGE = State("page-token", "data")
+"""The last dependency of a callback that may start a job."""
 
 _log = logging.getLogger(__name__)
 
@@ -59,11 +70,47 @@ def study_of(link: str | None) -> Study:
     return served().catalog.study(link)
 
 
+def from_study(draw: Callable[..., Any]) -> Callable[..., Any]:
+    """Makes a panel's callback of a function of the study and any further inputs. List `PAGE` after those."""
+
+    @wraps(draw)
+    def callback(link: str | None, *values: Any) -> Any:
+        study, further = study_of(link), values[:-1]
+        return drawn(lambda: draw(study, *further), repr(further))
+
+    return callback
+
+
+def drawn(draw: Callable[[], Any], variant: str = "") -> Any:
+    """The outputs that `draw` gives: at once if its work is light, and otherwise once a job has done it.
+
+    `variant` stands for whatever they depend on beside the panel's link. `draw` may not use the request.
+    """
+    (name, link), jobs, page = _running_panel(), served().jobs, ctx.states["page-token.data"]
+    kind, key = f"{name} panel", f"{link} {variant}"
+    if not jobs.keep_only(page, kind, key):
+        with suppress(HeavyWorkError), light_only():
+            return draw()
+    state = jobs.follow(page, kind, key, lambda publish: orjson.loads(to_json_plotly(draw())), user=visitor())
+    if state.pending:
+        reply("waiting", asked=time.time(), queued=state.status == "queued")
+        raise PreventUpdate
+    jobs.forget(page, lambda other, _: other == kind)
+    if state.status != "done":
+        raise InputError(state.message)
+    return state.value
+
+
 def reply(state: Literal["current", "partial", "waiting", "stopped", "failed"], **more: Any) -> None:
     """Tell the page how the running callback leaves its panel."""
+    name, link = _running_panel()
+    set_props({"reply": name}, {"data": {"link": link, "state": state, **more}})
+
+
+def _running_panel() -> tuple[str, str]:
+    """Its name and its link, without the fragment that makes a repeated one new."""
     settings = ctx.inputs_list[0]
-    name = settings["id"].removesuffix("-settings")
-    set_props({"reply": name}, {"data": {"link": settings["value"], "state": state, **more}})
+    return settings["id"].removesuffix("-settings"), settings["value"].partition("#")[0]
 
 
 def show_fault(fault: Exception) -> None:

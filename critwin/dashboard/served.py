@@ -1,7 +1,9 @@
 """What a callback can reach of its server: the data sets that a link may name, the jobs and the options."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from threading import Lock
 
 from flask import current_app
 
@@ -15,6 +17,7 @@ from critwin.io.store import datasets
 from critwin.study.settings import data_named, link_texts
 from critwin.study.study import Study, default_settings
 from critwin.study.wording import data_summary, origin
+from critwin.support.watched_files import watch_of
 
 __all__ = ["Catalog", "Entry", "Served", "check_writable", "is_demo", "served"]
 
@@ -29,15 +32,31 @@ class Entry:
     readable: bool = True
 
 
-@dataclass(frozen=True)
+class _Kept:
+    """A data set that is loaded when it is first needed, and again whenever its file has been overwritten."""
+
+    def __init__(self, load: Callable[[], Dataset], data: Dataset | None = None) -> None:
+        self._load, self._data, self._lock = load, data, Lock()
+
+    def current(self) -> Dataset:
+        with self._lock:
+            if self._data is None or ((watch := watch_of(self._data.levels)) and watch.is_overwritten):
+                self._data = self._load()
+            return self._data
+
+
 class Catalog:
-    start: Dataset
+    def __init__(self, start: Dataset, reload: Callable[[], Dataset]) -> None:
+        self.first = start
+        """The data set that the server started with, as it was then."""
+        self._start = _Kept(reload, start)
+        self._demo = self._start if is_demo(start) else _Kept(load_demo)
 
     def open(self, data_id: str) -> Dataset:
         if not data_id:
-            return self.start
+            return self._start.current()
         if data_id == "demo":
-            return self._demo
+            return self._demo.current()
         if preview := PREVIEW_ID.fullmatch(data_id):
             return Draft(preview[1]).preview(int(preview[2]))
         return datasets.open_stored(data_id)
@@ -49,14 +68,20 @@ class Catalog:
 
     def entries(self) -> list[Entry]:
         stored = list(map(self._stored_entry, datasets.stored_ids()))
-        start_is_stored = any(entry.readable and self.open(entry.id) is self.start for entry in stored)
-        start = [] if start_is_stored else [_entry("", self.start)]
-        demo = [] if is_demo(self.start) else [Entry("demo", DEMO_NAME, "Synthetic weather, for trying critwin out")]
+        start = []
+        with suppress(InputError):  # Its file is being overwritten.
+            data = self.open("")
+            if not any(entry.readable and self.is_showing(entry.id, data) for entry in stored):
+                start.append(_entry("", data))
+        demo = [] if is_demo(self.first) else [Entry("demo", DEMO_NAME, "Synthetic weather, for trying critwin out")]
         return start + stored + demo
 
-    @cached_property
-    def _demo(self) -> Dataset:
-        return self.start if is_demo(self.start) else load_demo()
+    def is_showing(self, data_id: str, data: Dataset) -> bool:
+        """Whether the id names that data set."""
+        if data_id == "demo":
+            return is_demo(data)
+        named = self.open(data_id)
+        return named.levels is data.levels and named.sites.equals(data.sites)
 
     def _stored_entry(self, stored_id: str) -> Entry:
         try:

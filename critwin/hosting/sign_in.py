@@ -1,6 +1,7 @@
 """Who is asking: an account's session, or a trusted proxy's word. Only the health check and the form are open."""
 
 import hashlib
+import secrets
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
-from flask import Flask, g, redirect, render_template_string, request, session
+from flask import Flask, Response, g, redirect, render_template_string, request, session
 from flask.sessions import SecureCookieSessionInterface
 
 from critwin.errors import InputError
@@ -18,9 +19,10 @@ from critwin.hosting.options import Hosting
 from critwin.support.folders import bundled, cache_folder
 from critwin.support.safe_writing import changing
 
-__all__ = ["protect", "settled"]
+__all__ = ["protect", "settled", "visitor"]
 
 _FORM = "/sign-in"
+_BROWSER_COOKIE = "critwin-browser"
 _PERIOD_SECONDS = 300
 # One guesser cannot lock an account's owner out, and many cannot guess freely.
 _MOST_FOR_BOTH, _MOST_FROM_ADDRESS, _MOST_FOR_NAME = 5, 30, 50
@@ -46,7 +48,24 @@ def protect(server: Flask, hosting: Hosting, script_hashes: Iterable[str]) -> No
     guard(server, hosting, script_hashes, logs=hosting.log_requests or is_hosted)
     if hosting.sign_in != "none":
         (_require_proxy if hosting.sign_in == "proxy" else _require_account)(server, hosting)
+    else:
+        _tell_browsers_apart(server, hosting)
     server.before_request_funcs[None] += own_hooks
+
+
+def visitor() -> str:
+    """Whose share of the server a request takes: the user's or, without sign-in, the browser's."""
+    return g.get("user") or f"{request.remote_addr} {request.cookies.get(_BROWSER_COOKIE, '')}"
+
+
+def _tell_browsers_apart(server: Flask, hosting: Hosting) -> None:
+    @server.after_request
+    def mark(response: Response) -> Response:
+        if request.path == "/" and _BROWSER_COOKIE not in request.cookies:
+            response.set_cookie(
+                _BROWSER_COOKIE, secrets.token_hex(8), path=f"{hosting.prefix}/", httponly=True, samesite="Lax"
+            )
+        return response
 
 
 def _require_proxy(server: Flask, hosting: Hosting) -> None:

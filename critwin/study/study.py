@@ -1,6 +1,7 @@
 """A data set under some settings: what the dashboard and the command line both start from."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -21,6 +22,7 @@ from critwin.siting.problem import Problem
 from critwin.siting.rules import constraints_for
 from critwin.study.selection import listed_alphas, narrowed
 from critwin.study.settings import Settings
+from critwin.support.workload import HeavyWorkError
 
 __all__ = ["Study", "default_settings", "recover_settings"]
 
@@ -141,7 +143,9 @@ def recover_settings(data: Dataset, texts: dict[str, list[str]]) -> tuple[Settin
         faults = []
         for attempt in [dict(pending), *({name: values} for name, values in pending.items())]:
             try:
-                _check(Study(data, candidate := settings.updated(attempt)), set(attempt))
+                candidate = settings.updated(attempt)
+                with suppress(HeavyWorkError):  # The first result will then name the fault.
+                    _check(Study(data, candidate), set(attempt))
             except InputError as fault:
                 faults.append(str(fault))
                 continue

@@ -1,14 +1,15 @@
 """Work says how large it is before it starts, so that a server can move it from a request to a job, or stop it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
-__all__ = ["Overseer", "announce", "overseen"]
+__all__ = ["HeavyWorkError", "Overseer", "announce", "light_only", "overseen"]
 
 Overseer = Callable[[str, float], None]
 """Called with what is about to be done, and its size in values read. May raise, to prevent it."""
 
+_LIGHT_VALUES = 1_000_000_000
 _overseer: ContextVar[Overseer] = ContextVar("overseer", default=lambda task, size: None)
 
 
@@ -25,3 +26,20 @@ def overseen(overseer: Overseer) -> Iterator[None]:
         yield
     finally:
         _overseer.reset(before)
+
+
+class HeavyWorkError(Exception):
+    """The work was not started, as it is too large for where it was asked for."""
+
+
+def light_only() -> AbstractContextManager[None]:
+    """Within the block, work beyond a few tenths of a second in all raises `HeavyWorkError`."""
+    spent = 0.0
+
+    def overseer(task: str, size: float) -> None:
+        nonlocal spent
+        spent += size
+        if spent > _LIGHT_VALUES:
+            raise HeavyWorkError(task)
+
+    return overseen(overseer)

@@ -38,7 +38,8 @@ def own_home(monkeypatch, tmp_path):
 
 def server(**options):
     """Dash hands all callbacks to the first app that serves, and these tests make many."""
-    app = application(load_table(random_table(0)), settled(Hosting.of(options)))
+    data = load_table(random_table(0))
+    app = application(data, settled(Hosting.of(options)), lambda: data)
     _callback.GLOBAL_CALLBACK_MAP.update(CALLBACKS[0])
     _callback.GLOBAL_CALLBACK_LIST[:] = CALLBACKS[1]
     app.test_client().get("/healthz")

@@ -23,17 +23,18 @@ from critwin.dashboard.controls.bound import text_box
 from critwin.dashboard.controls.link import action_buttons, change_settings
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
-from critwin.dashboard.panels import study_of
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.figures.maps import has_map
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import along_front, checked_choice, over_sizes, over_thresholds
+from critwin.study.study import Study
 from critwin.views.comparison import comparison_view, front_view, sizes_view, thresholds_view
 
 __all__ = ["layout"]
 
 _PAIR = Siting("pair", checked_choice)
-_THRESHOLDS = Siting("thresholds", over_thresholds)
+_THRESHOLDS = Siting("thresholds", over_thresholds, are_needed=lambda study: study.settings.uses_alpha)
 _FRONT = Siting("front", along_front)
 _SIZES = Siting("sizes", over_sizes)
 
@@ -82,16 +83,18 @@ def layout(data: Dataset) -> Component:
     Input("pair-settings", "data"),
     *_PAIR.inputs,
 )
-def draw_pair(link: str, *_: Any) -> tuple[Any, ...]:
-    view = comparison_view(*_PAIR.choices(link))
+@_PAIR.from_choices
+def draw_pair(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
+    view = comparison_view(study, pairs)
     return view.answer, view.detail, view.notice, stat_tiles(view.stats), figure_of(view.map), grid_of(view.table)
 
 
 @callback(*gains_outputs("thresholds"), Input("thresholds-settings", "data"), *_THRESHOLDS.inputs)
-def draw_thresholds(link: str, *_: Any) -> tuple[Any, ...]:
-    if not study_of(link).settings.uses_alpha:
+@_THRESHOLDS.from_choices
+def draw_thresholds(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
+    if not pairs:
         raise InputError("The thresholds come from the site table, so there is no α to vary.")
-    return gains_of(thresholds_view(*_THRESHOLDS.choices(link)))
+    return gains_of(thresholds_view(study, pairs))
 
 
 @callback(
@@ -104,8 +107,9 @@ def draw_thresholds(link: str, *_: Any) -> tuple[Any, ...]:
     Input("front-settings", "data"),
     *_FRONT.inputs,
 )
-def draw_front(link: str, *_: Any) -> tuple[Any, ...]:
-    view = front_view(*_FRONT.choices(link))
+@_FRONT.from_choices
+def draw_front(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
+    view = front_view(study, pairs)
     points = action_buttons("point", view.points)
     return view.detail, figure_of(view.chart), points, figure_of(view.map), view.names, grid_of(view.table)
 
@@ -116,5 +120,6 @@ def pick_point(click: dict[str, Any]) -> None:
 
 
 @callback(*gains_outputs("sizes"), Input("sizes-settings", "data"), *_SIZES.inputs)
-def draw_sizes(link: str, *_: Any) -> tuple[Any, ...]:
-    return gains_of(sizes_view(*_SIZES.choices(link)))
+@_SIZES.from_choices
+def draw_sizes(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
+    return gains_of(sizes_view(study, pairs))

@@ -10,12 +10,13 @@ from critwin.dashboard.controls.bound import segments
 from critwin.dashboard.controls.link import change_settings
 from critwin.dashboard.controls.picking import drawn_region, lasso_of, map_tools, tool_layout
 from critwin.dashboard.grids import grid_of, table
-from critwin.dashboard.panels import panel, shown_in, study_of
+from critwin.dashboard.panels import PAGE, from_study, panel, shown_in
 from critwin.dashboard.served import served
 from critwin.dataset import Dataset
 from critwin.figures.maps import has_map
 from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS, link_texts
+from critwin.study.study import Study
 from critwin.views.criticality import curves_view, gamma_table_view, site_values_view, window_lengths_view
 
 __all__ = ["layout"]
@@ -67,15 +68,18 @@ def layout(data: Dataset) -> Component:
     Output("curves-notice", "children"),
     Output("curves-chart", "figure"),
     Input("curves-settings", "data"),
+    PAGE,
 )
-def draw_curves(link: str) -> tuple[str, str, str, Figure]:
-    view = curves_view(study_of(link))
+@from_study
+def draw_curves(study: Study) -> tuple[str, str, str, Figure]:
+    view = curves_view(study)
     return view.answer, view.detail, view.notice, figure_of(view.chart)
 
 
-@callback(Output("gamma-table", "children"), Input("gamma-settings", "data"))
-def draw_table(link: str) -> list[Component]:
-    return grid_of(gamma_table_view(study_of(link)))
+@callback(Output("gamma-table", "children"), Input("gamma-settings", "data"), PAGE)
+@from_study
+def draw_table(study: Study) -> list[Component]:
+    return grid_of(gamma_table_view(study))
 
 
 @callback(
@@ -83,9 +87,11 @@ def draw_table(link: str) -> list[Component]:
     Output("lengths-chart", "figure"),
     Output("lengths-chart", "style"),
     Input("lengths-settings", "data"),
+    PAGE,
 )
-def draw_lengths(link: str) -> tuple[str, Figure, dict[str, int]]:
-    view = window_lengths_view(study_of(link))
+@from_study
+def draw_lengths(study: Study) -> tuple[str, Figure, dict[str, int]]:
+    view = window_lengths_view(study)
     return view.detail, figure_of(view.chart), {"minHeight": view.chart.content["layout"]["height"]}
 
 
@@ -94,9 +100,11 @@ def draw_lengths(link: str) -> tuple[str, Figure, dict[str, int]]:
     Output("sites-list", "children"),
     Input("sites-settings", "data"),
     Input({"tool-of": "sites"}, "data"),
+    PAGE,
 )
-def draw_sites(link: str, tool: str | None) -> tuple[Figure, list[Component]]:
-    view = site_values_view(study_of(link))
+@from_study
+def draw_sites(study: Study, tool: str | None) -> tuple[Figure, list[Component]]:
+    view = site_values_view(study)
     return figure_of(view.map, **tool_layout(tool)), grid_of(view.table)
 
 

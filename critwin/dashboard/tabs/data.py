@@ -18,13 +18,14 @@ from critwin.dashboard.components import (
 )
 from critwin.dashboard.controls.link import open_data
 from critwin.dashboard.grids import grid_of, table
-from critwin.dashboard.panels import panel, study_of
+from critwin.dashboard.panels import PAGE, drawn, panel, study_of
 from critwin.dashboard.served import Entry, check_writable, is_demo, served
 from critwin.dashboard.uploads.form import import_card
 from critwin.dashboard.uploads.importing import sample_card
 from critwin.dataset import Dataset
 from critwin.io.store import datasets
 from critwin.study.settings import data_named, link_texts
+from critwin.study.study import Study
 from critwin.views.overview import overview_view
 
 __all__ = ["data_sets", "layout"]
@@ -69,14 +70,19 @@ def data_sets(data: Dataset) -> Component:
     Output("overview-notes", "children"),
     Input("overview-settings", "data"),
     Input("preview", "data"),
+    PAGE,
 )
-def draw_overview(link: str, preview: str | None) -> tuple[Any, ...]:
+def draw_overview(link: str, preview: str | None, _: str) -> tuple[Any, ...]:
     """Of the dropped files, while there are any. `preview` is empty until they have been read."""
     study = study_of(link)
     if preview == "":  # What is shown would be taken for those files.
         return "These files are not read yet.", "unread", *[no_update] * 7
     if preview:
         study = served().catalog.study(f"data={preview}")
+    return drawn(lambda: _overview(study), preview or "")
+
+
+def _overview(study: Study) -> tuple[Any, ...]:
     view = overview_view(study)
     return (
         view.answer,
@@ -116,7 +122,7 @@ def _entry_rows(showing: Dataset) -> list[Component]:
 
 def _entry_row(entry: Entry, showing: Dataset) -> Component:
     catalog, actions = served().catalog, list[Component]()
-    if is_demo(showing) if entry.id == "demo" else entry.readable and catalog.open(entry.id) is showing:
+    if entry.readable and catalog.is_showing(entry.id, showing):
         actions.append(html.Span("Showing", className="showing"))
     elif entry.readable:
         named = attributes(aria_label=f"Open {entry.name}")

@@ -33,7 +33,10 @@ from critwin.export.names import file_stem
 from critwin.export.site_files import SITE_FORMATS
 from critwin.figures.maps import has_map
 from critwin.siting.result import SitingResult
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import held_out, one_choice
+from critwin.study.settings import FIELDS
+from critwin.study.study import Study
 from critwin.views.comparison import holdout_view
 from critwin.views.deployment import deployment_view, output_view, paper_cases
 
@@ -85,8 +88,8 @@ def layout(data: Dataset) -> Component:
     Input({"tool-of": "choice"}, "data"),
     *_CHOICE.inputs,
 )
-def draw_choice(link: str, tool: str | None, *_: Any) -> tuple[Any, ...]:
-    study, pairs = _CHOICE.choices(link)
+@_CHOICE.from_choices
+def draw_choice(study: Study, pairs: list[Tradeoff], tool: str | None) -> tuple[Any, ...]:
     view = deployment_view(study, pairs)
     return (
         view.answer,
@@ -95,7 +98,7 @@ def draw_choice(link: str, tool: str | None, *_: Any) -> tuple[Any, ...]:
         figure_of(view.map, **tool_layout(tool)),
         grid_of(view.table, saves=False),
         figure_of(output_view(study, pairs[0])),
-        {"link": link, "result": vars(pairs[0].min_gamma)},
+        {"link": study.settings.query(FIELDS), "result": vars(pairs[0].min_gamma)},
     )
 
 
@@ -110,8 +113,9 @@ def offer_cases(link: str) -> list[Component]:
 
 
 @callback(*gains_outputs("holdout"), Input("holdout-settings", "data"), *_HOLDOUT.inputs)
-def draw_holdout(link: str, *_: Any) -> tuple[Any, ...]:
-    return gains_of(holdout_view(*_HOLDOUT.choices(link)))
+@_HOLDOUT.from_choices
+def draw_holdout(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
+    return gains_of(holdout_view(study, pairs))
 
 
 @callback(

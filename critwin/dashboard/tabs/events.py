@@ -11,13 +11,15 @@ from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Siting
 from critwin.dataset import Dataset
 from critwin.figures.maps import has_map
+from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import one_choice
 from critwin.study.settings import link_texts
+from critwin.study.study import Study
 from critwin.views.events import EVENTS_EXPLAINED, events_view, needs_choice, one_event_view
 
 __all__ = ["layout"]
 
-_EVENTS = Siting("events", one_choice)
+_EVENTS = Siting("events", one_choice, needs_choice)
 _EVENT = Siting("event", one_choice)
 
 
@@ -68,8 +70,9 @@ def layout(data: Dataset) -> Component:
     Input("events-settings", "data"),
     *_EVENTS.inputs,
 )
-def draw_events(link: str, *_: Any) -> tuple[Any, ...]:
-    view = events_view(*_EVENTS.choices(link, needs_choice))
+@_EVENTS.from_choices
+def draw_events(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
+    view = events_view(study, pairs)
     figures = figure_of(view.calendar), figure_of(view.returns)
     texts = view.answer, view.detail, view.notice
     return *texts, action_buttons("of", view.sets), *figures, not view.returns, grid_of(view.table)
@@ -88,8 +91,9 @@ def draw_events(link: str, *_: Any) -> tuple[Any, ...]:
     Input("event-settings", "data"),
     *_EVENT.inputs,
 )
-def draw_event(link: str, *_: Any) -> tuple[Any, ...]:
-    view = one_event_view(*_EVENT.choices(link))
+@_EVENT.from_choices
+def draw_event(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
+    view = one_event_view(study, pairs)
     drawn = [view.detail, figure_of(view.chart), view.down]
     for side in (view.highest_yield, view.min_gamma):
         drawn += [side.text, figure_of(side.map), grid_of(side.table)]

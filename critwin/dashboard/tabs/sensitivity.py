@@ -8,9 +8,10 @@ from dash.development.base_component import Component
 from critwin.dashboard.components import Drawn, answer, card, graph, notice, series_of, series_outputs
 from critwin.dashboard.controls.link import action_buttons, change_settings, chooser
 from critwin.dashboard.grids import table
-from critwin.dashboard.panels import panel, study_of
+from critwin.dashboard.panels import PAGE, from_study, panel
 from critwin.dataset import Dataset
 from critwin.study.settings import FLEET_SETTINGS
+from critwin.study.study import Study
 from critwin.views.sensitivity import heat_view, years_view
 
 __all__ = ["layout"]
@@ -36,15 +37,18 @@ def layout(data: Dataset) -> Component:
     Output("years-sets", "children"),
     *series_outputs("years"),
     Input("years-settings", "data"),
+    PAGE,
 )
-def draw_years(link: str) -> tuple[Any, ...]:
-    view = years_view(study_of(link))
+@from_study
+def draw_years(study: Study) -> tuple[Any, ...]:
+    view = years_view(study)
     return view.answer, view.notice, action_buttons("sites", view.sets), *series_of(view.series)
 
 
-@callback(*series_outputs("heat"), Input("heat-settings", "data"))
-def draw_heat_map(link: str) -> Drawn:
-    return series_of(heat_view(study_of(link)))
+@callback(*series_outputs("heat"), Input("heat-settings", "data"), PAGE)
+@from_study
+def draw_heat_map(study: Study) -> Drawn:
+    return series_of(heat_view(study))
 
 
 @callback(Input("heat-chart", "clickData"), prevent_initial_call=True)
