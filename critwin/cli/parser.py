@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from critwin import __version__, paper
 from critwin.cli.flags import add_fetch_options, add_flag, add_read_options, add_storing_options
-from critwin.hosting.options import Hosting
+from critwin.hosting.options import ROLES, Hosting
 from critwin.study.presets import PRESETS
 from critwin.study.settings import CURVE_SETTINGS, FIELDS, FLEET_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.support.options import options_of
@@ -77,8 +77,19 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     user = command(
         "user", "users:user", "Manage the accounts of a hosted dashboard. Passwords are asked for, or piped in."
     )
-    user.add_argument("action", choices=["add", "password", "remove", "list"])
+    user.add_argument("action", choices=["add", "password", "role", "remove", "list"])
     user.add_argument("name", nargs="?")
+    user.add_argument("new_role", nargs="?", metavar="role", choices=ROLES, help="the same as --role")
+    user.add_argument(
+        "--role",
+        choices=ROLES,
+        help="a viewer looks and exports; an editor also imports, saves, and deletes what is theirs; "
+        "an admin deletes anything (default for a new account)",
+    )
+    user.add_argument("--proxy", action="store_true", help="with `role`: for a user whom a proxy signs in")
+    user.add_argument("--roles", action="store_true", help="with `list`: show each user's role")
+    restore = command("restore", "restoring:restore", "List what was deleted in the last 30 days, or bring it back.")
+    restore.add_argument("name", nargs="?", help="a data set's id or name, or a scenario's name")
 
     serves = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version"))
     return parser.parse_args(["serve", *argv] if serves else argv)

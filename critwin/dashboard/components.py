@@ -17,7 +17,6 @@ __all__ = [
     "answer",
     "attributes",
     "card",
-    "delete_button",
     "field",
     "figure_of",
     "gains_of",
@@ -71,12 +70,6 @@ def row(*cards: Any, kind: str = "") -> Component:
 
 def field(label: str, control: Component, kind: str = "", **props: Any) -> Component:
     return html.Label([html.Span(label, className="label"), control], className=f"field {kind}".strip(), **props)
-
-
-def delete_button(id: dict[str, str], name: str, consequence: str = "") -> Component:
-    """Its `submit_n_clicks` counts the times that the user has confirmed."""
-    button = html.Button("Delete", **attributes(aria_label=f"Delete {name}"))
-    return dcc.ConfirmDialogProvider(button, id, f"Delete “{name}” for everyone who uses this server?{consequence}")
 
 
 def was_pressed() -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
-from flask import g
 
 from critwin.compute.windows import left_out_note, windows_of
 from critwin.dashboard import reports, scenarios
@@ -14,6 +13,7 @@ from critwin.dashboard.controls.chips import chips
 from critwin.dashboard.controls.link import action_buttons, link_stores
 from critwin.dashboard.controls.sidebar import window_controls
 from critwin.dashboard.panels import PAGE, from_study, panel, study_of
+from critwin.dashboard.rights import may_write, role, user
 from critwin.dashboard.served import is_demo, served
 from critwin.dashboard.tabs import TABS
 from critwin.dashboard.uploads import importing
@@ -170,12 +170,13 @@ def _header(data: Dataset) -> Component:
         html.Span(origin(data), className="badge"),
     ]
     parts = [html.H1("critwin"), html.Div(named, className="dataset")]
-    if is_demo(data):
+    if is_demo(data) and may_write():
         parts += action_buttons("real-data", [Action("Use real data", {"tab": "data"})])
     if notes:
         parts.append(html.Details(about, className="menu"))
     if served().hosting.sign_in == "accounts":
-        parts.append(html.Form(html.Button(f"Sign out {g.user}"), action="api/sign-out", method="POST"))
+        button = html.Button(f"Sign out {user()}", title=f"Role: {role()}")
+        parts.append(html.Form(button, action="api/sign-out", method="POST"))
     return html.Header(parts)
 
 

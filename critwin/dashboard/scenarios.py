@@ -5,12 +5,13 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
-from flask import g
 
 from critwin.compute.windows import windows_of
-from critwin.dashboard.components import delete_button, field, was_pressed
+from critwin.dashboard.components import field, was_pressed
+from critwin.dashboard.deleting import delete_button, deleted_rows
 from critwin.dashboard.panels import shown_in
-from critwin.dashboard.served import check_writable, served
+from critwin.dashboard.rights import check_removable, check_writable, may_write, user
+from critwin.dashboard.served import served
 from critwin.errors import InputError
 from critwin.io.store import scenarios
 from critwin.study.settings import FIELDS, data_named, link_texts
@@ -25,7 +26,7 @@ def menu() -> Component:
     body = [
         html.Div(id="scenario-list"),
         html.P(id="scenario-error", className="error", role="alert"),
-        html.Div(saving, className="actions", hidden=served().hosting.read_only),
+        html.Div(saving, className="actions", hidden=not may_write()),
     ]
     return html.Details([html.Summary("Scenarios", id="scenarios"), html.Div(body)], className="menu")
 
@@ -37,23 +38,25 @@ def menu() -> Component:
     Input("save-scenario", "n_clicks"),
     Input("scenario-name", "n_submit"),
     Input({"delete-scenario": ALL}, "submit_n_clicks"),
+    Input({"restore-scenario": ALL}, "n_clicks"),
     State("scenario-name", "value"),
     State("link", "data"),
     on_error=shown_in("scenario-error"),
     prevent_initial_call=True,
 )
 def list_scenarios(*values: Any) -> tuple[list[Component], str]:
-    """After saving or deleting one, if that was asked."""
+    """After saving, deleting or restoring one, if that was asked."""
     *_, name, link = values
     if ctx.triggered_id in ("save-scenario", "scenario-name"):
         _save(" ".join(name.split()), link)
         set_props("scenario-name", {"value": ""})
     elif isinstance(ctx.triggered_id, dict) and was_pressed():
-        check_writable()
-        scenarios.delete(ctx.triggered_id["delete-scenario"])
+        _delete_or_restore(ctx.triggered_id)
     found, faults = scenarios.saved()
     notes = faults if found or faults else ["No scenario is saved yet."]
-    listed = html.Ul(list(map(_row, found)), className="entries")
+    listed = html.Ul(
+        [*map(_row, found), *deleted_rows("restore-scenario", scenarios.deleted().entries())], className="entries"
+    )
     return [listed, *(html.P(note, className="help") for note in notes)], ""
 
 
@@ -62,16 +65,24 @@ def _save(name: str, link: str) -> None:
     study = served().catalog.study(link)
     _ = windows_of(study.data, study.settings.delta)  # A view that shows only an error is not worth sharing.
     data, now = study.whole, iso_time(datetime.now(UTC).replace(tzinfo=None))
-    query, author = study.settings.query(FIELDS), g.get("user", "")
+    query, author = study.settings.query(FIELDS), user()
     scenarios.save(scenarios.Scenario(name, query, data.provenance.name, data.fingerprint, author, now))
+
+
+def _delete_or_restore(button: dict[str, str]) -> None:
+    if key := button.get("restore-scenario"):
+        check_removable(scenarios.deleted().entry(key).owner)
+        scenarios.restore(key)
+    else:
+        check_removable(scenarios.author_of(button["delete-scenario"]))
+        scenarios.delete(button["delete-scenario"], user())
 
 
 def _row(scenario: scenarios.Scenario) -> Component:
     about = " · ".join(filter(None, [scenario.data_name, scenario.author, scenario.saved[:10]]))
     warning = html.Small(_warning(scenario), className="warning")
     text = html.Div([html.A(scenario.name, href=f"?{scenario.link}"), html.Small(about), warning])
-    delete = delete_button({"delete-scenario": scenario.name}, scenario.name)
-    return html.Li([text, None if served().hosting.read_only else delete])
+    return html.Li([text, delete_button({"delete-scenario": scenario.name}, scenario.name, scenario.author)])
 
 
 def _warning(scenario: scenarios.Scenario) -> str:

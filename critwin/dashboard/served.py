@@ -19,7 +19,7 @@ from critwin.study.study import Study, default_settings
 from critwin.study.wording import data_summary, origin
 from critwin.support.watched_files import watch_of
 
-__all__ = ["Catalog", "Entry", "Served", "check_writable", "is_demo", "served"]
+__all__ = ["Catalog", "Entry", "Served", "is_demo", "served"]
 
 
 @dataclass(frozen=True)
@@ -108,9 +108,3 @@ class Served:
 
 def served() -> Served:
     return current_app.extensions["critwin"]
-
-
-def check_writable() -> None:
-    """The page leaves out what would write, but anyone can send a callback's request."""
-    if served().hosting.read_only:
-        raise InputError("This server is read-only. Ask whoever runs it to make the change.")

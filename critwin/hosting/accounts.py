@@ -1,4 +1,4 @@
-"""Accounts with hashed passwords, and the key that signs their sessions."""
+"""Accounts with hashed passwords and roles, and the key that signs their sessions."""
 
 import os
 import re
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
@@ -14,9 +15,9 @@ from critwin.errors import InputError
 from critwin.support.folders import team_folder
 from critwin.support.safe_writing import changing, read_record
 
-__all__ = ["as_name", "hashes", "is_password_of", "remove", "secret_key", "set_password"]
+__all__ = ["as_name", "hashes", "is_password_of", "remove", "roles", "secret_key", "set_password", "set_role"]
 
-_VERSION = 1
+_VERSION, _SECRET_VERSION = 2, 1
 _SHORTEST_PASSWORD = 8
 
 
@@ -29,18 +30,31 @@ def hashes() -> dict[str, str]:
     return read_record(_path(), _VERSION).get("accounts", {})
 
 
-def set_password(name: str, password: str) -> None:
+def roles() -> dict[str, str]:
+    """By name: of every account, and of any users whom a proxy signs in."""
+    return _with_roles(read_record(_path(), _VERSION))["roles"]
+
+
+def set_password(name: str, password: str, role: str | None = None) -> None:
+    """Without `role`, an account keeps its own, and a new one is an admin."""
     if not re.fullmatch(r"\w[\w.@+-]{0,63}", name):
         raise InputError("An account's name has up to 64 letters, digits and any of . @ + - _. Choose another.")
     if len(password) < _SHORTEST_PASSWORD:
         raise InputError(f"A password needs at least {_SHORTEST_PASSWORD} characters. Choose a longer one.")
-    with _accounts() as accounts:
-        accounts[name] = generate_password_hash(password, "scrypt")
+    with _record() as record:
+        record["accounts"][name] = generate_password_hash(password, "scrypt")
+        record["roles"][name] = role or record["roles"].get(name, "admin")
+
+
+def set_role(name: str, role: str) -> None:
+    with _record() as record:
+        record["roles"][name] = role
 
 
 def remove(name: str) -> None:
-    with _accounts() as accounts:
-        if accounts.pop(name, None) is None:
+    with _record() as record:
+        record["accounts"].pop(name, None)
+        if record["roles"].pop(name, None) is None:
             raise InputError(f"There is no account {name!r}. `critwin user list` shows them.")
 
 
@@ -54,7 +68,7 @@ def secret_key() -> str:
     """The same in every worker, and after a restart."""
     if key := os.environ.get("CRITWIN_SECRET_KEY"):
         return key
-    with changing(team_folder() / "secret.json", _VERSION) as record:
+    with changing(team_folder() / "secret.json", _SECRET_VERSION) as record:
         return record.setdefault("key", secrets.token_hex(32))
 
 
@@ -63,9 +77,17 @@ def _path() -> Path:
 
 
 @contextmanager
-def _accounts() -> Iterator[dict[str, str]]:
+def _record() -> Iterator[dict[str, Any]]:
     with changing(_path(), _VERSION) as record:
-        yield record.setdefault("accounts", {})
+        yield _with_roles(record)
+
+
+def _with_roles(record: dict[str, Any]) -> dict[str, Any]:
+    """Format version 1 has none: its accounts may do everything."""
+    record.setdefault("roles", {})
+    for name in record.setdefault("accounts", {}):
+        record["roles"].setdefault(name, "admin")
+    return record
 
 
 @cache

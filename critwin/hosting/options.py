@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 from critwin.support.options import RuleError, flag, option, options_of, switch, whole_number
 
-__all__ = ["Hosting", "is_loopback"]
+__all__ = ["ROLES", "Hosting", "is_loopback"]
+
+ROLES = ("viewer", "editor", "admin")
 
 
 def is_loopback(host: str) -> bool:
@@ -70,6 +72,9 @@ class Hosting:
     allowed_host: tuple[str, ...] = option((), _hosts, "NAMES", "under which users reach the server, with commas")
     allow_anonymous: bool = option(False, switch, help="let other machines in without signing in")
     read_only: bool = option(False, switch, help="no importing, fetching, deleting or saving")
+    default_role: str = option(
+        "admin", help="of users who have no account and no role of their own (default: admin)", choices=ROLES
+    )
     max_jobs: int | None = option(
         None, whole_number(1), "N", "heavy jobs at once; others queue (default: the cores, at least 2)"
     )

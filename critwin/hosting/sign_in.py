@@ -13,7 +13,7 @@ from flask import Flask, Response, g, redirect, render_template_string, request,
 from flask.sessions import SecureCookieSessionInterface
 
 from critwin.errors import InputError
-from critwin.hosting import accounts
+from critwin.hosting import accounts, sessions
 from critwin.hosting.guards import HEALTH, client_address, from_proxy, guard, refusal
 from critwin.hosting.options import Hosting
 from critwin.support.folders import bundled, cache_folder
@@ -89,7 +89,7 @@ def _require_account(server: Flask, hosting: Hosting) -> None:
         SESSION_COOKIE_PATH=f"{hosting.prefix}/",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_REFRESH_EACH_REQUEST=False,
-        PERMANENT_SESSION_LIFETIME=timedelta(days=14),
+        PERMANENT_SESSION_LIFETIME=timedelta(seconds=sessions.LIFETIME_SECONDS),
     )
     page = (bundled("data") / "sign-in.html").read_text(encoding="utf-8")
 
@@ -102,8 +102,7 @@ def _require_account(server: Flask, hosting: Hosting) -> None:
     def check() -> Any:
         if request.path in (HEALTH, _FORM):
             return None
-        name = session.get("user")
-        if name and session.get("mark") == _mark(name) != "":
+        if name := sessions.user_of(session.get("token", "")):
             g.user = name
             return None
         if request.method in ("GET", "HEAD") and request.path == "/":
@@ -121,21 +120,17 @@ def _require_account(server: Flask, hosting: Hosting) -> None:
         if not accounts.is_password_of(name, request.form.get("password", "")):
             return render_template_string(page, fault="That name and password do not match.", name=name), 401
         _forgive(name, address)
+        sessions.end(session.get("token", ""))
         session.clear()
-        session.update(user=name, mark=_mark(name))
+        session["token"] = sessions.begin(name)
         session.permanent = True
         return to("/")
 
     @server.post("/api/sign-out")
     def sign_out() -> Any:
+        sessions.end(session["token"])
         session.clear()
         return to(_FORM)
-
-
-def _mark(name: str) -> str:
-    """It changes with the password, which so ends the account's sessions."""
-    hashed = accounts.hashes().get(name)
-    return hashlib.sha256(hashed.encode()).hexdigest()[:16] if hashed else ""
 
 
 def _seconds_to_wait(name: str, address: str) -> int:

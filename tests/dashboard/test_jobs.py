@@ -1,12 +1,15 @@
 """Jobs: capped, stoppable from any worker, and apart from each other."""
 
+import os
 import time
-from threading import Event
+from threading import Event, Semaphore
+from types import SimpleNamespace
 
 import pytest
 
 from critwin.dashboard.jobs import Jobs
 from critwin.errors import InputError
+from critwin.support.workload import announce
 
 
 @pytest.fixture(autouse=True)
@@ -23,9 +26,9 @@ def until(release):
     return work
 
 
-def reaching(status, jobs, page, work=None):
+def reaching(status, jobs, page, work=None, user=""):
     for _ in range(3000):
-        if (state := jobs.follow(page, "search", "key", work, patience=0)).status == status:
+        if (state := jobs.follow(page, "search", "key", work, patience=0, user=user)).status == status:
             return state
         time.sleep(0.01)
     pytest.fail(f"The job is {state.status}")
@@ -71,8 +74,77 @@ def test_a_forgotten_job_frees_its_slot_and_starts_anew():
     assert reaching("done", jobs, "a", lambda publish: "again").value == "again"
 
 
-def test_a_job_that_nobody_asks_after_is_stopped(monkeypatch):
-    monkeypatch.setattr("critwin.dashboard.jobs._FORGOTTEN_SECONDS", 0.2)
-    jobs = Jobs(1, 600)
-    reaching("running", jobs, "a", until(Event()))
-    assert reaching("done", jobs, "b", lambda publish: 1).value == 1
+@pytest.mark.parametrize(("unasked_seconds", "status"), [(65, "running"), (100, "stopped")])
+def test_a_job_that_nobody_asks_after_is_stopped(monkeypatch, unasked_seconds, status):
+    """A tab in the background still asks once a minute."""
+    jobs, release, rounds, ended = Jobs(1, 3600), Event(), Semaphore(0), Event()
+
+    def work(publish):
+        try:
+            while not release.wait(0.01):
+                publish("Working", 0.5, "so far")
+                rounds.release()
+        finally:
+            ended.set()
+
+    with monkeypatch.context() as patch:
+        jobs.follow("a", "search", "key", work, patience=0)
+        assert rounds.acquire(timeout=30)
+        later = SimpleNamespace(time=lambda: time.time() + unasked_seconds, monotonic=time.monotonic, sleep=time.sleep)
+        patch.setattr("critwin.dashboard.jobs.time", later)
+        for _ in range(20):
+            while not (ended.is_set() or rounds.acquire(timeout=0.01)):
+                pass
+    assert ended.is_set() == (status == "stopped")
+    release.set()
+
+
+def test_one_user_may_use_every_slot_until_another_waits():
+    first, second, release, others_release = Jobs(2, 60), Jobs(2, 60), Event(), Event()
+    for page in ("a1", "a2"):
+        reaching("running", first, page, until(release), user="a")
+    first.follow("a3", "search", "key", until(release), patience=0, user="a")
+    reaching("running", second, "b", until(others_release), user="b")
+    assert reaching("queued", first, "a2").value == "so far"
+    assert [first.follow(page, "search", "key", None).status for page in ("a1", "a3")] == ["running", "queued"]
+    second.follow("c", "search", "key", until(release), patience=0.3, user="c")
+    assert [first.follow(page, "search", "key", None).status for page in ("a1", "b", "c")] == [
+        "running",
+        "running",
+        "queued",
+    ]
+    others_release.set()
+    reaching("running", first, "c")
+    release.set()
+    assert [reaching("done", first, page).value for page in ("a1", "a2", "a3")] == ["final"] * 3
+
+
+def test_users_take_turns_at_a_single_slot():
+    jobs, release, order = Jobs(1, 60), Event(), []
+    reaching("running", jobs, "a0", until(release), user="a")
+    pages = ["a1", "a2", "a3", "b1", "b2"]
+    for page in pages:
+        jobs.follow(page, "search", "key", lambda publish, page=page: order.append(page), patience=0.1, user=page[0])
+    release.set()
+    for page in pages:
+        reaching("done", jobs, page)
+    assert order == ["b1", "a1", "b2", "a2", "a3"]
+
+
+def test_a_killed_workers_ticket_does_not_hold_up_the_queue(tmp_path):
+    (ticket := tmp_path / "cache/slots/tickets/1-someone-token-waiting").parent.mkdir(parents=True)
+    ticket.touch()
+    os.utime(ticket, (time.time() - 6,) * 2)
+    assert reaching("done", Jobs(1, 60), "a", lambda publish: 1).value == 1
+
+
+def test_a_job_stops_between_masks_though_it_reports_nothing():
+    def work(publish):
+        for _ in range(3000):
+            announce("A mask", 1)
+            time.sleep(0.01)
+
+    jobs = Jobs(1, 60)
+    reaching("running", jobs, "a", work)
+    jobs.stop("a", "search")
+    assert reaching("stopped", jobs, "a").message == "Stopped early."

@@ -7,26 +7,24 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from types import SimpleNamespace
 
 import psutil
 import pytest
 import requests
+from app_driver import PASSWORD, scenarios, server, sign_in
 from callback_driver import Callbacks
-from dash import _callback
 from dashboard_driver import gunicorn, serving
 from definitions import load_table, random_table
 
 import critwin
-from critwin.dashboard.application import application
 from critwin.hosting import accounts
 from critwin.hosting.options import Hosting
 from critwin.hosting.sign_in import settled
 from critwin.io.options import FILE_OPTIONS, READ_OPTIONS
 from critwin.io.store import datasets
 
-PASSWORD = "correct horse"
 CURVES = "?delta=3&alpha=0.5&beta=0.6"
-CALLBACKS = dict(_callback.GLOBAL_CALLBACK_MAP), list(_callback.GLOBAL_CALLBACK_LIST)
 READ_DEFAULTS = {name: None for name in READ_OPTIONS if name not in FILE_OPTIONS} | {"smoothing": ["on"]}
 OUTSIDE = {"REMOTE_ADDR": "192.0.2.7"}  # Only a field of the test client's made-up request.
 
@@ -34,20 +32,6 @@ OUTSIDE = {"REMOTE_ADDR": "192.0.2.7"}  # Only a field of the test client's made
 @pytest.fixture(autouse=True)
 def own_home(monkeypatch, tmp_path):
     monkeypatch.setenv("CRITWIN_HOME", str(tmp_path / "home"))
-
-
-def server(**options):
-    """Dash hands all callbacks to the first app that serves, and these tests make many."""
-    data = load_table(random_table(0))
-    app = application(data, settled(Hosting.of(options)), lambda: data)
-    _callback.GLOBAL_CALLBACK_MAP.update(CALLBACKS[0])
-    _callback.GLOBAL_CALLBACK_LIST[:] = CALLBACKS[1]
-    app.test_client().get("/healthz")
-    return app
-
-
-def sign_in(client, password=PASSWORD, prefix="", **more):
-    return client.post(f"{prefix}/sign-in", data={"username": "Planner", "password": password}, **more)
 
 
 @pytest.fixture
@@ -91,6 +75,39 @@ def test_attempts_are_throttled_across_workers_whatever_a_header_claims(account)
     assert sign_in(clients[0], environ_base=OUTSIDE).status_code == 303
 
 
+@pytest.mark.parametrize(("most", "same_address"), [(30, True), (50, False)])
+def test_attempts_are_limited_per_address_and_per_name(account, monkeypatch, most, same_address):
+    client = server().test_client()
+    monkeypatch.setattr(accounts, "is_password_of", lambda name, password: password == PASSWORD)  # scrypt is slow.
+
+    def attempt(number, password="guess"):
+        who = {"name": f"user{number}"} if same_address else {"environ_base": {"REMOTE_ADDR": f"192.0.2.{number}"}}
+        return sign_in(client, password, **who).status_code
+
+    assert [attempt(number) for number in range(most + 1)] == [401] * most + [429]
+    assert attempt(99, PASSWORD) == 429
+    assert sign_in(client, "guess", name="other", environ_base=OUTSIDE).status_code == 401
+    monkeypatch.setattr("critwin.hosting.sign_in.time", SimpleNamespace(time=lambda: time.time() + 290))
+    assert attempt(99) == 429
+    monkeypatch.setattr("critwin.hosting.sign_in.time", SimpleNamespace(time=lambda: time.time() + 301))
+    assert attempt(99) == 401
+
+
+def test_signing_out_ends_that_sign_in_in_every_worker_and_no_other(account, monkeypatch):
+    laptop, phone, thief = (server().test_client() for _ in range(3))
+    for client in (laptop, phone):
+        sign_in(client)
+    thief.set_cookie("critwin", laptop.get_cookie("critwin").value)
+    assert thief.get("/").status_code == 200
+    laptop.post("/api/sign-out")
+    assert [client.get("/").status_code for client in (laptop, thief, phone)] == [303, 303, 200]
+    for days, status in ((13, 200), (15, 303)):
+        monkeypatch.setattr(
+            "critwin.hosting.sessions.time", SimpleNamespace(time=lambda days=days: time.time() + days * 86_400)
+        )
+        assert phone.get("/").status_code == status
+
+
 def test_only_a_trusted_proxy_may_name_the_user():
     named = {"X-Who": "planner"}
     client = server(user_header="X-Who").test_client()
@@ -126,18 +143,6 @@ def test_foreign_hosts_peers_and_origins_are_refused():
 def read(page, roles):
     given = {"listed": {"versions": []}, "role_of": roles, "read_option": READ_DEFAULTS}
     return page.finish("listed.data", **given)
-
-
-def scenarios(page, **asked):
-    """The list as text, after saving or deleting one if that is asked."""
-    trigger = (
-        "save-scenario.n_clicks"
-        if "link" in asked
-        else "delete-scenario.submit_n_clicks"
-        if asked
-        else "scenarios.n_clicks"
-    )
-    return json.dumps(page.call(trigger, **asked), ensure_ascii=False)
 
 
 def test_the_browser_cannot_name_a_path(tmp_path):
@@ -208,7 +213,7 @@ def test_scenarios_are_shared_versioned_and_never_overwritten(tmp_path):
     (folder / "new.json").write_text(json.dumps(first | {"format_version": 2}))
     scenarios(other, delete_scenario={"../Winter": 1})
     listed = scenarios(one)
-    assert [text in listed for text in ("Winter", '"?delta=2"', "other data", "newer critwin")] == [
+    assert [text in listed for text in ("months=Jan", '"?delta=2"', "other data", "newer critwin")] == [
         False,
         True,
         True,

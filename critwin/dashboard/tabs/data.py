@@ -9,17 +9,19 @@ from critwin.dashboard.components import (
     answer,
     attributes,
     card,
-    delete_button,
     figure_of,
     graph,
     map_graph,
     row,
     stat_tiles,
+    was_pressed,
 )
 from critwin.dashboard.controls.link import open_data
+from critwin.dashboard.deleting import delete_button, deleted_rows
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.panels import PAGE, drawn, panel, study_of
-from critwin.dashboard.served import Entry, check_writable, is_demo, served
+from critwin.dashboard.rights import check_removable, may_write, user
+from critwin.dashboard.served import Entry, is_demo, served
 from critwin.dashboard.uploads.form import import_card
 from critwin.dashboard.uploads.importing import sample_card
 from critwin.dataset import Dataset
@@ -49,7 +51,7 @@ def layout(data: Dataset) -> Component:
         "overview",
         [],
         answer("overview-answer"),
-        html.Div(sources, hidden=served().hosting.read_only),
+        html.Div(sources, hidden=not may_write()),
         html.Div(overview, id="overview"),
     )
 
@@ -100,33 +102,38 @@ def _overview(study: Study) -> tuple[Any, ...]:
 @callback(
     Output("data-sets", "children"),
     Input({"delete-data": ALL}, "submit_n_clicks"),
+    Input({"restore-data": ALL}, "n_clicks"),
     State("link", "data"),
     prevent_initial_call=True,
 )
-def delete_data_set(confirmed: list[int | None], link: str) -> Any:
-    if not any(confirmed):
+def delete_or_restore(*values: Any) -> Any:
+    if not was_pressed():
         return no_update
-    check_writable()
-    catalog, stored_id = served().catalog, ctx.triggered_id["delete-data"]
-    showing = data_named(link_texts(link))
-    datasets.delete(stored_id)
-    if stored_id == showing:
-        open_data("", "data")
-        return no_update
-    return _entry_rows(catalog.open(showing))
+    showing = data_named(link_texts(values[-1]))
+    if key := ctx.triggered_id.get("restore-data"):
+        check_removable(datasets.deleted().entry(key).owner)
+        datasets.restore(key)
+    else:
+        check_removable(datasets.owner_of(stored_id := ctx.triggered_id["delete-data"]))
+        datasets.delete(stored_id, user())
+        if stored_id == showing:
+            open_data("", "data")
+            return no_update
+    return _entry_rows(served().catalog.open(showing))
 
 
 def _entry_rows(showing: Dataset) -> list[Component]:
-    return [_entry_row(entry, showing) for entry in served().catalog.entries()]
+    present = [_entry_row(entry, showing) for entry in served().catalog.entries()]
+    return present + deleted_rows("restore-data", datasets.deleted().entries())
 
 
 def _entry_row(entry: Entry, showing: Dataset) -> Component:
-    catalog, actions = served().catalog, list[Component]()
+    catalog, actions = served().catalog, list[Component | None]()
     if entry.readable and catalog.is_showing(entry.id, showing):
         actions.append(html.Span("Showing", className="showing"))
     elif entry.readable:
         named = attributes(aria_label=f"Open {entry.name}")
         actions.append(html.A("Open", href=f"?data={entry.id}&tab=data", className="button", **named))
-    if entry.stored and not served().hosting.read_only:
-        actions.append(delete_button({"delete-data": entry.id}, entry.name, " Links to it will stop working."))
+    if entry.stored:
+        actions.append(delete_button({"delete-data": entry.id}, entry.name, datasets.owner_of(entry.id)))
     return html.Li([html.Div([html.Strong(entry.name), html.Small(entry.summary)]), *actions])

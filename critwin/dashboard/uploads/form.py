@@ -15,7 +15,8 @@ from critwin.conversion.wind import turbine_names
 from critwin.dashboard.components import attributes, card, field, was_pressed
 from critwin.dashboard.job_bars import JobBar
 from critwin.dashboard.jobs import as_progress
-from critwin.dashboard.served import check_writable, served
+from critwin.dashboard.rights import check_writable
+from critwin.dashboard.served import served
 from critwin.dashboard.uploads.drafts import ROLES, Draft
 from critwin.errors import InputError
 from critwin.io.files.roles import guess_roles

@@ -14,7 +14,8 @@ from critwin.dashboard.components import attributes, card
 from critwin.dashboard.controls.link import open_data
 from critwin.dashboard.job_bars import JobBar
 from critwin.dashboard.jobs import Publish, as_progress
-from critwin.dashboard.served import check_writable, served
+from critwin.dashboard.rights import check_writable, may_write, user
+from critwin.dashboard.served import served
 from critwin.dashboard.uploads.drafts import Draft
 from critwin.errors import InputError
 from critwin.io.store import datasets
@@ -49,7 +50,7 @@ def leave() -> dict[str, str]:
 
 def progress(page: str) -> Component:
     stores = [dcc.Store("uploads", data={}), dcc.Store("import-asked"), dcc.Store("sample-asked")]
-    known = attributes(data_page=page, data_writable="" if served().hosting.read_only else "yes")  # For uploads.js.
+    known = attributes(data_page=page, data_writable="yes" if may_write() else "")  # For uploads.js.
     return html.Div([*(bar.layout() for bar in (_UPLOAD, _IMPORT, _SAMPLE)), *stores], id="uploader", **known)
 
 
@@ -86,13 +87,13 @@ def ask_to_import(clicks: int | None, preview: str | None, name: str) -> int:
 
 @callback(Input("import-asked", "data"), *_IMPORT.inputs, prevent_initial_call=True)
 def follow_import(asked: dict[str, str], *bar: Any) -> None:
-    catalog, page = served().catalog, bar[-1]
+    catalog, page, owner = served().catalog, bar[-1], user()
 
     def work(publish: Publish) -> str:
         publish("Storing", 0.5, None)
         data = catalog.open(asked["preview"])
         name = asked["name"] or data.provenance.name
-        stored_id = datasets.keep(replace(data, provenance=replace(data.provenance, name=name)))
+        stored_id = datasets.keep(replace(data, provenance=replace(data.provenance, name=name)), owner)
         Draft(page).discard()
         return stored_id
 
@@ -110,7 +111,8 @@ def ask_for_sample(clicks: int | None) -> int:
 def follow_sample(*_: Any) -> None:
     from critwin.io.download import fetch, sample_plan
 
-    _store_and_open(_SAMPLE, "", lambda publish: datasets.keep(fetch(sample_plan(), as_progress(publish))))
+    owner = user()
+    _store_and_open(_SAMPLE, "", lambda publish: datasets.keep(fetch(sample_plan(), as_progress(publish)), owner))
 
 
 def _store_and_open(bar: JobBar, key: str, work: Callable[[Publish], str]) -> None:

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 from threading import Condition
@@ -11,11 +13,25 @@ from cachetools import LRUCache, cached
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.store.deleted import Bin
 from critwin.io.store.netcdf import read_stored, write_stored
-from critwin.support.folders import datasets_folder
+from critwin.support.folders import datasets_folder, team_folder
+from critwin.support.safe_writing import changing, read_record
 
-__all__ = ["delete", "find", "keep", "open_file", "open_stored", "path_of", "stored_ids"]
+__all__ = [
+    "delete",
+    "deleted",
+    "find",
+    "keep",
+    "open_file",
+    "open_stored",
+    "owner_of",
+    "path_of",
+    "restore",
+    "stored_ids",
+]
 
+_OWNERS_VERSION = 1
 _ID = re.compile(r"[a-z0-9][a-z0-9-]{0,63}")
 # Links and the command line give the first two a meaning; Windows forbids the others as file names.
 _RESERVED = re.compile(r"demo|start|con|prn|aux|nul|com\d|lpt\d")
@@ -43,30 +59,62 @@ def open_file(path: Path) -> Dataset:
     return _read(path, (status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size))
 
 
-def keep(data: Dataset) -> str:
+def keep(data: Dataset, owner: str = "") -> str:
     """Store a data set under a new id made from its name. No other is ever replaced."""
     letters = unicodedata.normalize("NFKD", data.provenance.name).encode("ascii", "ignore").decode().lower()
     stem = "-".join(re.findall(r"[a-z0-9]+", letters))[:56].rstrip("-") or "data"
-    ids = chain([stem], (f"{stem}-{number}" for number in count(2)))
+    return _add(stem, owner, lambda path: write_stored(data, path))
+
+
+def owner_of(stored_id: str) -> str:
+    """Who imported it on the dashboard; empty if that is unknown."""
+    return read_record(_owners(), _OWNERS_VERSION).get("owners", {}).get(stored_id, "")
+
+
+def delete(stored_id: str, by: str = "") -> None:
+    """It can be restored for a while."""
+    name = stored_id
+    with suppress(InputError):
+        name = open_stored(stored_id).provenance.name
+    deleted().put(path_of(stored_id), stored_id, name, owner_of(stored_id), by)
+    _set_owner(stored_id, "")
+
+
+def deleted() -> Bin:
+    return Bin(datasets_folder())
+
+
+def restore(key: str) -> str:
+    """Its id: the old one, unless another data set has taken that."""
+    entry = deleted().entry(key)
+    stored_id = _add(entry.id, entry.owner, deleted().content(key).rename)
+    deleted().forget(key)
+    return stored_id
+
+
+def _add(stem: str, owner: str, write: Callable[[Path], object]) -> str:
+    ids = chain([stem], (f"{stem[:56]}-{number}" for number in count(2)))
     try:
         datasets_folder().mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(datasets_folder() / ".lock"):
             stored_id = next(each for each in ids if not (_RESERVED.fullmatch(each) or path_of(each).exists()))
-            write_stored(data, path_of(stored_id))
+            write(path_of(stored_id))
     except OSError as error:
         raise InputError(
             f"Cannot write to {datasets_folder()}: {error.strerror}. Set CRITWIN_HOME to a folder of yours."
         ) from error
+    _set_owner(stored_id, owner)
     return stored_id
 
 
-def delete(stored_id: str) -> None:
-    try:
-        path_of(stored_id).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot delete {stored_id!r}: {error.strerror}. Close whatever uses it, and try again."
-        ) from error
+def _set_owner(stored_id: str, owner: str) -> None:
+    if owner != owner_of(stored_id):
+        with changing(_owners(), _OWNERS_VERSION) as record:
+            record.setdefault("owners", {})[stored_id] = owner
+
+
+def _owners() -> Path:
+    return team_folder() / "owners.json"
 
 
 def path_of(stored_id: str) -> Path:
