@@ -18,6 +18,11 @@ CLIMATES = {
 GAMMAS = (0.9, 0.5, 0.1, 0.02, 0.004, 0.001)
 # How alike the second set's weather is, and how much lower it must fall to be critical.
 RIVALS = {"alike": (0.98, 0.1), "apart": (0.6, 0.8)}
+SHAPES = {
+    "whole": lambda years: [DAYS] * years,
+    "uneven": lambda years: np.linspace(DAYS, DAYS // 2 + 1, years),
+    "cut": lambda years: [DAYS // 2, *[DAYS] * (years - 1), DAYS // 2],
+}
 
 
 def weather(rng, records, years, climate):
@@ -34,14 +39,15 @@ def events(critical):
     return (flags[:, 1:] & ~flags[:, :-1]).sum(axis=1) + flags[:, 0]
 
 
-def coverage(years, climate, records, uneven=False):
+def coverage(years, climate, records, shape="whole"):
     """By Γ and "Γ" or a rival, the share of intervals that hold the value of all the records together.
 
-    A day stands for 24 hourly windows. `uneven` years lose up to half of their days to a gap.
+    A day stands for 24 hourly windows. `uneven` years lose up to half of their days to gaps, and a `cut` record
+    starts and ends with half a year.
     """
     rng = np.random.default_rng([years, list(CLIMATES).index(climate)])
-    own, other = (weather(rng, records, years, climate) for _ in range(2))
-    days = np.linspace(DAYS, DAYS // 2 + 1 if uneven else DAYS, years).astype(int)
+    days = np.array(SHAPES[shape](years), int)
+    own, other = (weather(rng, records, len(days), climate) for _ in range(2))
     judged, windows, found = np.arange(DAYS) < days[:, None], 24 * days, {}
     for gamma, threshold in zip(GAMMAS, np.quantile(own[:500], GAMMAS), strict=True):
         first = (own <= threshold) & judged
@@ -64,7 +70,7 @@ def _covered(intervals, truth):
 
 
 if __name__ == "__main__":
-    for years, climate, uneven in product((5, 6, 10, 30), CLIMATES, (False, True)):
-        found = coverage(years, climate, 4000, uneven)
+    for years, climate, shape in product((5, 10, 30), CLIMATES, SHAPES):
+        found = coverage(years, climate, 4000, shape)
         rows = (f"{kind} {' '.join(f'{found[gamma, kind]:.3f}' for gamma in GAMMAS)}" for kind in ("Γ", *RIVALS))
-        print(f"{years:2} {'uneven' if uneven else 'whole':6} years, {climate:10}", *rows, sep=" | ", flush=True)
+        print(f"{years:2} {shape:6} years, {climate:10}", *rows, sep=" | ", flush=True)

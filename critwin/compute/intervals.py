@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv, ndtri, stdtrit
 
-__all__ = ["FEWEST_EVENTS", "FEWEST_YEARS", "Interval", "gain_interval", "gamma_interval", "is_full"]
+__all__ = ["FEWEST_EVENTS", "FEWEST_YEARS", "Interval", "gain_interval", "gamma_interval", "is_full", "years_held"]
 
 Counts = NDArray[np.int64]
 """One for each year."""
@@ -24,9 +24,15 @@ def is_full(windows: Counts) -> NDArray[np.bool_]:
     return 2 * windows >= windows.max()
 
 
+def years_held(windows: Counts) -> int:
+    """The full years, and one more if the others together make one, as the two ends of a record may."""
+    full = is_full(windows)
+    return int(full.sum() + (2 * windows[~full].sum() >= windows.max()))
+
+
 def gamma_interval(critical: Counts, windows: Counts, events: int, spells: float) -> Interval | None:
     """Of Γ; None for too few years. `spells` is how many independent stretches of weather the record can hold."""
-    years = int(is_full(windows).sum())
+    years = years_held(windows)
     if years < FEWEST_YEARS:
         return None
     return _share_interval(critical, windows, years, spells if events < FEWEST_EVENTS else windows.sum())
@@ -38,7 +44,7 @@ def gain_interval(before: Counts, after: Counts, windows: Counts, events: tuple[
     It is the interval of the second set's share s of both sets' windows, since the gain is 1 - s / (1 - s).
     A year that is bad for both leaves that share as it is, which is what pairs them.
     """
-    years, both = int(is_full(windows).sum()), before + after
+    years, both = years_held(windows), before + after
     if years < FEWEST_YEARS or not before.any():
         return None
     low, high = _share_interval(after, both, years, sum(events) if min(events) < FEWEST_EVENTS else both.sum())

@@ -90,7 +90,7 @@ def _column(column: Column, at: int, texts: Sequence[str]) -> dict[str, Any]:
     words = [word for text in longest for word in ([text] if column.numeric else re.split(r"\s|(?<=\D-)", text))]
     least = max(map(_pixels, [*words, *column.label.split()]))
     definition = {
-        "colId": column.label,
+        "colId": f"{at} {column.label}",  # The cells of a column that moved would keep reading its old place.
         "headerName": column.label,
         "valueGetter": {"function": f"params.data.values[{at}]"},
         "valueFormatter": {"function": f"params.data.texts[{at}]"},

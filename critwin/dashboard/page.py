@@ -103,7 +103,8 @@ def draw_coverage(study: Study) -> list[Any]:
     data, settings, dropped = study.data, study.settings, study.settings.drop
     region = settings.region if TABS[settings.tab].has_own_gaps else ALL
     windows = windows_of(data, settings.delta, data.region_sites(region))
-    whose = f"{region_label(region)}: " if len(data.gaps) and len(study.regions) > 1 else ""
+    differ_by_region = len(data.gaps) and (region != ALL or settings.gaps == "own")
+    whose = f"{region_label(region)}: " if differ_by_region else ""
     line: list[Any] = [whose + left_out_note(data, windows)]
     if windows.worst_sites and windows.worst_sites[-1][1]:
         worst = [study.data.sites.index[site] for site, _ in windows.worst_sites]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from critwin.compute.gamma import critical_together
-from critwin.compute.intervals import FEWEST_EVENTS, FEWEST_YEARS, Interval, gain_interval
+from critwin.compute.intervals import FEWEST_EVENTS, FEWEST_YEARS, Interval, gain_interval, years_held
 from critwin.compute.yearly import yearly
 from critwin.siting.problem import Problem
 from critwin.siting.result import SitingResult
@@ -28,7 +28,6 @@ class Evidence:
     yield_events: int
     min_gamma_events: int
     years: int
-    """Those with at least half as many judged windows as the fullest."""
     interval: Interval | None
     """The paired 95% interval of ΔΓ. It takes both sets as given, so it flatters one chosen on these years."""
 
@@ -54,7 +53,9 @@ class Tradeoff:
         interval = gain_interval(before.critical, after.critical, before.windows, (before.events, after.events))
         if interval and highest_yield.sites == min_gamma.sites:
             interval = (0.0, 0.0)
-        return cls(highest_yield, min_gamma, Evidence(before.events, after.events, int(before.is_full.sum()), interval))
+        return cls(
+            highest_yield, min_gamma, Evidence(before.events, after.events, years_held(before.windows), interval)
+        )
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Tradeoff":

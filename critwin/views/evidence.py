@@ -34,7 +34,7 @@ def doubt_sentence(pair: Tradeoff) -> str:
     """What goes before a gain that the evidence does not carry; otherwise empty."""
     evidence = pair.evidence
     reasons = {
-        "too few events": f"it is {counted(evidence.min_gamma_events, 'event')} against {evidence.yield_events}",
+        "too few events": f"only {counted(evidence.min_gamma_events, 'event')} against {evidence.yield_events}",
         "too few years": f"it spans fewer than {FEWEST_YEARS} years",
         "could be chance": "the difference could be chance",
         "not confirmed": "other years do not confirm the gain",
@@ -56,8 +56,6 @@ def counts_sentence(pair: Tradeoff) -> str:
         f"That is {counted(chosen.critical_windows, 'window')} in {counted(evidence.min_gamma_events, 'event')} "
         f"against {by_yield.critical_windows:,} in {evidence.yield_events:,}"
     )
-    if pair.gamma_gain is None or pair.verdict == "same sites":
-        return f"{counts}."
     return f"{counts} ({_interval_text(pair)})."
 
 
@@ -79,14 +77,13 @@ def against_yield(pair: Tradeoff) -> str:
 
 
 def gain_stats(study: Study, pair: Tradeoff) -> list[Stat]:
-    about = pair.verdict if pair.verdict in ("same sites", "nothing to gain") else _interval_text(pair)
-    stats = [Stat("Gain ΔΓ, in all years", percent(pair.gamma_gain), about)]
+    stats = [Stat("Gain ΔΓ, in all years", percent(pair.gamma_gain), _interval_text(pair))]
     if other := pair.held_out:
         counts = (
             f"{other.min_gamma.critical_windows:,} against {counted(other.highest_yield.critical_windows, 'window')}, "
             f"{other.evidence.min_gamma_events:,} against {counted(other.evidence.yield_events, 'event')}"
         )
-        detail = "same sites" if other.verdict == "same sites" else f"{counts}; {_interval_text(other)}"
+        detail = f"{counts}; {_interval_text(other)}"
         stats.append(Stat(f"Held-out gain, in {split_texts(study)[1]}", percent(other.gamma_gain), detail))
     return stats
 
@@ -111,6 +108,8 @@ def split_texts(study: Study) -> list[str]:
 
 
 def _interval_text(pair: Tradeoff) -> str:
+    if pair.verdict in ("same sites", "nothing to gain"):
+        return pair.verdict
     if interval := pair.evidence.interval:
         return f"95% interval: {_change(interval[0])} to {_change(interval[1])}"
     return f"no interval from under {FEWEST_YEARS} years" if pair.evidence.years < FEWEST_YEARS else "no interval"

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from critwin.compute.criterion import SITE_QUANTILE
-from critwin.compute.intervals import FEWEST_YEARS
+from critwin.compute.intervals import FEWEST_YEARS, years_held
 from critwin.compute.yearly import Yearly
 from critwin.errors import InputError
 from critwin.export.tables import Column, Table, count_column, setting_column, share_column
@@ -97,10 +97,10 @@ def interval_sentence(years: Yearly) -> str:
     partial = "" if years.is_full.all() else " Years with under half the usual windows are pale."
     if interval := years.interval:
         low, high = map(percent, interval)
-        return f"The 95% interval of Γ is {low} to {high}, from how its {len(years.years)} years differ.{partial}"
+        return f"The 95% interval of Γ is {low} to {high}, from how the years differ.{partial}"
     return (
         f"There is no 95% interval: it needs at least {FEWEST_YEARS} years, "
-        f"and this record has {years.is_full.sum()}.{partial}"
+        f"and this record has {years_held(years.windows)}.{partial}"
     )
 
 

@@ -10,12 +10,12 @@ from critwin.compute.intervals import gain_interval, gamma_interval
 YEARS = np.full(5, 8760)
 
 
-@pytest.mark.parametrize("climate", CLIMATES)
-def test_every_interval_covers_93_percent_at_five_years(climate):
-    found = coverage(5, climate, 1200)
+@pytest.mark.parametrize(("climate", "shape"), list(zip(CLIMATES, ["cut", "uneven", "whole", "whole"], strict=True)))
+def test_every_interval_covers_93_percent_at_five_years(climate, shape):
+    found = coverage(5, climate, 1200, shape)
     assert min(found.values()) >= 0.93
     assert (
-        max(found[gamma, kind] for gamma in (0.5, 0.1) for kind in ("Γ", "apart")) <= 0.98
+        max(found[gamma, kind] for gamma in (0.5, 0.1) for kind in ("Γ", "apart")) <= 0.985
     )  # And no more than it must.
 
 
@@ -26,6 +26,11 @@ def test_the_interval_of_gamma_is_korn_and_graubards():
     hits, misses = trials * share, trials * (1 - share)
     expected = stats.beta.ppf(0.02, hits, misses + 1), stats.beta.ppf(0.98, hits + 1, misses)
     assert gamma_interval(critical, YEARS, 60, 260) == pytest.approx(expected)
+
+
+def test_the_two_ends_of_a_record_make_a_year():
+    assert gamma_interval(np.full(6, 500), np.array([4000, *YEARS[:4], 380]), 60, 260) is not None
+    assert gamma_interval(np.full(6, 50), np.array([4000, *YEARS[:4], 379]), 60, 260) is None
 
 
 def test_no_event_in_five_years_does_not_prove_that_there_are_none():
