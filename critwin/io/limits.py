@@ -1,28 +1,40 @@
-"""Limits on the size of input, so that a mistake is refused at once. Each has an environment variable."""
+"""Limits on the size of input, checked before the work that they guard, so that a mistake is refused at once."""
 
 import math
 import os
 import shutil
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 from critwin.errors import InputError
 
-__all__ = ["check_room", "check_size", "limits_text", "most_unpacked_bytes", "most_upload_bytes", "size_text"]
+__all__ = [
+    "check_memory",
+    "check_padding",
+    "check_room",
+    "check_size",
+    "limits_text",
+    "most_unpacked_bytes",
+    "most_upload_bytes",
+    "size_text",
+]
 
 _GIGABYTE = 10**9
 _DEFAULTS = {
     "CRITWIN_MAX_SITES": 500_000,
     "CRITWIN_MAX_STEPS": 10_000_000,  # 95 years of five-minute steps.
     "CRITWIN_MAX_VALUES": 50_000_000_000,  # Seven times 20,000 sites over 40 hourly years.
+    "CRITWIN_MAX_PADDING": 10_000_000,  # So many take a few seconds, however little sense they make.
     "CRITWIN_MAX_UPLOAD_GB": 50,
     "CRITWIN_MAX_UNPACKED_GB": 200,
 }
 
 
-def check_size(n_sites: int, n_steps: int, label: str) -> None:
-    """Refuse a data set of more sites, steps or values than the limits allow."""
-    fewer_sites, fewer_steps = "Keep fewer sites with --country, --box or --thin", "Use a shorter period"
+def check_size(n_sites: int, n_steps: int, label: str, advice: str = "") -> None:
+    """Refuse more sites, steps or values than the limits allow. `advice`, without a full stop, replaces the usual."""
+    fewer_sites = advice or "Keep fewer sites with --country, --box or --thin"
+    fewer_steps = advice or "Use a shorter period"
     for count, noun, variable, remedy in (
         (n_sites, "sites", "CRITWIN_MAX_SITES", fewer_sites),
         (n_steps, "time steps", "CRITWIN_MAX_STEPS", fewer_steps),
@@ -33,6 +45,23 @@ def check_size(n_sites: int, n_steps: int, label: str) -> None:
                 f"{label} has {count:,} {noun}, over the limit of {most:,.0f}. "
                 f"{remedy}, or raise the limit with the environment variable {variable}."
             )
+
+
+def check_padding(n_values: int, n_given: int, most_per_given: int, label: str, advice: str) -> None:
+    """Refuse to pad `n_given` values out to `n_values`, if that adds very many and is out of all proportion."""
+    if n_values - n_given > _limit("CRITWIN_MAX_PADDING") and n_values > most_per_given * n_given:
+        raise InputError(
+            f"{label} has {n_given:,} values, which would be padded out to {n_values:,}. "
+            f"{advice}, or raise the limit with the environment variable CRITWIN_MAX_PADDING."
+        )
+
+
+def check_memory(n_bytes: int, label: str, advice: str) -> None:
+    """Refuse what cannot fit in memory. The system may well grant it, and then kill the process that uses it."""
+    if n_bytes > (most := _memory_bytes()):
+        raise InputError(
+            f"{label} needs at least {size_text(n_bytes)} of memory, and there is {size_text(most)}. {advice}."
+        )
 
 
 def check_room(folder: Path, n_bytes: int, label: str) -> None:
@@ -72,6 +101,17 @@ def size_text(n_bytes: float) -> str:
         if n_bytes >= 0.9995 * 10**power:
             return f"{n_bytes / 10**power:.3g} {unit}"
     return f"{n_bytes:.0f} bytes"
+
+
+def _memory_bytes() -> float:
+    """The machine's memory, or the cap on this process if that is lower."""
+    if sys.platform == "win32":  # It grants no more than it has.
+        return math.inf
+    import resource
+
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    cap, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return installed if cap == resource.RLIM_INFINITY else min(installed, cap)
 
 
 def _limit(variable: str) -> float:

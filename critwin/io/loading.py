@@ -1,7 +1,7 @@
 """The one way in: files, the demo and objects in memory become a `Dataset`."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,16 @@ def load(source: Any, sites: Any = None, *, progress: Progress = silent, **optio
     `provenance.notes`; input that cannot be used raises `InputError`.
     """
     settings = ReadOptions.from_keywords(options)
+    # Raised within a handler, the error would keep the traceback, and with it all that filled the memory.
+    with suppress(MemoryError):
+        return _loaded(source, sites, settings, progress)
+    raise InputError(
+        "There is not enough memory to load this data. Check that it holds what you expect, or load fewer sites or a "
+        "shorter period. Long tables and JSON are held in memory; wide tables and NetCDF are read in blocks."
+    )
+
+
+def _loaded(source: Any, sites: Any, settings: ReadOptions, progress: Progress) -> Dataset:
     site_filter = SiteFilter.of(settings)
     table, table_notes = (None, []) if sites is None else read_site_table(sites, settings)
     named = [_resolved(item, progress) for item in (source if isinstance(source, list | tuple) else [source])]

@@ -16,7 +16,7 @@ from critwin.dataset import MISSING, Dataset, Provenance, row_blocks
 from critwin.errors import InputError
 from critwin.io.convert.capacity_factors import Converter, Levels
 from critwin.io.convert.scaling import Scaling
-from critwin.io.limits import check_room, check_size
+from critwin.io.limits import check_room
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.gaps import Bridges, GapBridger
 from critwin.io.prepare.screening import Screen
@@ -70,7 +70,6 @@ def build(source: Source, options: ReadOptions, progress: Progress) -> Dataset:
     """The data set of a source that is in time order and whose units are settled."""
     step = time_step(source)
     longest = int(round(options.max_gap * 3600) // step.total_seconds())
-    check_size(len(source.sites), len(source.time), source.label)
     source = with_short_holes_filled(source, step, longest)
     converter, reading, tally = Converter(source, step, options), _Reading(source, step, longest, options), _Tally()
     wind = converter.wind

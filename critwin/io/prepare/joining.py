@@ -1,7 +1,6 @@
 """Several sources as one: along time where they have the same sites, side by side where they have others."""
 
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
+from critwin.io.limits import check_padding
 from critwin.io.prepare.regions import ON_GRID
 from critwin.io.prepare.time_axis import duration, in_order, time_step
 from critwin.io.source import Block, Rows, Source, moment
@@ -17,6 +17,7 @@ from critwin.support.values import counted, listing
 __all__ = ["along_time", "by_sites", "merged", "side_by_side"]
 
 _LONGEST_SAMPLING = pd.Timedelta(hours=6)  # One value in a longer step no longer stands for a day's course.
+_MOST_VALUES_PER_GIVEN = 100
 
 
 def by_sites(sources: list[Source]) -> list[Source]:
@@ -122,6 +123,7 @@ def side_by_side(sources: list[Source]) -> Source:
             "have the same sites, and side by side if they have none in common."
         )
     time, notes = _common_times(sources)
+    _check_overlap(sources, len(time))
     aligned = [source.on_axis(time, source.time.get_indexer(time)) for source in sources if len(source.sites)]
     return merged(
         sources,
@@ -130,6 +132,19 @@ def side_by_side(sources: list[Source]) -> Source:
         units=tuple(unit for source in sources for unit in source.units),
         read=lambda rows: np.hstack([source.read(rows) for source in aligned]),
     ).noting(*notes)
+
+
+def _check_overlap(sources: list[Source], n_steps: int) -> None:
+    """Each source is padded to the times of all."""
+    sparsest = max(sources, key=lambda source: len(source.sites) * (n_steps - len(source.time)))
+    check_padding(
+        n_steps * sum(len(source.sites) for source in sources),
+        sum(len(source.sites) * len(source.time) for source in sources),
+        _MOST_VALUES_PER_GIVEN,
+        f"The join of {listing((source.label for source in sources), 3)}",
+        f"Few times are shared: {sparsest.label} has {len(sparsest.time):,} of the {n_steps:,}. "
+        "Check it for a stray date, load only files that cover the same times",
+    )
 
 
 def _without_shared_cells(sources: list[Source]) -> list[Source]:
@@ -169,7 +184,7 @@ def _common_times(sources: list[Source]) -> tuple[pd.DatetimeIndex, list[str]]:
             f"The times of {listing(source.label for source in sources)} fall between each other. "
             "Resample to the same times."
         )
-    every = pd.DatetimeIndex(reduce(np.union1d, [source.time.to_numpy() for source in sources]))
+    every = pd.DatetimeIndex(np.unique(np.concatenate([source.time.to_numpy() for source in sources])))
     every = every[(every - anchor) % step == pd.Timedelta(0)]
     time = every[(every >= start) & (every <= end)]
     if len(time) < len(every):

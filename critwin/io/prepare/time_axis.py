@@ -2,13 +2,17 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
+from critwin.io.limits import check_padding, check_size
 from critwin.io.source import Source, moment
 from critwin.support.values import counted
 
 __all__ = ["duration", "in_order", "time_step", "with_short_holes_filled"]
+
+_MOST_STEPS_PER_ROW = 100
 
 
 def duration(span: pd.Timedelta) -> str:
@@ -77,7 +81,23 @@ def with_short_holes_filled(source: Source, step: pd.Timedelta, longest: int) ->
             f"{moment(source.time[int(np.argmax(breaks))])}; no window spans one."
         )
     copies = np.where(breaks, 0, absent) + 1
+    _check_filled_size(source, step, copies)
     before = np.repeat(np.arange(len(copies)), copies)
     offset = np.arange(len(before)) - (np.cumsum(copies) - copies)[before]
     time = pd.DatetimeIndex(source.time[before] + offset * step.to_timedelta64()).as_unit("s")
     return source.on_axis(time, np.where(offset == 0, before, -1))
+
+
+def _check_filled_size(source: Source, step: pd.Timedelta, copies: NDArray[np.int64]) -> None:
+    """`copies` is how many steps each row becomes. Where most are filled in, the step is the likely fault."""
+    time, n_sites, n_steps = source.time, len(source.sites), int(copies.sum())
+    advice = ""
+    if n_steps > 2 * len(time):
+        close, far = int(np.argmax(time[1:] - time[:-1] == step)), int(np.argmax(copies))
+        advice = (
+            f"The time step was taken as {duration(step)}, the most common spacing, as from {moment(time[close])} to "
+            f"{moment(time[close + 1])}; but gaps of up to {duration(time[far + 1] - time[far])} would be filled at "
+            "that step. Resample to one even step, lower --max-gap"
+        )
+    check_size(n_sites, n_steps, f"{source.label}, with its gaps filled," if advice else source.label, advice)
+    check_padding(n_sites * n_steps, n_sites * len(time), _MOST_STEPS_PER_ROW, source.label, advice)

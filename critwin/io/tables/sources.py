@@ -17,7 +17,7 @@ from critwin.dataset import site_table
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes
 from critwin.io.grids.meanings import SOLAR_ROLES, meaning
-from critwin.io.limits import check_size
+from critwin.io.limits import check_memory, check_padding, check_size
 from critwin.io.options import ReadOptions
 from critwin.io.source import EXTENSION, Block, Rows, Source, moment, place_id, site_ids
 from critwin.io.tables.batches import Batch, batches
@@ -32,11 +32,17 @@ from critwin.io.tables.times import index_times, is_time, names_time, parse_time
 from critwin.io.units import split_unit
 from critwin.support.folders import scratch_folder, writing_to_cache
 from critwin.support.progress import Progress
-from critwin.support.values import listing
+from critwin.support.values import counted, listing
 
 __all__ = ["frame_source", "table_source"]
 
 _MOST_QUANTITIES = 60  # A frame with more columns is wide, and is not even sampled.
+
+# Stations with short records make a long table sparse too, but each of them has a series.
+_FEWEST_ROWS_OF_A_SERIES = 10
+_MOST_STEPS_PER_ROW_OF_SERIES = 1000
+_MOST_STEPS_PER_LONE_ROW = 100
+_MOST_REPEATS = 1_000_000
 
 _FRAME_LABEL = "The DataFrame"
 
@@ -166,7 +172,9 @@ def _long_source(table: RawTable, layout: Layout, options: ReadOptions) -> Sourc
         times.add(codes, map(layout.times.text, cells))
         codes, cells = batch.distinct(list(about.values()))
         sites.add(codes, (tuple(clean(str(cell)) for cell in row) for row in cells))
-        check_size(len(sites.of_key), len(times.of_key), table.label)
+        n_rows, n_sites, n_steps = sum(map(len, sites.parts)), len(sites.of_key), len(times.of_key)
+        check_size(n_sites, n_steps, table.label, _doubt_about_sites(layout, n_rows, n_sites, n_steps))
+        _check_repeats(n_rows, n_sites * n_steps, table.label)
         values = batch.numbers(
             columns, numbers, lambda line, at: f"{table.label}, line {line}, {layout.names[wanted[at]]}"
         )
@@ -178,6 +186,7 @@ def _long_source(table: RawTable, layout: Layout, options: ReadOptions) -> Sourc
     lines = np.concatenate(line_parts)
     site_of_key, described = _long_sites(list(sites.of_key), list(about), table, options)
     site_of = site_of_key[np.concatenate(sites.parts)]
+    _check_pivot(layout, len(lines), len(described), len(times.of_key), len(wanted), table.label)
     time_of, time, time_notes = _long_times(times, site_of, lines, layout, table.label, options)
     grids = {}
     for position, at in enumerate(wanted):
@@ -194,6 +203,41 @@ def _long_source(table: RawTable, layout: Layout, options: ReadOptions) -> Sourc
             )
     source = _quantity_source(grids, time, described, layout, table, options)
     return replace(source, notes=(*table.notes, *layout.notes, *notes, *time_notes, *source.notes))
+
+
+def _doubt_about_sites(layout: Layout, n_rows: int, n_sites: int, n_steps: int) -> str:
+    """Advice for a long table whose sites have too few rows to be sites; empty for any other."""
+    about = layout.site_columns or {}
+    columns = listing(repr(layout.header[at]) for at in ([about["site"]] if "site" in about else about.values()))
+    if n_rows < 2 * n_sites:
+        cause = f"Nearly every row has another id ({n_sites:,} in {n_rows:,} rows)"
+    elif n_sites * n_steps > _MOST_STEPS_PER_LONE_ROW * n_rows:
+        cause = f"Its {n_sites:,} sites hardly share a time: each has about {n_rows // n_sites:,} of the {n_steps:,}"
+    else:
+        return ""
+    return f"{cause}. Is the site really told by {columns}? Give each site one id, and all sites the same times"
+
+
+def _check_repeats(n_rows: int, n_pairs: int, label: str) -> None:
+    """Repeated rows pack to next to nothing, yet each is held until all are read."""
+    if n_rows > _MOST_REPEATS and n_rows > 1000 * n_pairs:
+        raise InputError(
+            f"{label} has only {counted(n_pairs, 'pair')} of time and site in its first {n_rows:,} rows. "
+            "Check that the times are complete, and keep one row for each time and site."
+        )
+
+
+def _check_pivot(layout: Layout, n_rows: int, n_sites: int, n_steps: int, n_quantities: int, label: str) -> None:
+    """The rows are spread out to a value for every time and site, in memory."""
+    n_values, doubt = n_sites * n_steps * n_quantities, _doubt_about_sites(layout, n_rows, n_sites, n_steps)
+    has_series = n_rows >= _FEWEST_ROWS_OF_A_SERIES * n_sites
+    most = _MOST_STEPS_PER_ROW_OF_SERIES if has_series else _MOST_STEPS_PER_LONE_ROW
+    check_padding(n_values, n_rows * n_quantities, most, label, doubt)
+    check_memory(
+        n_values * np.float32().nbytes,
+        f"{label}, a long table of {n_sites:,} sites and {n_steps:,} times,",
+        doubt or "Save it with a column for each site, or as NetCDF, which are read in blocks",
+    )
 
 
 def _long_sites(
@@ -244,8 +288,11 @@ def _long_times(
         positions, axis = pd.factorize(utc, sort=True)
         return positions[codes], pd.DatetimeIndex(axis), notes
     # Only the order of a site's own rows tells the two readings of an autumn hour apart.
+    # The sites that have no such hour go together, since each group takes a while.
+    group = np.where(np.isin(site_of, site_of[stamps.is_unclear()[codes]]), site_of, -1)
+    order = np.argsort(group, kind="stable")
     of_row, notes = np.empty(len(codes), "datetime64[s]"), []
-    for rows in np.split(np.argsort(site_of, kind="stable"), np.cumsum(np.bincount(site_of))[:-1]):
+    for rows in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
         of_row[rows], own = stamps.take(codes[rows], lambda at, rows=rows: f"{label}, line {lines[rows[at]]}").in_utc()  # type: ignore[misc]
         notes += own
     positions, axis = pd.factorize(pd.DatetimeIndex(of_row), sort=True)

@@ -80,6 +80,11 @@ class Stamps:
         """Whether daylight saving may give two times one label."""
         return bool(self.is_bare.any() and self.zone and find_zone(self.zone).utcoffset(None) is None)
 
+    def is_unclear(self) -> NDArray[np.bool_]:
+        """Which times the zone's clocks show twice, or skip."""
+        local = self.time.tz_localize(find_zone(self.zone or "UTC"), ambiguous="NaT", nonexistent="NaT")
+        return self.is_bare & local.isna()
+
     def take(self, rows: NDArray[np.int32], place: Callable[[int], str]) -> "Stamps":
         return replace(self, time=self.time[rows], is_bare=self.is_bare[rows], place=place)
 
