@@ -15,6 +15,7 @@ __all__ = [
     "check_room",
     "check_size",
     "limits_text",
+    "most_sites_in_a_file",
     "most_unpacked_bytes",
     "most_upload_bytes",
     "size_text",
@@ -74,6 +75,11 @@ def check_room(folder: Path, n_bytes: int, label: str) -> None:
                 f"{label} needs {size_text(n_bytes)} in {folder}, where {size_text(disk.free)} is free. "
                 "Free some space, or choose another disk (CRITWIN_HOME moves critwin's own folders)."
             )
+
+
+def most_sites_in_a_file() -> int:
+    """For guards that cannot tell yet what is a site. They follow the limit on sites up, but not down."""
+    return int(max(_limit("CRITWIN_MAX_SITES"), _DEFAULTS["CRITWIN_MAX_SITES"]))
 
 
 def most_upload_bytes() -> int:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from critwin.conversion.wind import PowerCurve, curve_from_points
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
+from critwin.io.tables.bounds import side_rows
 from critwin.io.tables.layout import holds_text
 from critwin.io.tables.numbers import NumberReader
 from critwin.io.tables.opening import open_rows
@@ -21,7 +21,7 @@ from critwin.support.values import listing
 __all__ = ["read_curves"]
 
 _LAYOUT = "It needs a column of wind speeds in m/s, then a column of power for each turbine."
-_NUMBER = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?[.,]*\d[\d.,]*([eE][+-]?\d+)?")
 _NAMELESS = re.compile(r"((electrical_)?power(_output)?|output|p|value|leistung|puissance|potencia)?_?([kmg]?w)?")
 _NOT_POWER = re.compile(r"c_?[pt](_.*)?|.*(coefficient|thrust|torque|rpm|pitch).*")
 _SPEED = re.compile(r"(wind_?)?speed|ws$|v$")
@@ -32,7 +32,7 @@ def read_curves(path: Path, options: ReadOptions) -> tuple[list[PowerCurve], lis
     """The curves, named by their headers or, where there is just one of "power", by the file; and notes."""
     with open_rows(path, replace(options, sheet=None)) as table:
         label, notes = table.label, list(table.notes)
-        rows = [Row(line, list(map(clean, cells))) for line, cells in chain(table.head, table.rest)]
+        rows = [Row(line, list(map(clean, cells))) for line, cells in side_rows(table)]
     rows = [row for row in rows if not row.cells[0].startswith("#") or row is rows[0]]
     first = next((at for at, row in enumerate(rows) if _NUMBER.fullmatch(row.cells[0])), len(rows))
     body = rows[first:]

@@ -75,10 +75,10 @@ class Finder:
         entries = self._entries(folder) if folder.is_dir() else []
         found = [file for entry in entries for file in ([entry] if is_zarr(entry) else self.files(entry, depth))]
         if data := [path for path in found if holds_arrays(path)]:
-            others = [path for path in found if path not in data]
+            others = _without(found, data)
         else:
             others = [path for path in found if not is_table(first_bytes(path))]
-            data = without_companions([path for path in found if path not in others])
+            data = without_companions(_without(found, others))
         if not data:
             raise InputError(f"{label} holds no tables, NetCDF, GRIB or Zarr. Check that it is the right one.")
         if others:
@@ -99,6 +99,11 @@ class Finder:
     def _is_wanted(self, path: Path) -> bool:
         is_other = _CLUTTER.fullmatch(path.name) or (_PAPERWORK.fullmatch(path.name) and path.is_file())
         return not is_other and path.resolve() not in self._side_files
+
+
+def _without(paths: list[Path], unwanted: list[Path]) -> list[Path]:
+    left_out = set(unwanted)
+    return [path for path in paths if path not in left_out]
 
 
 def _is_archive(path: Path, head: bytes) -> bool:

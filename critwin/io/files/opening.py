@@ -13,6 +13,7 @@ from critwin.errors import InputError
 from critwin.io.limits import most_unpacked_bytes, size_text
 
 __all__ = [
+    "check_held_whole",
     "check_unpacked",
     "first_bytes",
     "holds_arrays",
@@ -25,6 +26,11 @@ __all__ = [
 ]
 
 _GZIP = b"\x1f\x8b"
+
+_PIECE_BYTES = 2**22
+# Real text packs about tenfold. Parsed, it takes many times its size in memory.
+_MOST_PACKING = 100
+_HELD_AT_ANY_PACKING = 16_000_000
 
 _ZARR_FILES = ("zarr.json", ".zgroup", ".zmetadata")
 _GRIB = re.compile(rb"GRIB...[\x01\x02]", re.DOTALL)
@@ -49,6 +55,15 @@ def check_unpacked(n_bytes: int, label: str) -> None:
         raise InputError(
             f"{label} unpacks to more than the limit of {size_text(most)}. Unpack it yourself, "
             "or raise the limit with the environment variable CRITWIN_MAX_UNPACKED_GB."
+        )
+
+
+def check_held_whole(n_bytes: int, path: Path, advice: str) -> None:
+    """Refuse to hold `n_bytes` of a file's content in memory, if that is out of all proportion to the file."""
+    if n_bytes > _HELD_AT_ANY_PACKING and n_bytes > _MOST_PACKING * path.stat().st_size:
+        raise InputError(
+            f"{path.name} unpacks to over {_MOST_PACKING} times its size, at least {size_text(n_bytes)}, "
+            f"which would be held in memory. {advice}."
         )
 
 
@@ -78,8 +93,12 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 
 def read_whole(path: Path) -> bytes:
+    content = bytearray()
     with opened(path) as file:
-        return file.read()
+        while piece := file.read(_PIECE_BYTES):
+            content += piece
+            check_held_whole(len(content), path, "Check that it is the right file; if so, unpack it yourself")
+    return bytes(content)
 
 
 def user_path(text: str | os.PathLike[str]) -> Path:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.tables.numbers import is_blank
-from critwin.io.tables.rows import RawTable, Row, column_key
+from critwin.io.tables.rows import RawTable, Row, column_key, filled_width
 from critwin.io.tables.site_tables import STANDARD_NAMES, standard_name
 from critwin.io.tables.times import TimeColumns, find_time_columns, is_time, names_time
 from critwin.io.units import PERCENT, find_unit, split_unit
@@ -105,8 +105,7 @@ def _header_and_body(table: RawTable, at: int) -> tuple[list[str], list[list[str
     header, body = list(table.head[at].cells), [row.cells for row in table.head[at + 1 :]]
     if not names_time(header[0]) and all(len(cells) == len(header) + 1 and cells[-1] for cells in body):
         header.insert(0, "")  # R writes no header cell over its row names.
-    while not header[-1] and not any(any(cells[len(header) - 1 :]) for cells in body):
-        header.pop()
+    header = header[: max(map(filled_width, [header, *body]))]
     return header, [cells + [""] * (len(header) - len(cells)) for cells in body] or [[""] * len(header)]
 
 
@@ -156,7 +155,8 @@ def _site_columns(
     texts = [at for at, cells in sample.items() if _may_be_names(cells) and not _NO_ID.fullmatch(keys[at])]
     likely = [at for at, key in keys.items() if _LIKELY_IDS.fullmatch(key) and _repeats_ids(sample[at])]
     sure = [at for at, key in keys.items() if _SURE_IDS.fullmatch(key) and not _holds_fractions(sample[at])]
-    values = [at for at in sample if at not in {*about.values(), *likely, *sure, *texts} and not holds_text(sample[at])]
+    described = {*about.values(), *likely, *sure, *texts}
+    values = [at for at in sample if at not in described and not holds_text(sample[at])]
     wanted = {column_key(name) for name in (variable or "").split(",")} - {""}
     names_quantities = (
         any(_WEATHER.fullmatch(keys[at]) or _COMPONENT.fullmatch(header[at]) or keys[at] in wanted for at in values)
@@ -191,7 +191,7 @@ def _may_be_names(cells: list[str]) -> bool:
 
 
 def _holds_fractions(cells: list[str]) -> bool:
-    return any(re.fullmatch(r"\d+[.,]\d*[1-9]\d*", cell) for cell in cells)
+    return any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", cell) for cell in cells)
 
 
 def _repeats_ids(cells: list[str]) -> bool:

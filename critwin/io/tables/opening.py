@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pandas as pd
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
+from critwin.io.tables.bounds import check_columns
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.io.tables.text import is_text, open_text
 from critwin.io.tables.workbooks import is_workbook, open_workbook
@@ -46,18 +48,27 @@ def is_parquet(head: bytes) -> bool:
 def open_parquet(path: Path, progress: Progress) -> Iterator[RawTable]:
     parquet = optional("pyarrow.parquet", "parquet", "Reading Parquet")
 
-    def frames() -> Iterator[pd.DataFrame]:
-        try:
-            with parquet.ParquetFile(path) as file:
-                done, size = 0, max(HEAD_ROWS, _BATCH_CELLS // file.metadata.num_columns)
-                for batch in file.iter_batches(size):
-                    done += batch.num_rows
-                    progress(f"Reading {path.name}", done / file.metadata.num_rows)
-                    yield batch.to_pandas()
-        except (OSError, ValueError, NotImplementedError):
-            raise InputError(f"{path.name} is cut short or damaged. Copy or download it again.") from None
+    with _as_damage(path):
+        declared = parquet.read_metadata(path)
+    check_columns(declared.num_columns, path.name)
 
-    yield typed_table(frames(), path.name, "Parquet file", path)
+    def frames() -> Iterator[pd.DataFrame]:
+        with _as_damage(path), parquet.ParquetFile(path, metadata=declared) as file:
+            done, size = 0, max(HEAD_ROWS, _BATCH_CELLS // declared.num_columns)
+            for batch in file.iter_batches(size):
+                done += batch.num_rows
+                progress(f"Reading {path.name}", done / declared.num_rows)
+                yield batch.to_pandas()
+
+    yield replace(typed_table(frames(), path.name, "Parquet file", path), count_rows=lambda: declared.num_rows)
+
+
+@contextmanager
+def _as_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, NotImplementedError):
+        raise InputError(f"{path.name} is cut short or damaged. Copy or download it again.") from None
 
 
 def typed_table(frames: Iterator[pd.DataFrame], label: str, origin: str, path: Path | None = None) -> RawTable:

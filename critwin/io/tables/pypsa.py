@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +10,7 @@ from critwin.dataset.technologies import technologies_of
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source
+from critwin.io.tables.bounds import side_rows
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.rows import RawTable, Row, clean, column_key, fitted
 from critwin.io.tables.site_tables import checked_sites
@@ -80,6 +80,6 @@ def _companion(series: Path, name: str, options: ReadOptions) -> pd.DataFrame:
         return pd.DataFrame()
     with open_rows(path, options) as table:
         header = list(map(column_key, table.head[0].cells))
-        rows = [list(map(clean, fitted(row, len(header), table.label))) for row in chain(table.head[1:], table.rest)]
+        rows = [list(map(clean, fitted(row, len(header), table.label))) for row in side_rows(table)[1:]]
     frame = pd.DataFrame([cells[1:] for cells in rows], [cells[0] for cells in rows], header[1:], dtype="str")
     return frame.loc[~frame.index.duplicated(), ~frame.columns.duplicated()]

@@ -1,7 +1,7 @@
 """A table as rows of cells, whatever file it came from."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import pandas as pd
 
 from critwin.errors import InputError
 
-__all__ = ["HEAD_ROWS", "RawTable", "Row", "clean", "column_key", "fitted"]
+__all__ = ["HEAD_ROWS", "RawTable", "Row", "clean", "column_key", "filled_width", "fitted"]
 
 HEAD_ROWS = 200
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
@@ -32,6 +32,8 @@ class RawTable:
     notes: list[str]
     frames: Iterator[pd.DataFrame] | None = None
     """Where the columns have types: all the data in parts, and `head` is only a sample of it."""
+    count_rows: Callable[[], int] = lambda: 0
+    """How many rows it has at least under its first, as far as that can be told without parsing them."""
 
 
 def clean(cell: str) -> str:
@@ -43,6 +45,11 @@ def clean(cell: str) -> str:
 def column_key(header: object) -> str:
     """A header in one spelling: "Height (m)" is "height_m"."""
     return re.sub(r"[\W_]+", "_", str(header).lower()).strip("_")
+
+
+def filled_width(cells: list[str]) -> int:
+    """How many cells there are up to the last that is not empty."""
+    return next((width for width in range(len(cells), 0, -1) if cells[width - 1]), 0)
 
 
 def fitted(row: Row, width: int, label: str) -> list[str]:

@@ -3,7 +3,6 @@
 import os
 import re
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +12,10 @@ from critwin.dataset import ALL
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
+from critwin.io.tables.bounds import check_side_table, side_rows
 from critwin.io.tables.numbers import NumberReader, is_blank
 from critwin.io.tables.opening import open_rows
-from critwin.io.tables.rows import RawTable, clean, column_key, fitted
+from critwin.io.tables.rows import RawTable, clean, column_key, filled_width, fitted
 from critwin.io.tables.times import names_time
 from critwin.support.values import counted, listing
 
@@ -47,6 +47,7 @@ def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, 
     """A path or a DataFrame as a table by site id, and notes."""
     if isinstance(sites, pd.DataFrame):
         label, notes = "The site table", list[str]()
+        check_side_table(*sites.shape, label)
         in_index = standard_name(sites.index.name) == "site" or sites.index.dtype.kind == "O"
         has_column = "site" in map(standard_name, sites.columns)
         table = sites.assign(site=sites.index) if in_index and not has_column else sites
@@ -152,18 +153,19 @@ def _lists_sites(sheet: RawTable) -> bool:
 def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
     with open_rows(path, replace(options, sheet=None), suits=_lists_sites) as text:
         if text.frames:
+            check_side_table(text.count_rows(), len(text.head[0].cells), text.label)
             return pd.concat(text.frames, ignore_index=True), text.notes
+        every = side_rows(text)
         known = [set(map(standard_name, row.cells)) & set(STANDARD_NAMES) for row in text.head]
         naming = [at for at, names in enumerate(known) if "site" in names]
         naming += [at for at, names in enumerate(known) if names]
         if not naming:
             return pd.DataFrame(), text.notes
         header = text.head[naming[0]].cells
-        while not header[-1]:
-            header = header[:-1]
+        header = header[: filled_width(header)]
         rows = [
             list(map(clean, fitted(row, len(header), text.label)))
-            for row in chain(text.head[naming[0] + 1 :], text.rest)
+            for row in every[naming[0] + 1 :]
             if row.cells[: len(header)] != header
             and not (row.cells[0].startswith("#") and len(row.cells) != len(header))
         ]

@@ -75,6 +75,7 @@ def frame_source(frame: pd.DataFrame, options: ReadOptions) -> Source:
 def _wide_source(table: RawTable, layout: Layout, options: ReadOptions, stack: ExitStack) -> Source:
     """A table can be read only from its start, so its numbers wait in a file for as long as `stack` lasts."""
     ids = site_ids(layout.names, table.label)
+    check_size(len(ids), table.count_rows() - (layout.first_row - 1), table.label)
     numbers = NumberReader(options.decimal, options.unit)
     lines: list[int] = []
     times: list[str] = []

@@ -7,12 +7,16 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain, islice
+from functools import partial
+from itertools import chain
 from pathlib import Path
+
+import numpy as np
 
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes, opened
 from critwin.io.options import ReadOptions
+from critwin.io.tables.bounds import check_columns, check_empty_rows, check_line, head_of, longest_line
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.support.progress import Progress
 
@@ -33,6 +37,8 @@ _WESTERN = "cp1252"
 _NOT_WESTERN = re.compile(r"\ufffd|[^\x00-\x7f]{3}|[A-Za-z][\u201aƒ„†‡\u02c6‰¹³¿][A-Za-z]")
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp850", "mac_roman"]
 _SAMPLE_BYTES = 1 << 20
+_BATCH_CHARACTERS = 1 << 20
+_SAMPLE_CHARACTERS = 1 << 24
 
 
 @contextmanager
@@ -45,33 +51,74 @@ def open_text(path: Path, options: ReadOptions, progress: Progress) -> Iterator[
         on_disk = getattr(file, "fileobj", file)
 
         def lines() -> Iterator[str]:
-            while batch := stream.readlines(1 << 22):
+            line = 1
+            while batch := stream.read(_BATCH_CHARACTERS):
+                line += batch.count("\n")
+                end = stream.readline(longest_line() + 1)
+                check_line(len(batch.rpartition("\n")[2]) + len(end), line, path.name)
+                line += 1
                 progress(f"Reading {path.name}", on_disk.tell() / size)
-                yield from batch
+                yield from io.StringIO(batch + end)
 
         try:
             remaining = lines()
-            sample = list(islice(remaining, HEAD_ROWS))
-            rows = _rows(chain(sample, remaining), _separator(sample), path.name)
-            head = [Row(line, list(map(clean, cells))) for line, cells in islice(rows, HEAD_ROWS)]
+            sample = _first_lines(remaining)
+            rows = _not_too_wide(_rows(chain(sample, remaining), _separator(sample), path.name), path.name)
+            head = [Row(line, list(map(clean, cells))) for line, cells in head_of(rows)]
             if not head:
                 raise InputError(f"{path.name} is empty. Check that it was saved or copied in full.")
-            yield RawTable(path.name, "CSV file", path, head, rows, notes)
+            yield RawTable(
+                path.name, "CSV file", path, head, rows, notes, count_rows=partial(_count_numeric_lines, path)
+            )
         except UnicodeError:
             raise InputError(
                 f"{path.name} is damaged or not in {encoding}. Save it as UTF-8, or set --encoding."
             ) from None
 
 
+def _first_lines(lines: Iterator[str]) -> list[str]:
+    sample, length = [], 0
+    for line in lines:
+        sample.append(line)
+        length += len(line)
+        if len(sample) == HEAD_ROWS or (length > _SAMPLE_CHARACTERS and len(sample) > 2):
+            break
+    return sample
+
+
+def _count_numeric_lines(path: Path) -> int:
+    """How many lines after the first start with a digit, as neither remarks nor empty rows do."""
+    count, previous = 0, b""
+    with opened(path) as file:
+        while part := file.read(_SAMPLE_BYTES):
+            codes = np.frombuffer(previous + part, np.uint8)
+            starts = codes[1:][codes[:-1] == ord("\n")]
+            count += int(np.count_nonzero((starts >= ord("0")) & (starts <= ord("9"))))
+            previous = part[-1:]
+    return count
+
+
+def _not_too_wide(rows: Iterator[Row], label: str) -> Iterator[Row]:
+    width = 0
+    for row in rows:
+        if len(row.cells) > width:
+            width = len(row.cells)
+            check_columns(width, label)
+        yield row
+
+
 def _rows(lines: Iterable[str], separator: str, label: str) -> Iterator[Row]:
     reader = csv.reader(
         map(str.strip, lines) if separator == " " else lines, delimiter=separator, skipinitialspace=True
     )
-    start = 1
+    start = first_empty = 1
     try:
         for cells in reader:
-            if any(map(clean, cells)):
+            if any(map(clean, filter(None, cells))):
                 yield Row(start, cells)
+                first_empty = reader.line_num + 1
+            else:
+                check_empty_rows(first_empty, start, label)
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(f"{label}, line {start}: a cell never ends. Check for an unclosed quote.") from None

@@ -28,6 +28,7 @@ _STAMP = re.compile(
     r" ?(Z|UTC|GMT|CES?T|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?)?",
     re.IGNORECASE,
 )
+_LONGEST_STAMP = 100  # Parsing takes time by the square of the length.
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T :_]?(\d\d):?(\d\d)?:?(\d\d)?(Z|[+-][\d:]+)?")
 _CLOCK = re.compile(r"(\d+)[:h.]?(\d\d)?[:.]?(\d\d(?:\.\d+)?)? ?([ap])?[.m]*")
 _HEADER_ZONE = re.compile(
@@ -163,7 +164,7 @@ def _split(text: str) -> tuple[str, str, str]:
     """Date, time of day and zone; the last two may be empty."""
     if match := _COMPACT.fullmatch(text):
         return match[1], ":".join(filter(None, match.group(2, 3, 4))), match[5] or ""
-    match = _STAMP.fullmatch(text)
+    match = _STAMP.fullmatch(text) if len(text) <= _LONGEST_STAMP else None
     return (match[1], match[2] or "", match[3] or "") if match else (text, "", "")
 
 
@@ -232,7 +233,7 @@ def find_time_columns(header: list[str], sample: list[list[str]]) -> TimeColumns
     clocks = [
         at
         for at, name in enumerate(header)
-        if at != time and at not in timed and _CLOCK_NAMES.fullmatch(column_key(name))
+        if _CLOCK_NAMES.fullmatch(column_key(name)) and at != time and at not in timed
     ]
     return TimeColumns((time, *clocks[:1]), False, spare)
 
@@ -261,7 +262,7 @@ def _read_date(text: str, order: str) -> datetime | None:
             part = dict(zip("ymd" if len(match[1]) == 4 else order, match.groups(), strict=True))
             year = "%Y" if len(part["y"]) == 4 else "%y"
             return datetime.strptime("{y} {m} {d}".format_map(part), f"{year} %m %d")
-        if not re.search(r"[A-Za-z]{3}", text):
+        if len(text) > _LONGEST_STAMP or not re.search(r"[A-Za-z]{3}", text):
             return None
         # dateutil fills in what a text lacks, which two different defaults bring to light.
         first, second = (

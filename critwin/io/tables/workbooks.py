@@ -4,7 +4,7 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime, time, timedelta
 from itertools import islice
@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.io.files.opening import check_unpacked
+from critwin.io.files.opening import check_held_whole, check_unpacked
 from critwin.io.options import ReadOptions
+from critwin.io.tables.bounds import check_empty_rows, head_of
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.support.progress import Progress
 from critwin.support.values import listing
@@ -21,6 +22,7 @@ from critwin.support.values import listing
 __all__ = ["is_workbook", "open_workbook"]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_STREAMED_OR_UNREAD = re.compile(r"(worksheets|pivotCache|media|externalLinks)/|calcChain")
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 
 
@@ -39,11 +41,18 @@ def open_workbook(
     # Given a path, openpyxl would go by its extension.
     with path.open("rb") as file:
         with _in_words(path):
-            check_unpacked(sum(member.file_size for member in zipfile.ZipFile(file).infolist()), path.name)
+            _check_members(zipfile.ZipFile(file).infolist(), path)
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         with closing(book):
             sheets = {sheet.title: _table(sheet, path, options, progress) for sheet in book.worksheets}
             yield _chosen({name: table for name, table in sheets.items() if table.head}, path, options.sheet, suits)
+
+
+def _check_members(members: list[zipfile.ZipInfo], path: Path) -> None:
+    """Sheets are read as a stream, but styles, shared texts and the rest are held whole."""
+    check_unpacked(sum(member.file_size for member in members), path.name)
+    held = sum(member.file_size for member in members if not _STREAMED_OR_UNREAD.search(member.filename))
+    check_held_whole(held, path, "Its styles or texts are bloated: save the sheet as CSV")
 
 
 def _chosen(sheets: dict[str, RawTable], path: Path, wanted: str | None, suits: Callable[[RawTable], bool]) -> RawTable:
@@ -70,10 +79,10 @@ def _table(sheet: Any, path: Path, options: ReadOptions, progress: Progress) -> 
     sheet.reset_dimensions()  # Some programs state too small a size, and the rest would be lost.
 
     def rows() -> Iterator[Row]:
-        cells_of_rows, line, width = sheet.iter_rows(), 0, 0
+        cells_of_rows, line, width, first_empty = sheet.iter_rows(), 0, 0, 1
         while True:
             with _in_words(path):
-                batch = [[_text(cell, options.decimal) for cell in row] for row in islice(cells_of_rows, HEAD_ROWS)]
+                batch = [_texts(row, options.decimal) for row in islice(cells_of_rows, HEAD_ROWS)]
             if not batch:
                 return
             width = max(width, *map(len, batch))
@@ -81,17 +90,28 @@ def _table(sheet: Any, path: Path, options: ReadOptions, progress: Progress) -> 
                 line += 1
                 if any(cells):
                     yield Row(line, cells + [""] * (width - len(cells)))
+                    first_empty = line + 1
+            check_empty_rows(first_empty, line, path.name)
             progress(f"Reading {path.name}", line / max(length, line + 1))
 
     remaining = rows()
-    return RawTable(path.name, "Excel workbook", path, list(islice(remaining, HEAD_ROWS)), remaining, [])
+    return RawTable(path.name, "Excel workbook", path, head_of(remaining), remaining, [])
+
+
+def _texts(row: Sequence[Any], decimal: str | None) -> list[str]:
+    """A row up to its last value. A cell that is only formatted may lie thousands of columns further."""
+    filled = [cell for cell in row if cell.value is not None]
+    texts = [""] * (filled[-1].column if filled else 0)
+    for cell in filled:
+        texts[cell.column - 1] = _text(cell, decimal)
+    return texts
 
 
 def _text(cell: Any, decimal: str | None) -> str:
     """A cell as it would stand in a CSV file, with all its digits."""
     value = cell.value
-    if value is None or isinstance(value, str | bool):
-        return clean(str(value)) if value is not None else ""
+    if isinstance(value, str | bool):
+        return clean(str(value))
     if isinstance(value, datetime):
         # Filling down by adding 1/24 leaves times a few milliseconds off.
         return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
