@@ -10,6 +10,7 @@ from pathlib import Path
 from critwin.errors import InputError
 
 __all__ = [
+    "check_listed",
     "check_memory",
     "check_padding",
     "check_room",
@@ -22,6 +23,7 @@ __all__ = [
 ]
 
 _GIGABYTE = 10**9
+_BYTES_PER_LISTED_SITE = 300  # Its id and its row of the site table, while they are made.
 _DEFAULTS = {
     "CRITWIN_MAX_SITES": 500_000,
     "CRITWIN_MAX_STEPS": 10_000_000,  # 95 years of five-minute steps.
@@ -46,6 +48,15 @@ def check_size(n_sites: int, n_steps: int, label: str, advice: str = "") -> None
                 f"{label} has {count:,} {noun}, over the limit of {most:,.0f}. "
                 f"{remedy}, or raise the limit with the environment variable {variable}."
             )
+
+
+def check_listed(n_sites: int, n_steps: int, label: str, drops_sites: bool) -> None:
+    """As `check_size`, before the sites are even listed. If options will drop some, the list need only fit."""
+    if drops_sites:
+        check_size(1, n_steps, label)
+        check_memory(n_sites * _BYTES_PER_LISTED_SITE, f"{label}, with {n_sites:,} sites,", "Save a part of it")
+    else:
+        check_size(n_sites, n_steps, label)
 
 
 def check_padding(n_values: int, n_given: int, most_per_given: int, label: str, advice: str) -> None:

@@ -215,6 +215,11 @@ class ReadOptions:
             raise InputError(f"There is no option {listing(unknown)}. Choose from: {', '.join(READ_OPTIONS)}.")
         return cls(**keywords)
 
+    @property
+    def drops_sites(self) -> bool:
+        """Whether fewer sites may be kept than the data has."""
+        return bool(self.country or self.box or self.geojson or self.land_only or self.thin > 1)
+
     def changed(self) -> list[str]:
         """The options that are not at their default."""
         return [name for name, each in READ_OPTIONS.items() if getattr(self, name) != each.default]

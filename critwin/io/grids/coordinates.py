@@ -1,5 +1,6 @@
 """What an array's coordinates say: its times, and its sites or the cells of its grid."""
 
+import math
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import site_table
 from critwin.errors import InputError
+from critwin.io.limits import check_listed, check_memory, check_size, most_sites_in_a_file
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.regions import ON_GRID, SiteFilter
 from critwin.io.source import place_id, site_ids
@@ -24,6 +26,7 @@ __all__ = ["ID_NAMES", "Cells", "array_times", "find_cells", "listed_sites", "ti
 ID_NAMES = ("site", "site_id", "station", "station_id", "station_name", "id", "name")
 
 _DECIMALS = 4  # Eleven metres: finer than any grid, and coarser than the error of single precision.
+_BYTES_PER_CELL = 24  # Its place and its position, while cells are chosen.
 _AXES = (
     ("latitude", re.compile(r"(x|nav_)?lat(itude)?(_\d)?"), re.compile(r"degrees?_?n(orth)?")),
     ("longitude", re.compile(r"(x|nav_)?lon(g|gitude)?(_\d)?"), re.compile(r"degrees?_?e(ast)?")),
@@ -32,6 +35,7 @@ _AXES = (
 
 def array_times(times: xr.Variable, options: ReadOptions, label: str) -> tuple[pd.DatetimeIndex, list[str]]:
     """A time coordinate in UTC, and notes."""
+    check_size(1, times.size, label)
     index = times.to_index_variable().to_index()
     if isinstance(index, pd.DatetimeIndex) and times.encoding.get("dtype") == np.float32:
         # Days counted in single precision miss the hour by minutes.
@@ -129,20 +133,31 @@ class Cells:
         return np.broadcast_to(self.lat, self.shape).ravel(), np.broadcast_to(self.lon, self.shape).ravel()
 
 
-def find_cells(dataset: xr.Dataset, array: xr.DataArray, label: str) -> Cells | None:
+def find_cells(dataset: xr.Dataset, array: xr.DataArray, options: ReadOptions, label: str) -> Cells | None:
     """The cells of a variable, if the data set has their latitudes and longitudes."""
     found = [_coordinate(dataset, array, *axis) for axis in _AXES]
     if found[0] is None or found[1] is None:
         return None
     dims = tuple(dict.fromkeys((*found[0].dims, *found[1].dims)))
+    _check_cells([array.sizes[dim] for dim in dims], options, label)
     lat, lon = (each.set_dims(dims).to_numpy().astype(np.float64) for each in (found[0], found[1]))
     if (np.abs(lat) > 90.001).any() or (np.abs(lon) > 720).any():
         raise InputError(f"{label} has latitudes or longitudes that are not in degrees. Correct its coordinates.")
     lon = np.round((np.round(lon, _DECIMALS) + 180) % 360 - 180, _DECIMALS)
     is_named = len(dims) == 1 and _id_variable(dataset, str(dims[0]))
     if is_named and not isinstance(dataset.indexes.get(dims[0]), pd.MultiIndex) and not _is_axis(dataset, dims[0]):
+        check_listed(len(lat), 1, label, options.drops_sites)
         return Cells(dims, lat, lon, listed_sites(dataset, array, str(dims[0]), label))
     return Cells(dims, np.round(lat, _DECIMALS) + 0.0, lon + 0.0)  # Adding 0 turns -0 into 0.
+
+
+def _check_cells(shape: list[int], options: ReadOptions, label: str) -> None:
+    n_cells = math.prod(shape)
+    # Cells without a place, or with another's, are dropped later, so a grid near the limit may yet fit.
+    if not options.drops_sites and n_cells > 2 * most_sites_in_a_file():
+        check_size(n_cells, 1, label)
+    sides = " × ".join(f"{side:,}" for side in shape)
+    check_memory(n_cells * _BYTES_PER_CELL, f"{label}, a grid of {sides} cells,", "Save the part that you need")
 
 
 def _is_axis(dataset: xr.Dataset, dim: Hashable) -> bool:

@@ -26,6 +26,7 @@ _NOT_ABOVE_GROUND = re.compile(r"alt|depth|sea", re.IGNORECASE)
 _PRESSURE = ("hpa", "pa", "millibars", "mb", "mbar")
 _LENGTHS = {"m": 1, "meter": 1, "meters": 1, "metre": 1, "metres": 1, "km": 1000}
 
+_MOST_LAYERS = 10_000  # All levels of a model, for all members of its ensemble.
 _SLAB_VALUES = 8_000_000
 _KEPT_VALUES = 48_000_000
 _SKIPPED_CELLS = 32  # A narrower gap is quicker read than skipped.
@@ -51,7 +52,7 @@ class Field:
 def is_grid(file: Arrays, options: ReadOptions) -> bool:
     """Whether it needs more than taking one variable of time by site."""
     for name, array in _series(file.dataset):
-        if (cells := find_cells(file.dataset, array, file.label)) is not None and (
+        if (cells := find_cells(file.dataset, array, options, file.label)) is not None and (
             len(cells.dims) > 1
             or meaning(name, array.attrs).role in ("u", "v", *SOLAR_ROLES)
             or (cells.listed is None and meaning(name, array.attrs).height)
@@ -69,7 +70,7 @@ def fields_of(file: Arrays, options: ReadOptions, grids: dict[str, Cells]) -> It
     by_dims: dict[tuple[Hashable, ...], Cells | None] = {}
     for name, whole in _series(file.dataset):
         if whole.dims not in by_dims:
-            by_dims[whole.dims] = find_cells(file.dataset, whole, file.label)
+            by_dims[whole.dims] = find_cells(file.dataset, whole, options, file.label)
         if (cells := by_dims[whole.dims]) is None:
             continue
         shared = grids.setdefault(cells.key, cells)
@@ -78,6 +79,7 @@ def fields_of(file: Arrays, options: ReadOptions, grids: dict[str, Cells]) -> It
         if not sense.role:
             sense = replace(sense, height=stated_height(name, whole.attrs))
         picked, wrong = _picked(whole, options, file.label)
+        _check_layers(picked, cells, file.label)
         for array, height, notes in _layers(picked, cells, file.label):
             times = _times(array)
             time, time_notes = array_times(times if times.ndim else times.set_dims("time"), options, file.label)
@@ -141,6 +143,16 @@ def _text(value: Any) -> str:
         return f"{float(str(value)):g}"
     except ValueError:
         return str(value)
+
+
+def _check_layers(array: xr.DataArray, cells: Cells, label: str) -> None:
+    known = (*cells.dims, *_times(array).dims[:1])
+    others = {str(dim): size for dim, size in array.sizes.items() if dim not in known and size > 1}
+    if (count := math.prod(others.values())) > _MOST_LAYERS:
+        raise InputError(
+            f"{label} has {array.name} for {count:,} levels or members, along {listing(others)}. "
+            "Choose one with --pick or, if these are sites, give each a latitude and a longitude."
+        )
 
 
 def _layers(array: xr.DataArray, cells: Cells, label: str) -> Iterator[tuple[xr.DataArray, float | None, list[str]]]:

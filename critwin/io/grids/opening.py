@@ -17,6 +17,7 @@ from critwin.compute import cluster
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes, is_netcdf
 from critwin.io.files.self_contained import check_hdf5, check_zarr
+from critwin.io.grids.declared import check_axes
 from critwin.support.extras import optional
 
 __all__ = ["Arrays", "in_memory", "open_arrays"]
@@ -54,9 +55,10 @@ def in_memory(data: xr.Dataset | xr.DataArray) -> Arrays:
 def open_arrays(path: Path, label: str) -> list[Arrays]:
     """The data sets of a file or a Zarr folder. GRIB has one for each variable."""
     if path.is_dir():
-        optional("zarr", "zarr", "Reading Zarr")
+        zarr = optional("zarr", "zarr", "Reading Zarr")
         with _in_words(label):
             check_zarr(path, label)
+            check_axes(zarr.open_group(path, mode="r").arrays(), label)
         return [_opened(path, label, "Zarr store", "zarr")]
     head = first_bytes(path)
     if head.startswith(b"CDF\x05"):
@@ -65,6 +67,7 @@ def open_arrays(path: Path, label: str) -> list[Arrays]:
         if not head.startswith(b"CDF"):
             with _in_words(label), h5py.File(path) as content:
                 check_hdf5(content, label)
+                check_axes((each for each in content.items() if isinstance(each[1], h5py.Dataset)), label)
         return [_opened(path, label, "NetCDF file", "scipy" if head.startswith(b"CDF") else "h5netcdf")]
     with _in_words(label):
         return [Arrays(dataset, label, "GRIB file", path) for dataset in _grib_datasets(path)]

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from critwin.errors import InputError
 from critwin.io.grids.coordinates import ID_NAMES, Cells, array_times, listed_sites, time_coordinate
+from critwin.io.grids.declared import check_written
 from critwin.io.grids.field_choice import ChosenFields, choose, files_of, named
 from critwin.io.grids.fields import Field, SlabReader, fields_of, is_grid
 from critwin.io.grids.opening import Arrays
-from critwin.io.limits import check_size
+from critwin.io.limits import check_listed, check_size
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.joining import along_time, merged, side_by_side
 from critwin.io.prepare.regions import SiteFilter, with_suffix
@@ -58,7 +59,7 @@ def listed_fields_source(file: Arrays, options: ReadOptions) -> Source:
 
 
 def _listed(file: Arrays, options: ReadOptions) -> Source:
-    source = _site_series(file.dataset, options, file.label)
+    source = _site_series(file, options)
 
     def read(rows: Rows) -> Block:
         with file.reading():
@@ -67,8 +68,9 @@ def _listed(file: Arrays, options: ReadOptions) -> Source:
     return _from(file, replace(source, read=read))
 
 
-def _site_series(dataset: xr.Dataset, options: ReadOptions, label: str) -> Source:
-    """One variable of `dataset`, with what its coordinates and attributes say of the sites."""
+def _site_series(file: Arrays, options: ReadOptions) -> Source:
+    """One variable of the file, with what its coordinates and attributes say of the sites."""
+    dataset, label = file.dataset, file.label
     array = _variable(dataset, options.variable, label)
     time_name = time_coordinate(array)
     if time_name is None:
@@ -81,6 +83,9 @@ def _site_series(dataset: xr.Dataset, options: ReadOptions, label: str) -> Sourc
             f"{label}: {array.name} has the dimensions {listing(map(str, array.dims))}. "
             "Give it latitudes and longitudes, or select or stack them so that only time and site remain."
         )
+    n_steps = array.sizes[time_dim]
+    check_listed(array.sizes[wide[0]] if wide else 1, n_steps, label, options.drops_sites)
+    check_written([(file.path, str(array.name))], array.size, label)
     if not others:
         array, others = (
             array.expand_dims("site").assign_coords(
@@ -107,7 +112,7 @@ def _site_series(dataset: xr.Dataset, options: ReadOptions, label: str) -> Sourc
         time=time,
         sites=listed_sites(dataset, array, str(site_dim), label),
         units=(str(array.attrs.get("units", "")).strip(),) * array.sizes[site_dim],
-        read=_by_chunks(read, _chunk_depth(variable, time_dim), len(time), array.sizes[site_dim]),
+        read=_by_chunks(read, _chunk_depth(variable, time_dim), n_steps, array.sizes[site_dim]),
         description=" ".join(_names(array)),
         notes=tuple(notes),
         synthetic=_is_marked_synthetic(attributes),
@@ -198,6 +203,8 @@ def _gridded(every: list[Field], options: ReadOptions, site_filter: SiteFilter) 
             notes.append(f"{label} has only {chosen[0].technology or 'one variable'}, not both wind and solar.")
         if len(positions):
             check_size(len(positions) * len(chosen), len(first.time), label)
+            for part in (part for choice in chosen for part in choice.parts):
+                _check_written(part, len(positions))
             sites = first.cells.sites(positions)
             sources = [_source(choice, positions, sites) for choice in chosen]
             both = [with_suffix(source) for source in sources] if options.resource == "both" else sources
@@ -205,6 +212,13 @@ def _gridded(every: list[Field], options: ReadOptions, site_filter: SiteFilter) 
     if not found:
         raise site_filter.nothing_left(files_of(used))
     return [(file, source.noting(*notes)) for file, source in found]
+
+
+def _check_written(fields: list[Field], n_cells: int) -> None:
+    """`fields` are one variable through all its files."""
+    variables = dict.fromkeys((field.file.path, field.name) for field in fields)
+    with fields[0].file.reading():
+        check_written(variables, n_cells * sum(len(field.time) for field in fields), files_of(fields))
 
 
 def _unused(every: list[Field], used: list[Field], options: ReadOptions) -> list[str]:

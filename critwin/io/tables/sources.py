@@ -17,7 +17,7 @@ from critwin.dataset import site_table
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes
 from critwin.io.grids.meanings import SOLAR_ROLES, meaning
-from critwin.io.limits import check_memory, check_padding, check_size
+from critwin.io.limits import check_listed, check_memory, check_padding, check_size
 from critwin.io.options import ReadOptions
 from critwin.io.source import EXTENSION, Block, Rows, Source, moment, place_id, site_ids
 from critwin.io.tables.batches import Batch, batches
@@ -113,7 +113,10 @@ def _wide_frame_source(frame: pd.DataFrame, options: ReadOptions) -> Source:
         raise InputError(f"{_FRAME_LABEL} is empty. It needs a row for each time and a column for each site.")
     if frame.columns.nlevels > 1 or frame.index.nlevels > 1:
         raise InputError(f"{_FRAME_LABEL} has a MultiIndex. Give it a row for each time and a column for each site.")
-    if not _holds_times(frame.index):
+    has_time_index = _holds_times(frame.index)
+    n_sites = len(frame.columns) if has_time_index else len(frame.columns) - 1
+    check_listed(n_sites, len(frame), _FRAME_LABEL, options.drops_sites)
+    if not has_time_index:
         frame = frame.set_index(_time_column(frame))
     time, notes = index_times(frame.index, options, _FRAME_LABEL)
     headers = [split_unit(str(column).strip()) for column in frame.columns]
@@ -142,8 +145,9 @@ def _holds_times(values: pd.Index) -> bool:
 
 
 def _time_column(frame: pd.DataFrame) -> object:
+    kinds = list(frame.dtypes)
     for at, column in enumerate(frame.columns):
-        if names_time(column) or _holds_times(pd.Index(frame.iloc[:1, at])):
+        if names_time(column) or (kinds[at].kind not in "fiub" and _holds_times(pd.Index(frame.iloc[:1, at]))):
             return column
     raise InputError(f"{_FRAME_LABEL} has no times. Give it a DatetimeIndex or a column named time.")
 
