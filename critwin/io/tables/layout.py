@@ -18,6 +18,7 @@ __all__ = ["GENERIC_VALUE", "Layout", "find_layout", "has_times", "holds_text"]
 _ASIDE_NAMES = re.compile(r"year|month|week|day|weekday|hour|minute|time_?step|(remark|comment|note)s?")
 _YEAR_NAMES = re.compile(r"year|y{2,4}|jahr|ann[eé]e|a[nñ]o")
 _LEADING_COLUMNS = 4
+_DECIMAL = re.compile(r"\d+[.,]\d+")
 
 GENERIC_VALUE = re.compile(
     r"values?|cf|(capacity|load)_?factors?|ws|speed|electricity|power|output|generation|production|p_max_pu|wert|valeur"
@@ -136,6 +137,8 @@ def _header_position(table: RawTable) -> int | None:
 
 
 def holds_text(cells: list[str]) -> bool:
+    if any(map(_DECIMAL.fullmatch, cells)):  # Most columns end here, which matters in a very wide table.
+        return False
     # The first cell may be a unit, above a site whose record starts late.
     filled = [cell for cell in cells if not is_blank(cell) and not find_unit(cell.strip("[]()"))]
     return bool(filled) and all(cell[0].isalpha() or re.search(r"\d_|[^\W\deE]{2}", cell) for cell in filled)

@@ -220,7 +220,7 @@ def _doubt_about_sites(layout: Layout, n_rows: int, n_sites: int, n_steps: int) 
         cause = f"Its {n_sites:,} sites hardly share a time: each has about {n_rows // n_sites:,} of the {n_steps:,}"
     else:
         return ""
-    return f"{cause}. Is the site really told by {columns}? Give each site one id, and all sites the same times"
+    return f"{cause}. Can {columns} really be the site? Give each site one id, and all sites the same times"
 
 
 def _check_repeats(n_rows: int, n_pairs: int, label: str) -> None:

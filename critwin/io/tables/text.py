@@ -179,12 +179,15 @@ def _marked(head: bytes) -> str | None:
 
 def _first_part_not_utf8(path: Path) -> bytes:
     decoder = codecs.getincrementaldecoder("utf-8")()
+    unbroken = 0
     with opened(path) as file:
-        while part := file.read(_SAMPLE_BYTES):
+        # Nothing after an overlong line is ever read.
+        while unbroken <= longest_line() and (part := file.read(_SAMPLE_BYTES)):
             try:
-                decoder.decode(part)
+                text = decoder.decode(part)
             except UnicodeDecodeError:
                 return part
+            unbroken = 0 if "\n" in text or "\r" in text else unbroken + len(text)
     return b""
 
 
