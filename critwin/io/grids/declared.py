@@ -17,22 +17,18 @@ _AXIS_LENGTH_PER_SITE = 100  # A model's global mesh, from which to cut a box.
 _MOST_VALUES_PER_WRITTEN = 1000
 
 
-def check_axes(arrays: Iterable[tuple[str, Any]], label: str) -> None:
+def check_axes(arrays: Mapping[str, Any], label: str) -> None:
     """Opening a file reads its axes whole. `arrays` are its variables by name, as h5py or zarr gives them."""
+    for name, array in arrays.items():
+        if array.ndim == 1 and " since " in str(array.attrs.get("units")):
+            check_size(1, array.shape[0], label, f"Check that {name} was written as meant, use a shorter period")
     most = _AXIS_LENGTH_PER_SITE * most_sites_in_a_file()
-    for name, array in arrays:
-        shape = array.shape or ()
-        if len(shape) == 1 and _counts_time(array.attrs):
-            check_size(1, shape[0], label, f"Check that {name} was written as meant, use a shorter period")
-        if (length := max(shape, default=0)) > most:
+    for name, array in arrays.items():
+        if array.ndim and (length := max(array.shape)) > most:
             raise InputError(
                 f"{label} declares a dimension of {length:,} for {name}, over the limit of {most:,}. Check that it "
                 "was written as meant, save a part, or raise the limit with the environment variable CRITWIN_MAX_SITES."
             )
-
-
-def _counts_time(attributes: Mapping[str, Any]) -> bool:
-    return " since " in str(attributes.get("units"))
 
 
 def check_written(variables: Iterable[tuple[Path | None, str]], n_values: int, label: str) -> None:

@@ -58,7 +58,7 @@ def open_arrays(path: Path, label: str) -> list[Arrays]:
         zarr = optional("zarr", "zarr", "Reading Zarr")
         with _in_words(label):
             check_zarr(path, label)
-            check_axes(zarr.open_group(path, mode="r").arrays(), label)
+            check_axes(dict(zarr.open_group(path, mode="r").arrays()), label)
         return [_opened(path, label, "Zarr store", "zarr")]
     head = first_bytes(path)
     if head.startswith(b"CDF\x05"):
@@ -67,7 +67,7 @@ def open_arrays(path: Path, label: str) -> list[Arrays]:
         if not head.startswith(b"CDF"):
             with _in_words(label), h5py.File(path) as content:
                 check_hdf5(content, label)
-                check_axes((each for each in content.items() if isinstance(each[1], h5py.Dataset)), label)
+                check_axes({name: each for name, each in content.items() if isinstance(each, h5py.Dataset)}, label)
         return [_opened(path, label, "NetCDF file", "scipy" if head.startswith(b"CDF") else "h5netcdf")]
     with _in_words(label):
         return [Arrays(dataset, label, "GRIB file", path) for dataset in _grib_datasets(path)]

@@ -47,7 +47,7 @@ def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, 
     """A path or a DataFrame as a table by site id, and notes."""
     if isinstance(sites, pd.DataFrame):
         label, notes = "The site table", list[str]()
-        check_side_table(*sites.shape, label)
+        check_side_table(len(sites), len(sites.columns), label)
         in_index = standard_name(sites.index.name) == "site" or sites.index.dtype.kind == "O"
         has_column = "site" in map(standard_name, sites.columns)
         table = sites.assign(site=sites.index) if in_index and not has_column else sites
