@@ -47,6 +47,43 @@ def test_each_limit_is_a_setting(table, monkeypatch, name, size):
             critwin.load(table)
 
 
+def stations(n_stations, rows_each):
+    """A long table in which each station's record begins where the last one's ends."""
+    ids = [f"s{number}" for number in range(n_stations) for _ in range(rows_each)]
+    return pd.DataFrame({"time": pd.date_range("2020", periods=len(ids), freq="h"), "site": ids, "cf": 0.5})
+
+
+def test_sparse_data_is_not_taken_for_padding(monkeypatch):
+    monkeypatch.setenv("CRITWIN_MAX_PADDING", "1")
+    assert critwin.load(stations(300, 12)).levels.shape == (3600, 300)
+    hours = pd.date_range("2020", "2022", freq="h", inclusive="left")
+    summers = pd.DataFrame({"a": 0.5}, hours[hours.month == 7])
+    assert critwin.load(summers).n_steps == 2 * 744
+    assert critwin.load(summers, max_gap=8784).n_steps == 8760 + 744
+    assert critwin.load([summers, pd.DataFrame({"b": 0.5}, hours)]).n_steps == 8760 + 744
+
+
+def test_padding_is_a_setting(monkeypatch):
+    monkeypatch.setenv("CRITWIN_MAX_PADDING", str(200 * 199))
+    assert critwin.load(stations(200, 1)).n_sites == 200
+    monkeypatch.setenv("CRITWIN_MAX_PADDING", str(200 * 199 - 1))
+    with pytest.raises(critwin.InputError, match="CRITWIN_MAX_PADDING"):
+        critwin.load(stations(200, 1))
+
+
+def test_only_sites_and_times_count_towards_the_limits(monkeypatch, tmp_path):
+    monkeypatch.setenv("CRITWIN_MAX_SITES", "1")
+    monkeypatch.setenv("CRITWIN_MAX_STEPS", "2")
+    rows = ["Wind", "2020 survey", "date,hour,a,remark", "2020-01-01,0,0.5,ok", "", "2020-01-01,1,0.5,ok", "Total,,1,"]
+    (tmp_path / "data.csv").write_text("\n".join(rows))
+    assert critwin.load(tmp_path / "data.csv").levels.shape == (2, 1)
+
+
+def test_sites_that_are_dropped_do_not_count(table, monkeypatch):
+    monkeypatch.setenv("CRITWIN_MAX_SITES", "3")
+    assert critwin.load(table, thin=2).n_sites == 3
+
+
 def test_the_limits_in_force_are_stated(monkeypatch):
     monkeypatch.setenv("CRITWIN_MAX_UPLOAD_GB", "0.5")
     assert most_upload_bytes() == 500_000_000
