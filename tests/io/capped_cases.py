@@ -184,7 +184,7 @@ def one_row_repeated():
 
 @case(LOADED)
 def many_ids_in_local_time():
-    critwin.load(long_frame(20_000, 1).assign(time=np.tile(hours(10), 2000)), timezone="Europe/Paris")
+    critwin.load(long_frame(80_000, 1).assign(time=np.tile(hours(10), 8000)), timezone="Europe/Paris")
 
 
 @case("join of .* padded out to 2,000,100,000.*has 3 of the 100,000")
