@@ -203,11 +203,6 @@ def a_frame_over_the_sites():
     critwin.load(pd.DataFrame(np.broadcast_to(0.5, (2, 20_000_000)), hours(2), copy=False))
 
 
-@case("line 2: there are 2 cells where the header has 150001")
-def short_rows_under_a_wide_header():
-    critwin.load(saved("data.csv", wide_text(150_000, 0) + wide_text(1, 300).partition("\n")[2]))
-
-
 @case(LOADED)
 def many_trailing_separators():
     critwin.load(saved("data.csv", wide_text(1, 2).replace("\n", "," * 100_000 + "\n")))

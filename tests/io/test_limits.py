@@ -10,6 +10,8 @@ import pytest
 import critwin
 from critwin.io.limits import check_size, limits_text, most_unpacked_bytes, most_upload_bytes
 from critwin.io.store import read_stored, write_stored
+from critwin.io.tables.bounds import head_of
+from critwin.io.tables.rows import Row
 
 
 @pytest.fixture
@@ -82,6 +84,12 @@ def test_only_sites_and_times_count_towards_the_limits(monkeypatch, tmp_path):
 def test_sites_that_are_dropped_do_not_count(table, monkeypatch):
     monkeypatch.setenv("CRITWIN_MAX_SITES", "3")
     assert critwin.load(table, thin=2).n_sites == 3
+
+
+@pytest.mark.parametrize(("width", "n_rows"), [(20_000, 200), (400_000, 11)])
+def test_a_very_wide_header_shortens_the_head_even_above_short_rows(width, n_rows):
+    rows = [Row(1, ["a"] * width), *(Row(line, ["1"]) for line in range(2, 300))]
+    assert len(head_of(iter(rows))) == n_rows
 
 
 def test_the_limits_in_force_are_stated(monkeypatch):
