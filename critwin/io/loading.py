@@ -87,7 +87,8 @@ def _resolved(item: object, progress: Progress) -> object:
         return item
     path = user_path(item)
     if isinstance(item, str) and not path.exists() and (stored := datasets.find(item)):
-        return datasets.open_stored(stored)
+        shared = datasets.open_stored(stored)
+        return replace(shared, sites=shared.sites.copy())  # An edit of it must not reach later loads.
     return path
 
 

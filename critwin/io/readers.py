@@ -17,6 +17,7 @@ from critwin.io.tables.opening import is_table
 from critwin.io.tables.sources import frame_source, table_source
 from critwin.io.units import CAPACITY_FACTOR
 from critwin.support.progress import Progress
+from critwin.support.watched_files import reading
 
 __all__ = ["DATA_SET", "open_sources"]
 
@@ -70,7 +71,8 @@ def _array_sources(
 
 def _dataset_source(data: Dataset) -> Source:
     def read(rows: Rows) -> Block:
-        levels = data.levels[rows]
+        with reading(data.levels[:1], "Reading the data"):
+            levels = data.levels[rows].copy()
         return np.where(levels == MISSING, np.nan, levels / FULL_OUTPUT)
 
     about = data.provenance

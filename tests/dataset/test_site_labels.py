@@ -1,11 +1,13 @@
 """Editing `data.sites` in place."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from definitions import load_table, random_table
 
 import critwin
-from critwin.io.store import write_stored
+from critwin.io.store import datasets, write_stored
 
 TABLE = random_table(0, 100, 4)
 
@@ -49,3 +51,11 @@ def test_an_edit_that_cannot_be_honoured_is_refused(edit, message, tmp_path):
         critwin.criticality(data, 2, 0.5, months="Jan")
     with pytest.raises(critwin.InputError, match=message):
         write_stored(data, tmp_path / "data.nc")
+
+
+def test_an_edit_does_not_reach_another_load():
+    stored_id = datasets.keep(
+        replace(data := load_table(TABLE, "AABB"), provenance=replace(data.provenance, name="edited"))
+    )
+    critwin.load(stored_id).sites["region"] = "X"
+    assert list(critwin.load(stored_id).regions) == ["A", "B", "all"]

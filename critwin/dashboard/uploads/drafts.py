@@ -19,7 +19,7 @@ from critwin.io.store import write_stored
 from critwin.io.store.datasets import open_file
 from critwin.support.folders import cache_folder, remove_abandoned
 from critwin.support.progress import Progress
-from critwin.support.values import listing
+from critwin.support.values import counted, listing
 
 __all__ = ["PREVIEW_ID", "ROLES", "Draft"]
 
@@ -64,7 +64,7 @@ class Draft:
             sizes = [other.stat().st_size for other in path.parent.iterdir()]
             if (total := sum(sizes) + size) > most_upload_bytes() or len(sizes) >= _MOST_FILES:
                 raise InputError(
-                    f"With {name}, the upload is {size_text(total)} in {len(sizes) + 1:,} files; the limit is "
+                    f"With {name}, the upload is {size_text(total)} in {counted(len(sizes) + 1, 'file')}; the limit is "
                     f"{size_text(most_upload_bytes())} in {_MOST_FILES:,}. Upload less, or use critwin import."
                 )
             if not 0 <= offset <= arriving.stat().st_size or offset + len(piece) > size:

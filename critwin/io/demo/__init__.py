@@ -9,6 +9,7 @@ from critwin.errors import InputError
 from critwin.io.store import read_stored, write_stored
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress, silent
+from critwin.support.watched_files import reading
 
 __all__ = ["DEMO_NAME", "load_demo"]
 
@@ -21,7 +22,9 @@ def load_demo(progress: Progress = silent) -> Dataset:
     """About 1,500 sites, hourly from 2008 to 2017. A missing or damaged copy is generated again."""
     path = _kept_copy(GENERATOR_VERSION)
     with suppress(InputError):
-        return read_stored(path)
+        kept = read_stored(path)
+        with reading(kept.levels[:1], "Checking the data"):  # Which checks all of it, once.
+            return kept
 
     from critwin.io.demo.generator import generate_demo
 

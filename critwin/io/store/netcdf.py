@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, Provenance, row_blocks, site_table, to_levels
 from critwin.errors import InputError
 from critwin.io.files.self_contained import check_hdf5
-from critwin.io.limits import check_room
+from critwin.io.limits import check_memory, check_room
 from critwin.support.safe_writing import replacing
 from critwin.support.watched_files import WatchedFile, checksum_of
 
@@ -31,6 +31,7 @@ _DAMAGE = (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowEr
 _FORMAT_VERSION = 2
 _VERSION_ATTRIBUTE = "critwin_format_version"
 _CHECKSUM_ATTRIBUTE, _OFFSET_ATTRIBUTE = "critwin_checksum", "critwin_values_offset"
+_BYTES_PER_LABEL = 50  # A time or a site, while it is read.
 _LEVEL_TYPE = np.dtype("<u2")
 
 _CF_ATTRIBUTES = {
@@ -68,8 +69,9 @@ def read_stored(path: Path) -> Dataset:
             if version <= _FORMAT_VERSION:
                 return _decode(content, watch)
     except InputError as error:
+        change = str(error).removesuffix(".")
         raise InputError(
-            f"{path} was changed after critwin stored it: {error}. Import the source again, or delete "
+            f"{path} was changed after critwin stored it: {change}. Import the source again, or delete "
             f"the global attribute {_VERSION_ATTRIBUTE} to have it read as ordinary NetCDF."
         ) from error
     except _DAMAGE as error:
@@ -186,6 +188,8 @@ def _decode(content: h5py.File, watch: WatchedFile) -> Dataset:
         raise InputError("it has no variable capacity_factor(time, site)")
     if values.size == 0:
         raise InputError("it has no values")
+    held = _BYTES_PER_LABEL * sum(values.shape) + (0 if values.id.get_offset() else 2 * values.size)
+    check_memory(held, f"its declared size, {values.shape[0]:,} × {values.shape[1]:,},", "Check that it is as meant")
     step = pd.Timedelta(seconds=_attribute(content, "critwin_step_seconds"))
     provenance = json.loads(_attribute(content, "critwin_provenance"))
     return Dataset(

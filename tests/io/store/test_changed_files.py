@@ -26,6 +26,7 @@ USES = {
     "heat map": lambda data: critwin.sensitivity(data, beta=1),
     "events": lambda data: critwin.events(data, 2, 0.5, 1),
     "fewer sites": lambda data: data.without(["s0"]),
+    "joined": lambda data: critwin.load([data, random_table(0, 3000).add_prefix("more")]),
     "means": lambda data: data.mean_capacity_factors,
 }
 

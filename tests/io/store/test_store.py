@@ -182,3 +182,13 @@ def test_a_killed_writers_draft_is_swept_and_a_live_one_is_spared(data, path):
         assert_same(read_stored(path), data)
         write_stored(data, path)
     assert set(path.parent.iterdir()) == {path, other}
+
+
+def test_a_size_that_is_only_declared_is_refused_before_it_is_allocated(path):
+    with h5py.File(path, "r+") as file:
+        del file["capacity_factor"]
+        values = file.create_dataset("capacity_factor", (10**9, 10**6), "u2", chunks=(64, 64))
+        for axis, name in zip(values.dims, ("time", "site"), strict=True):
+            axis.attach_scale(file[name])
+    with pytest.raises(InputError, match=r"1,000,000,000 × 1,000,000, needs at least"):
+        read_stored(path)
