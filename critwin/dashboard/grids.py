@@ -98,6 +98,8 @@ def _column(column: Column, at: int, texts: Sequence[str]) -> dict[str, Any]:
         "flex": max(least, _pixels(column.label) * 0.6, *map(_pixels, longest)),
         "minWidth": min(least, _WIDEST_WORD_PIXELS),
     }
+    if not column.on_screen:
+        definition["hide"] = True
     if not column.numeric:
         return definition | {"filter": "agTextColumnFilter", "wrapText": True, "autoHeight": True}
     return definition | {
@@ -115,7 +117,7 @@ def _pixels(text: str) -> int:
 
 def _as_read(text: str) -> float | None:
     """A filter takes the numbers that the reader sees: 35 for 35%."""
-    digits = text.replace(",", "").replace("−", "-").removesuffix("%")
+    digits = text.replace(",", "").replace("−", "-").removeprefix("≥ ").removesuffix("%")
     return float(digits) if re.fullmatch(r"-?\d{1,15}(\.\d+)?", digits) else None
 
 

@@ -32,7 +32,17 @@ _LATEX = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "}
     | {"α": r"$\alpha$", "β": r"$\beta$", "δ": r"$\delta$", "Γ": r"$\Gamma$", "Δ": r"$\Delta$"}
-    | {"−": "$-$", "·": r"$\cdot$", "°": r"$^\circ$", "–": "--", "‑": "-", "’": "'", "“": "``", "”": "''"}
+    | {
+        "≥": r"$\geq$",
+        "−": "$-$",
+        "·": r"$\cdot$",
+        "°": r"$^\circ$",
+        "–": "--",
+        "‑": "-",
+        "’": "'",
+        "“": "``",
+        "”": "''",
+    }
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _ROWS_ON_A_PAGE = 40
@@ -45,6 +55,8 @@ class Column:
     numeric: bool = False
     minor: bool = False
     """Whether it gives way where the table would not fit on the screen."""
+    on_screen: bool = True
+    """If not, the dashboard has it only in the table's file."""
 
 
 def share_column(label: str) -> Column:

@@ -252,9 +252,10 @@ def _colour_bar(label: str, colours: Sequence[str], top: int = 4) -> dict[str, A
 
 def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], label: str) -> dict[str, Any]:
     """Grid cells where the sites form a grid, dots otherwise."""
-    shown = values[panel.sites].astype(np.float32)
-    names = _hover_names(data, panel.sites)
-    columns, rows = _lattice(panel.lon), _lattice(panel.lat)
+    known = ~np.isnan(values[panel.sites])  # The others would be black.
+    shown, lon, lat = values[panel.sites][known].astype(np.float32), panel.lon[known], panel.lat[known]
+    names = _hover_names(data, panel.sites[known])
+    columns, rows = _lattice(lon), _lattice(lat)
     if columns and rows and len(shown) >= max(_FEWEST_CELLS, len(columns[0]) * len(rows[0]) / 20):
         cells = np.full((len(rows[0]), len(columns[0])), np.nan, np.float32)
         cells[rows[1], columns[1]] = shown
@@ -271,12 +272,12 @@ def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], la
                 "hoverongaps": False,
                 "hovertemplate": f"%{{text}}<br>{label}: %{{z:.1%}}<extra></extra>",
             }
-    size = float(np.clip(150 / np.sqrt(len(shown)), 3, 12))
+    size = float(np.clip(150 / np.sqrt(len(known)), 3, 12))
     return panel.axes | {
         "type": "scattergl" if len(shown) > _MOST_SVG_POINTS else "scatter",
         "mode": "markers",
-        "x": panel.lon,
-        "y": panel.lat,
+        "x": lon,
+        "y": lat,
         "text": names,
         "showlegend": False,
         "unselected": _UNDIMMED,

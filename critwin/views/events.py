@@ -50,7 +50,7 @@ __all__ = [
 
 EVENTS_EXPLAINED = (
     "The deficit is the energy by which the sites’ mean output fell short of α, in full-load hours. "
-    "One that touches a gap, a cut or an end of the record lasted at least so long."
+    "One that touches a gap, a cut or an end of the record lasted at least (≥) so long."
 )
 _SETS = {
     "yield": (YIELD_SET, "the highest-yield sites", YIELD),
@@ -132,20 +132,26 @@ def _duration(events: Events, at: int, starts: bool = False) -> str:
     return (bound if events.at_least[at] else "") + hours_text(events.hours[at])
 
 
+class _AtLeast(float):
+    """A duration that is shown with its mark, since the screen has no room for the column that says so."""
+
+
 def events_table(events: Events) -> Table:
     """The longest first."""
     columns = [
         Column("Start, UTC"),
         Column("End, UTC"),
-        Column("Lasted"),
-        Column("Hours", "{:,g}".format, numeric=True),
+        Column("Hours", lambda hours: f"{'≥ ' if isinstance(hours, _AtLeast) else ''}{hours:,g}", numeric=True),
         share_column("Mean capacity factor"),
         number_column("Deficit, hours", 1),
+        Column("Duration is", on_screen=False),
     ]
     times = (list(each.strftime("%Y-%m-%d %H:%M")) for each in (events.start, events.end))
-    bounds = np.where(events.at_least, "at least", "")
-    numbers = (each.tolist() for each in (bounds, events.hours, events.mean_capacity_factor, events.deficit))
-    rows, keys = list(zip(*times, *numbers, strict=True)), event_keys(events)
+    hours = [
+        _AtLeast(each) if is_cut else float(each) for each, is_cut in zip(events.hours, events.at_least, strict=True)
+    ]
+    others = (events.mean_capacity_factor, events.deficit, np.where(events.at_least, "at least", "exact"))
+    rows, keys = list(zip(*times, hours, *(each.tolist() for each in others), strict=True)), event_keys(events)
     order = np.argsort(-events.hours, kind="stable")
     return Table(columns, [rows[at] for at in order], keys=[keys[at] for at in order])
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from dashboard_driver import running
-from definitions import random_table
+from definitions import load_table, random_table
 
+import critwin
 from critwin.support.values import percent
 
 
@@ -96,7 +97,7 @@ def test_a_table_sorts_and_filters_by_its_numbers_and_stays_sorted(visit, served
     dashboard.type("Low output", "45")
     assert counts() == sorted(counts(), reverse=True)
     wanted = dashboard.rows("years-table")[2]
-    page.locator("#years-table [col-id='Γ'] .ag-header-cell-filter-button").click()
+    page.locator("#years-table [col-id$=' Γ'] .ag-header-cell-filter-button").click()
     page.get_by_label("Filter Value").first.fill(wanted[3].removesuffix("%"))
     page.wait_for_function("document.querySelectorAll('#years-table .ag-center-cols-container .ag-row').length < 5")
     assert dashboard.rows("years-table") == [wanted]
@@ -131,7 +132,19 @@ def test_gaps_are_counted_and_their_sites_can_be_dropped(visit, tmp_path):
         assert "none is left out" in dashboard.click("Drop it").text("coverage-line")
         assert [row[0] for row in dashboard.rows("sites-list")] == ["s0", "s2", "s3"]
         assert "43 of 177" in dashboard.click("Bring back").text("coverage-line")
+        dashboard.open("?n=2&group=Whole=s0,s2&alpha=0.6").click("Judge each region on its own gaps")
+        own = critwin.criticality(load_table(table[["s0", "s2"]]), 24, 0.6).values[0]
+        assert dashboard.rows("gamma-table")[0] == ["Whole", "2", "177", *(f"{gamma:.1%}" for gamma in own)]
         dashboard.close()
+
+
+def test_a_notice_says_that_this_is_usual_weather_until_a_preset_asks_about_droughts(visit, served, farms):
+    dashboard = visit(served, "?alpha=0.5")
+    assert "France’s sites" in dashboard.text("curves-notice")
+    assert f"{farms.gamma(farms.ids('France'), 24, 10, 80):.1%}" in dashboard.click("Drought").text("curves-answer")
+    assert dashboard.text("curves-notice") == ""
+    assert "their lowest 5% of windows" in dashboard.click("Rare for the site").text("curves-answer")
+    assert dashboard.page.locator("#presets [aria-pressed=true]").all_inner_texts() == ["Rare for the site"]
 
 
 def test_published_figures_are_labelled(visit, served):

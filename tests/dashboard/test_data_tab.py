@@ -43,6 +43,7 @@ def test_an_upload_is_corrected_stored_studied_and_deleted(visit, address, tmp_p
     with page.expect_navigation(url=lambda url: "data=farms" not in url):
         page.get_by_role("button", name="Delete farms").click()
     assert dashboard.settle().page.locator(".entries strong", has_text="farms").count() == 0
+    assert dashboard.click("Restore farms").page.locator(".entries strong", has_text="farms").count() == 1
 
 
 def test_a_large_file_goes_in_pieces_and_files_can_be_removed_or_discarded(visit, address, tmp_path):

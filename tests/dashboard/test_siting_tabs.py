@@ -9,6 +9,9 @@ import pytest
 from dashboard_driver import running
 from definitions import random_table
 
+import critwin
+from critwin.support.values import percent
+
 PAPER = "?tab=deployment&delta=168&alpha=0.35&beta=1"
 
 
@@ -42,6 +45,10 @@ def test_the_comparison_and_a_click_on_its_front(visit, served, farms):
     by_gamma = [row[1] for row in dashboard.rows("pair-table") if row[0] != "Highest yield"]
     gammas = [farms.gamma(sites, 168, 35, 100) for sites in (by_yield, by_gamma)]
     assert f"{1 - gammas[1] / gammas[0]:.1%} fewer" in dashboard.text("pair-answer")
+    held_out = critwin.holdout(farms.data, 5, delta=168, alpha=0.35, beta=1, region="France")["gamma_gain"][1]
+    assert f"Held-out gain, in 2018–2019\n{percent(held_out)}" in dashboard.text("pair-stats")
+    counts = [f"{farms.count(sites, 168, 35, 100)[0]:,}" for sites in (by_yield, by_gamma)]
+    assert dashboard.rows("thresholds-evidence")[1][4:7] == [percent(held_out), *counts]
     front = dashboard.traces("front-chart")[0]
     assert [front["y"][0], front["y"][-1]] == gammas
     assert dashboard.click_at("front-chart", front["x"][0], front["y"][0]).link()["point"] == ["1"]

@@ -84,5 +84,6 @@ def test_a_scenario_reaches_a_colleague_whose_own_view_is_untouched(enter):
     assert second.settle().text("curves-answer") == first.text("curves-answer")
     first.page.once("dialog", lambda question: question.accept())
     assert "No scenario" in first.click("Delete <b>Été.</b>").text("scenario-list")
+    assert first.click("Restore <b>Été.</b>").page.get_by_role("link", name="<b>Été.</b>").count() == 1
     second.page.get_by_role("button", name="Sign out second").click()
     second.page.get_by_label("Password").wait_for()

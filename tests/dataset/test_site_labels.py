@@ -57,5 +57,6 @@ def test_an_edit_does_not_reach_another_load():
     stored_id = datasets.keep(
         replace(data := load_table(TABLE, "AABB"), provenance=replace(data.provenance, name="edited"))
     )
-    critwin.load(stored_id).sites["region"] = "X"
+    first = critwin.load(stored_id)
+    first.sites["region"] = "X"
     assert list(critwin.load(stored_id).regions) == ["A", "B", "all"]

@@ -10,11 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import critwin
+from critwin.figures.maps import COOL, value_map
 from critwin.study.fleet import Fleet
 from critwin.study.settings import Settings
 from critwin.study.study import Study
 from critwin.views.criticality import curves_view
-from critwin.views.events import events_sentence
+from critwin.views.events import events_sentence, events_table
 
 
 def gappy(seed):
@@ -76,6 +77,7 @@ def test_events_at_a_gap_a_break_a_cut_or_an_end_are_marked(delta):
     days.loc["2020-01-30":"2020-02-03"] = days.loc["2020-02-10":"2020-02-11"] = 0
     fleet = Fleet.of_region(study_of(load_table(days), delta=24 * delta, months="Feb"), "all")
     assert fleet.events.at_least.tolist() == [True, False]
+    assert [(row[2], row[-1]) for row in events_table(fleet.events).cells()] == [("≥ 72", "at least"), ("48", "exact")]
     assert "2 events in Feb. The longest lasted at least 72 h" in events_sentence(fleet, "the sites")
 
 
@@ -157,3 +159,12 @@ def test_greenland_on_its_own_gaps(shared):
     data = critwin.load(folder / "wind_speed.csv.gz", folder / "sites.csv")
     assert critwin.events(data, 24, 0.35, 0.8, region="Greenland")["duration_hours"].max() == 408
     assert round(critwin.criticality(data, 24, 0.35, 0.8, gaps="own").sel(region="Greenland").item(), 4) == 0.2107
+
+
+def test_a_site_without_a_value_is_not_drawn_as_if_it_had_one():
+    data = load_table(random_table(0, 10, 3), "AAB", lat=[45, 46, 61], lon=[1, 2, -45])
+    chart = value_map(data, np.array([0.2, np.nan, np.nan]), "", COOL)
+    assert [list(trace["x"]) for trace in chart["data"] if "coloraxis" in trace.get("marker", {})] in (
+        [[1], []],
+        [[], [1]],
+    )

@@ -130,8 +130,9 @@ def test_the_first_start_shows_progress_and_the_second_maps_the_kept_copy(kept):
 
 def test_a_damaged_copy_is_generated_again_from_the_same_seed(kept):
     fingerprint = critwin.load("demo").fingerprint
-    kept.write_bytes(kept.read_bytes()[:-1000])
-    assert critwin.load("demo").fingerprint == fingerprint
+    for ending in (b"", b"\x01" * 1000):
+        kept.write_bytes(kept.read_bytes()[:-1000] + ending)
+        assert critwin.load("demo").fingerprint == fingerprint
 
 
 def test_the_copy_of_an_older_generator_is_replaced(kept):
