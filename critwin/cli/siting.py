@@ -20,10 +20,10 @@ from critwin.export.site_files import SITE_FORMATS
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import choice_series
-from critwin.study.settings import Settings
+from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.usual_weather import choice_notice, thresholds_notice
-from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, left_out_sentence, sentences, share_text
+from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, left_out_sentence, sentences, settings_text, share_text
 from critwin.support.progress import TerminalProgress
 from critwin.support.safe_writing import write_bytes
 from critwin.support.values import listing
@@ -123,13 +123,20 @@ def holdout(arguments: Namespace) -> None:
     else:
         view = holdout_view(study, pairs)
         opening = sentences(view.series.detail, left_out_sentence(study.windows))
-        print_text(study.data, opening, view.series.table.content, view.evidence.content)
+        print_text(
+            study.data,
+            opening,
+            view.series.table.content,
+            view.evidence.content,
+            f"Settings: {settings_text(study.settings, SITING_SETTINGS)}",
+        )
 
 
 def _print_gains(study: Study, pairs: list[Tradeoff], *paragraphs: object) -> None:
     """Any doubt goes first."""
     opening = sentences(doubts_sentence(pairs), left_out_sentence(study.windows))
-    print_text(study.data, *filter(None, [opening, *paragraphs]))
+    asked = settings_text(study.settings, set(SITING_SETTINGS) - {"alpha", "n", "method"})
+    print_text(study.data, *filter(None, [opening, *paragraphs, f"Settings: {asked}"]))
 
 
 def _study(arguments: Namespace, texts: dict[str, list[str]]) -> Study:

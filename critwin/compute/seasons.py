@@ -26,11 +26,12 @@ def day_of_leap_year(time: pd.DatetimeIndex) -> NDArray[np.int64]:
 
 
 def season_of(data: Dataset, sites: NDArray[np.intp], months: Collection[int] | None) -> Season:
-    """The chosen months, less any stretch of a month or more for which these sites have no value in any year."""
+    """The chosen months, less any stretch of a month or more in which no year has values for all these sites."""
     season = _HOURS.month.isin(months) if months else np.ones(len(_HOURS), bool)
-    if data.time[-1] - data.time[0] < pd.Timedelta(hours=_YEAR_HOURS):  # It is short, not seasonal.
+    complete = data.time[data.sites_missing(sites) == 0]
+    if complete[-1] - complete[0] < pd.Timedelta(hours=_YEAR_HOURS):  # It is short, not seasonal.
         return season
-    held = np.unique(_hour_of_year(data.time[data.sites_missing(sites) < len(sites)]))
+    held = np.unique(_hour_of_year(complete))
     ends, next_starts = held + max(1, round(data.step_hours)), np.append(held[1:], held[0] + len(_HOURS))
     for end, start in np.column_stack([ends, next_starts])[next_starts - ends >= _SHORTEST_OFF_SEASON_HOURS]:
         season[np.arange(end, start) % len(_HOURS)] = False

@@ -61,6 +61,12 @@ class Windows:
     def left_out(self) -> int:
         return self.wanted - self.count
 
+    @property
+    def shorter_would_help(self) -> bool:
+        """Whether a good part of those left out may be so only for reaching into a gap or across a break."""
+        reaching = len(self.blocked) * (self.length - 1) + self.wanted - self.unbroken.sum()
+        return bool(self.length > 1 and 10 * reaching > self.left_out)
+
     @cached_property
     def worst_sites(self) -> list[tuple[int, int]]:
         """The sites whose removal restores most, best first: position, and windows restored with those before it."""
@@ -112,9 +118,10 @@ def judged_windows(data: Dataset, hours: Fraction, sites: NDArray[np.intp] | Non
     """As `windows_of`, and refused if none can be judged."""
     windows = windows_of(data, hours, sites)
     if windows.count == 0:
-        raise InputError(
-            f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} A shorter δ may also help."
-        )
+        remedy = "A shorter δ may also help." if windows.shorter_would_help else "The sites’ records hardly overlap."
+        if sites is None and len(data.regions) > 2:
+            remedy += " Curves can judge each region on its own gaps (gaps: own)."
+        raise InputError(f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} {remedy}")
     return windows
 
 

@@ -46,7 +46,7 @@ class JobBar:
     @property
     def inputs(self) -> list[Input | State]:
         buttons = [Input(f"{self.name}-{button}", "n_clicks") for button in ("stop", "again")]
-        return [Input(f"{self.name}-poll", "n_intervals"), *buttons, PAGE]
+        return [Input(f"{self.name}-poll", "n_intervals"), *buttons, *PAGE]
 
     def follow(self, key: str, work: Callable[[Publish], Any], kind: str = "") -> JobState:
         """Start the job, or look at it. A page has one job of a `kind`, which one with another `key` replaces."""
@@ -68,7 +68,7 @@ class JobBar:
     def show(self, state: JobState) -> None:
         so_far = " Showing the best so far." if state.value else ""
         texts = {
-            "queued": f"Queued: the server is busy with other work.{so_far}",
+            "queued": f"Queued: {state.message or 'the server is busy with other work.'}{so_far}",
             "running": f"{state.message}…{so_far}",
             "stopped": state.message + so_far,
         }
@@ -137,7 +137,7 @@ class Siting(JobBar):
         return to_json(computed(self.series, study, report))
 
 
-@callback(Input("link", "data"), PAGE, prevent_initial_call=True)
+@callback(Input("link", "data"), State("page-token", "data"), prevent_initial_call=True)
 def give_up_outdated_searches(link: str, page: str) -> None:
     """Also those of tabs that are not open."""
     wanted = dict.fromkeys((series.__name__ for series in SERIES_READS), "")

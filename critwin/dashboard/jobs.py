@@ -162,7 +162,7 @@ class Jobs:
                         publish("Starting", 0, None)
                         update(work(publish), status="done", message="", share=1)
                 except _GivingWayError:
-                    update(status="queued")
+                    update(status="queued", message="it gave way to another user, and will start anew.")
         except _StoppedError as reason:
             update(status="stopped", message=str(reason))
         except InputError as mistake:

@@ -1,7 +1,6 @@
 """The page around the open tab: header, sidebar, tab bar and the line on windows left out."""
 
 import secrets
-from contextlib import suppress
 from typing import Any
 
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
@@ -14,7 +13,7 @@ from critwin.dashboard.controls.link import action_buttons, link_stores
 from critwin.dashboard.controls.sidebar import window_controls
 from critwin.dashboard.panels import PAGE, from_study, panel, study_of
 from critwin.dashboard.rights import may_write, role, user
-from critwin.dashboard.served import is_demo, served
+from critwin.dashboard.served import file_version, is_demo, served
 from critwin.dashboard.tabs import TABS
 from critwin.dashboard.uploads import importing
 from critwin.dataset import ALL, Dataset
@@ -24,7 +23,6 @@ from critwin.study.settings import CURVE_SETTINGS, data_named, link_texts
 from critwin.study.study import Study, recover_settings
 from critwin.study.wording import data_summary, origin, region_label
 from critwin.support.values import counted, listing
-from critwin.support.watched_files import watch_of
 from critwin.support.workload import light_only
 from critwin.views.criticality import own_gaps_would_help
 from critwin.views.parts import Action
@@ -64,7 +62,7 @@ def open_page(link: str) -> Component:
     stores = [
         *link_stores(study),
         dcc.Store("page-token", data=token),
-        dcc.Store("page-file", data=_file_version(data)),
+        dcc.Store("page-file", data=file_version(data)),
         dcc.Store("page-stem", data=file_stem(study, "", ())),
     ]
     return html.Div(
@@ -97,7 +95,7 @@ def open_tab(link: str, shown_aside: str | None) -> tuple[Any, ...]:
     )
 
 
-@callback(Output("coverage-line", "children"), Input("coverage-settings", "data"), PAGE)
+@callback(Output("coverage-line", "children"), Input("coverage-settings", "data"), *PAGE)
 @from_study
 def draw_coverage(study: Study) -> list[Any]:
     data, settings, dropped = study.data, study.settings, study.settings.drop
@@ -115,24 +113,6 @@ def draw_coverage(study: Study) -> list[Any]:
     if dropped:
         line += [f"Dropped: {listing(dropped)}.", *action_buttons("undrop", [Action("Bring back", {"drop": []})])]
     return line
-
-
-@callback(
-    Output("page-error", "children", allow_duplicate=True),
-    Input("link", "data"),
-    State("page-file", "data"),
-    prevent_initial_call=True,
-)
-def warn_of_other_data(link: str, version: str) -> Any:
-    """The header and the controls are those of the data set that the page was opened on."""
-    with suppress(InputError):  # The panels say what is wrong.
-        if _file_version(served().catalog.open(data_named(link_texts(link)))) != version:
-            return "This data set’s file has changed, and new results are from the new one. Reload the page."
-    return no_update
-
-
-def _file_version(data: Dataset) -> str:
-    return str(watch.opened_as[:2]) if (watch := watch_of(data.levels)) else ""
 
 
 @callback(Output("notice", "hidden"), Input("dismiss", "n_clicks"), prevent_initial_call=True)

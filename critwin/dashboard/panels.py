@@ -19,7 +19,7 @@ from dash.exceptions import PreventUpdate
 from plotly.io.json import to_json_plotly
 
 from critwin.dashboard.jobs import UNEXPECTED
-from critwin.dashboard.served import served
+from critwin.dashboard.served import file_version, served
 from critwin.errors import InputError
 from critwin.hosting.sign_in import visitor
 from critwin.study.study import Study
@@ -27,8 +27,8 @@ from critwin.support.workload import HeavyWorkError, light_only
 
 __all__ = ["PAGE", "drawn", "from_study", "panel", "reply", "show_fault", "shown_in", "study_of"]
 
-PAGE = State("page-token", "data")
-"""The last dependency of a callback that may start a job."""
+PAGE = (State("page-file", "data"), State("page-token", "data"))
+"""The last dependencies of a callback that reads the data or starts a job."""
 
 _log = logging.getLogger(__name__)
 
@@ -67,7 +67,11 @@ def study_of(link: str | None) -> Study:
     if link is None:
         raise PreventUpdate
     reply("current")
-    return served().catalog.study(link)
+    study = served().catalog.study(link)
+    # The header, the controls and any running search are those of the file that the page was opened on.
+    if ctx.states.get("page-file.data") not in (None, file_version(study.whole)):
+        raise InputError("This data set’s file has changed. Reload the page to see the new one.")
+    return study
 
 
 def from_study(draw: Callable[..., Any]) -> Callable[..., Any]:
@@ -75,7 +79,7 @@ def from_study(draw: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(draw)
     def callback(link: str | None, *values: Any) -> Any:
-        study, further = study_of(link), values[:-1]
+        study, further = study_of(link), values[: -len(PAGE)]
         return drawn(lambda: draw(study, *further), repr(further))
 
     return callback

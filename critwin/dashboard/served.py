@@ -1,5 +1,6 @@
 """What a callback can reach of its server: the data sets that a link may name, the jobs and the options."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,7 +20,13 @@ from critwin.study.study import Study, default_settings
 from critwin.study.wording import data_summary, origin
 from critwin.support.watched_files import watch_of
 
-__all__ = ["Catalog", "Entry", "Served", "is_demo", "served"]
+__all__ = ["Catalog", "Entry", "Served", "file_version", "is_demo", "served"]
+
+_BEING_REPLACED = (
+    "This data set’s file has changed, and cannot be read as it is now. If it is being copied, reload the page once "
+    "that has finished; otherwise the server’s log has the cause."
+)
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -40,8 +47,14 @@ class _Kept:
 
     def current(self) -> Dataset:
         with self._lock:
-            if self._data is None or ((watch := watch_of(self._data.levels)) and watch.is_overwritten):
+            if self._data is None:
                 self._data = self._load()
+            elif (watch := watch_of(self._data.levels)) and watch.is_overwritten:
+                try:
+                    self._data = self._load()
+                except InputError as fault:
+                    _log.warning("The data cannot be loaded again: %s", fault)
+                    raise InputError(_BEING_REPLACED) from fault
             return self._data
 
 
@@ -89,6 +102,11 @@ class Catalog:
         except InputError:
             why = f"Cannot be opened. `critwin info {stored_id}` says why."
             return Entry(stored_id, stored_id, why, stored=True, readable=False)
+
+
+def file_version(data: Dataset) -> str:
+    """It differs once the data set's file has been overwritten and opened again."""
+    return str(watch.opened_as[:2]) if (watch := watch_of(data.levels)) else ""
 
 
 def is_demo(data: Dataset) -> bool:

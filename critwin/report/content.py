@@ -8,6 +8,7 @@ from typing import Any
 
 from critwin import __version__, paper
 from critwin.compute.windows import left_out_note
+from critwin.dataset import ALL
 from critwin.errors import InputError
 from critwin.export.tables import Table
 from critwin.siting.tradeoff import Tradeoff
@@ -15,7 +16,7 @@ from critwin.study import choice_series
 from critwin.study.choice_series import computed
 from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, origin, sentences, settings_text
+from critwin.study.wording import data_summary, origin, sentences, settings_text, sites_text
 from critwin.support.options import flag
 from critwin.support.progress import Progress
 from critwin.views.comparison import comparison_view, front_exhibit, gain_sentence, holdout_view, thresholds_view
@@ -117,7 +118,9 @@ def _siting(report: Report, chosen: list[Tradeoff], run: Callable[..., list[Trad
     deployment, comparison = deployment_view(study, chosen), comparison_view(study, chosen)
     (pair,) = chosen
     gain = sentences(gain_sentence(study, pair), counts_sentence(pair), held_out_sentence(study, pair))
-    report.findings += [sentences(deployment.answer, proof_sentences(pair)), gain]
+    region = study.settings.region
+    source = "" if region == ALL else f"The choice is among {sites_text(region)}."
+    report.findings += [sentences(source, deployment.answer, proof_sentences(pair)), gain]
     report.add("Where to build", deployment.answer, deployment.notice, deployment.map, deployment.table)
     section = "Yield against complementarity"
     report.add(section, gain, comparison.map or comparison.table)

@@ -88,7 +88,7 @@ def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> ComparisonView:
     title, caption = "Highest-yield and complementary sites", Caption(study, SITING_SETTINGS)
     return ComparisonView(
         sentences(gain_sentence(study, pair), left_out_sentence(study.windows)),
-        sentences(proof_sentences(pair), "" if pair.held_out else held_out_sentence(study, pair)),
+        sentences(proof_sentences(pair), held_out_sentence(study, pair)),
         choice_notice(study, pair.min_gamma, "the complementary sites"),
         _stats(study, pair),
         sites_map(caption, marks, title, "comparison-map"),

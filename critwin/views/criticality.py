@@ -145,7 +145,7 @@ def window_lengths_view(study: Study) -> WindowLengthsView:
     most_left_out = {hours: max(windows_of(study.data, hours, sites).left_out for sites in judges) for hours in lengths}
     left_out = [f"{count:,} at {hours} h" for hours, count in most_left_out.items() if count]
     absent = [str(hours) for hours in paper.DELTAS if hours not in lengths]
-    detail = f"Γ at {settings_text(study.settings, ('alpha', 'threshold'))}, as the paper draws it."
+    detail = f"Γ at {settings_text(study.settings, ('alpha', 'threshold'))}, in the paper’s layout."
     if absent:
         detail += f" This data has no windows of {listing(absent)} h."
     if left_out:

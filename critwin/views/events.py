@@ -52,6 +52,7 @@ EVENTS_EXPLAINED = (
     "The deficit is the energy by which the sites’ mean output fell short of α, in full-load hours. "
     "One that touches a gap, a cut or an end of the record lasted at least (≥) so long."
 )
+_MANY_CUT = 0.1
 _SETS = {
     "yield": (YIELD_SET, "the highest-yield sites", YIELD),
     "min-gamma": (MIN_GAMMA_SET, "the complementary sites", MIN_GAMMA),
@@ -117,7 +118,11 @@ def events_sentence(fleet: Fleet, sites: str) -> str:
     longest = int(events.hours.argmax())
     rate, months = len(events) / events.record_years, months_of(fleet.season)
     season = f" in {months_text(months)}" if 0 < len(months) < 12 else ""
-    often = f", about {rate:,.{0 if rate > 9.5 else 1}f} a year" if events.record_years > 1.5 else ""
+    often = ""
+    if events.record_years > 1.5:
+        often = f", about {rate:,.{0 if rate > 9.5 else 1}f} {'per judged' if fleet.windows.left_out else 'a'} year"
+        if fleet.windows.left_out and events.at_least.mean() > _MANY_CUT:
+            often += f"; gaps cut {events.at_least.sum():,} of them, which inflates that"
     return sentences(
         f"{subject} had {counted(len(events), 'event')}{season}{often}.",
         f"{'The longest' if len(events) > 1 else 'It'} lasted {_duration(events, longest)}, "

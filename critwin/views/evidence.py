@@ -25,8 +25,8 @@ __all__ = [
 ]
 
 EVIDENCE_EXPLAINED = (
-    "The 95% interval pairs the two sets year by year. It does not allow for their having been chosen on these "
-    "years; a held-out gain does."
+    "The 95% interval pairs the two sets year by year. Unlike a held-out gain, it does not allow for their having "
+    "been chosen on these years."
 )
 
 
@@ -34,10 +34,11 @@ def doubt_sentence(pair: Tradeoff) -> str:
     """What goes before a gain that the evidence does not carry; otherwise empty."""
     evidence = pair.evidence
     reasons = {
-        "too few events": f"only {counted(evidence.min_gamma_events, 'event')} against {evidence.yield_events}",
-        "too few years": f"it spans fewer than {FEWEST_YEARS} years",
+        "too few events": f"the two sets have only {evidence.min_gamma_events} and {evidence.yield_events} events",
+        "too few years": f"the gain is judged on fewer than {FEWEST_YEARS} years",
         "could be chance": "the difference could be chance",
-        "not confirmed": "other years do not confirm the gain",
+        "not confirmed": "in other years the gain "
+        + ("could be chance" if (pair.held_out_gain or 0) > 0 else "is gone"),
     }
     return f"The evidence is too thin: {reasons[pair.verdict]}." if pair.verdict in reasons else ""
 
@@ -47,7 +48,8 @@ def doubts_sentence(pairs: Sequence[Tradeoff]) -> str:
     doubts = list(filter(None, map(doubt_sentence, pairs)))
     if len(pairs) == 1 or not doubts:
         return "".join(doubts)
-    return f"The evidence is too thin for {len(doubts)} of these {len(pairs)} gains; the column “Evidence” says why."
+    how_many = "all" if len(doubts) == len(pairs) else len(doubts)
+    return f"The evidence is too thin for {how_many} of these {len(pairs)} gains; the column “Evidence” says why."
 
 
 def counts_sentence(pair: Tradeoff) -> str:
@@ -64,7 +66,8 @@ def held_out_sentence(study: Study, pair: Tradeoff) -> str:
     if pair.held_out is None:
         return f"There is no held-out gain. {pair.why_not_held_out}" if pair.why_not_held_out else ""
     train, test = split_texts(study)
-    return f"Sites chosen on {train} alone have {against_yield(pair.held_out)} in {test}."
+    gain, interval = against_yield(pair.held_out), _interval_text(pair.held_out)
+    return f"Sites chosen on {train} alone have {gain} in {test} ({interval})."
 
 
 def against_yield(pair: Tradeoff) -> str:
@@ -112,7 +115,7 @@ def _interval_text(pair: Tradeoff) -> str:
         return pair.verdict
     if interval := pair.evidence.interval:
         return f"95% interval: {_change(interval[0])} to {_change(interval[1])}"
-    return f"no interval from under {FEWEST_YEARS} years" if pair.evidence.years < FEWEST_YEARS else "no interval"
+    return "too few years for an interval" if pair.evidence.years < FEWEST_YEARS else "no interval"
 
 
 def _change(gain: float) -> str:

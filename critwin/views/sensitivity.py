@@ -65,8 +65,9 @@ def years_view(study: Study) -> YearsView:
     fleet = Fleet.of_region(study, region)
     years, caption = fleet.by_year, Caption(study, FLEET_SETTINGS, windows=fleet.windows)
     chart = gamma_by_year(years, colours_of(study)[region])
+    pale = "" if years.is_full.all() else "Years with under half the usual windows are pale."
     series = SeriesView.of(
-        interval_sentence(years), chart, years_table(years), "Γ year by year", "gamma-by-year", caption
+        sentences(interval_sentence(years), pale), chart, years_table(years), "Γ year by year", "gamma-by-year", caption
     )
     return YearsView(
         years_sentence(fleet, sites_text(region)),
@@ -94,13 +95,12 @@ def _range_sentence(years: Yearly, sites: str) -> str:
 
 
 def interval_sentence(years: Yearly) -> str:
-    partial = "" if years.is_full.all() else " Years with under half the usual windows are pale."
     if interval := years.interval:
         low, high = map(percent, interval)
-        return f"The 95% interval of Γ is {low} to {high}, from how the years differ.{partial}"
+        return f"The 95% interval of Γ is {low} to {high}, from how the years differ."
     return (
         f"There is no 95% interval: it needs at least {FEWEST_YEARS} years, "
-        f"and this record has {years_held(years.windows)}.{partial}"
+        f"and this record has {years_held(years.windows)}."
     )
 
 

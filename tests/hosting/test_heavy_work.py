@@ -11,6 +11,7 @@ from callback_driver import Callbacks
 from definitions import load_table, random_table
 
 import critwin
+from critwin.dashboard.served import file_version
 from critwin.hosting.sign_in import visitor
 from critwin.io.store import datasets, write_stored
 
@@ -78,10 +79,16 @@ def test_a_server_reopens_an_overwritten_file_and_refuses_half_of_one(tmp_path, 
     write_stored(load_table(random_table(1, 5000)), path)
     write_stored(other, tmp_path / "other.nc")
     page = Callbacks(server(lambda: critwin.load(path)).test_client())
+    opened_on = file_version(critwin.load(path))
+    assert "curves-chart" in page.call("curves-settings.data", curves_settings=link, page_file=opened_on)
     assert "4,998 windows" in str(page.draw("coverage", link))
     path.write_bytes((tmp_path / "other.nc").read_bytes()[:3000])
-    assert "cut short" in page.reply("curves", f"{link}&alpha=0.41")["error"]
-    assert "cut short" in str(page.call("first-link.data", first_link=link))
+    cause = "cut short" if "data=" in link else "has changed, and cannot be read"
+    assert cause in page.reply("curves", f"{link}&alpha=0.41")["error"]
+    assert cause in str(page.call("first-link.data", first_link=link))
     shutil.copyfile(tmp_path / "other.nc", path)
+    for panel in ("curves", "choice"):
+        stale = page.call(f"{panel}-settings.data", **{f"{panel}_settings": link}, page_file=opened_on)
+        assert "Reload the page" in str(stale)
     drawn = page.draw("curves", f"{link}&alpha=0.41")["curves-chart"]["figure"]["data"][-1]["y"]
     assert drawn == [critwin.criticality(other, 3, 0.41, 0.8).item()]

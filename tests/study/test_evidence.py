@@ -83,16 +83,28 @@ def test_a_pair_comes_back_from_the_cache_whole(table):
 @pytest.mark.parametrize(
     ("pair", "verdict", "opening"),
     [
-        (pair_of(events=(9, 2)), "too few events", "The evidence is too thin: only 2 events against 9."),
+        (pair_of(events=(9, 2)), "too few events", "The evidence is too thin: the two sets have only 2 and 9 events."),
         (pair_of(events=(10, 2)), "clear in these years", "Complementary"),
-        (pair_of(years=4, interval=None), "too few years", "The evidence is too thin: it spans fewer than 5 years."),
+        (
+            pair_of(years=4, interval=None),
+            "too few years",
+            "The evidence is too thin: the gain is judged on fewer than 5 years.",
+        ),
         (
             pair_of(interval=(-0.01, 0.6)),
             "could be chance",
             "The evidence is too thin: the difference could be chance.",
         ),
-        (pair_of(held_out=pair_of((50, 50), interval=None)), "not confirmed", "The evidence is too thin: other years"),
-        (pair_of(held_out=pair_of(interval=(-0.1, 0.5))), "not confirmed", "The evidence is too thin: other years"),
+        (
+            pair_of(held_out=pair_of((50, 50), interval=None)),
+            "not confirmed",
+            "The evidence is too thin: in other years the gain is gone",
+        ),
+        (
+            pair_of(held_out=pair_of(interval=(-0.1, 0.5))),
+            "not confirmed",
+            "The evidence is too thin: in other years the gain could be chance",
+        ),
         (pair_of(held_out=pair_of(interval=None)), "clear in these years", "Complementary"),
         (pair_of(years=5, held_out=pair_of()), "holds in other years", "Complementary"),
         (pair_of((0, 0), (0, 0), interval=None), "nothing to gain", "The highest-yield sites have no critical"),
@@ -139,7 +151,9 @@ def test_the_gappy_datas_gain_is_thin(shared):
     folder = shared / "data" / "france-greenland"
     study = study_of(critwin.load(folder / "wind_speed.csv.gz", folder / "sites.csv"), n=5, delta=168, beta=1)
     view = comparison_view(study, checked_choice(study))
-    assert view.answer.startswith("The evidence is too thin: only 2 events against 3. Complementary sites have 22.2%")
+    assert view.answer.startswith(
+        "The evidence is too thin: the two sets have only 2 and 3 events. Complementary sites have 22.2%"
+    )
     assert "Most windows (61.7%) are left out" in view.answer
     assert [stat.value for stat in view.stats[2:]] == ["22.2%", "0%"]
 

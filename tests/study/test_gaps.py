@@ -61,7 +61,7 @@ def test_regions_whose_records_never_meet():
     np.testing.assert_array_equal(found, [[1], [1], [np.nan]])
     assert critwin.events(data, 2, 1, 1, region="A")["duration_hours"].tolist() == [50]
     assert "no window for: All sites" in curves_view(study_of(data, delta=2, gaps="own")).detail
-    with pytest.raises(critwin.InputError, match="No 2-hour window can be judged"):
+    with pytest.raises(critwin.InputError, match=r"No 2-hour window can be judged.*hardly overlap.*own gaps"):
         critwin.select_sites(data, 1, delta=2, alpha=1, beta=1)
 
 
@@ -113,12 +113,13 @@ def eleven_years():
 
 
 @pytest.mark.parametrize("months", [[6, 7, 8], [12, 1, 2], [2], [1, 7], [*range(3, 13), 1]])
-@pytest.mark.parametrize("others", ["absent", "empty"])
+@pytest.mark.parametrize("others", ["absent", "empty", "empty at one site"])
 def test_a_file_of_some_months_gives_what_a_filter_on_them_gives(eleven_years, months, others):
     table = eleven_years.copy()
     table.loc["2010-07-04":"2010-07-09"] = table.loc["2011-02-04":"2011-02-09"] = np.nan
     held = table[table.index.month.isin(months)]
-    found = critwin.events(load_table(held if others == "absent" else held.reindex(table.index)), 72, 0.4, 1)
+    files = {"absent": held, "empty": held.reindex(table.index), "empty at one site": table.assign(s0=held["s0"])}
+    found = critwin.events(load_table(files[others]), 72, 0.4, 1)
     filtered = critwin.events(load_table(table), 72, 0.4, 1, months=months)
     pd.testing.assert_frame_equal(found, filtered)
     assert 10.2 < found.attrs["record_years"] < 11
@@ -140,6 +141,15 @@ def test_the_record_is_shorter_by_the_windows_left_out(eleven_years):
     record = 4018 / 365.25 * (len(table) - 3 - 4 * 1461 - 3) / (len(table) - 3)
     assert found.attrs["record_years"] == pytest.approx(record) == found["return_period_years"].max()
     assert critwin.events(load_table(table[:400]), 24, 0.4, 1).attrs["record_years"] == pytest.approx(100 / 365.25)
+
+
+def test_a_rate_that_gaps_inflate_says_so(eleven_years):
+    def sentence(table):
+        return events_sentence(Fleet.of_region(study_of(load_table(table), alpha=0.5), "all"), "the sites")
+
+    assert " a year. " in sentence(eleven_years)
+    assert " per judged year. " in sentence(eleven_years.mask(np.arange(len(eleven_years))[:, None] == [99, -1]))
+    assert "which inflates that" in sentence(eleven_years.mask(np.arange(len(eleven_years))[:, None] % 20 == [0, -1]))
 
 
 def test_the_sentence_says_when_most_windows_are_left_out():

@@ -68,7 +68,7 @@ def layout(data: Dataset) -> Component:
     Output("curves-notice", "children"),
     Output("curves-chart", "figure"),
     Input("curves-settings", "data"),
-    PAGE,
+    *PAGE,
 )
 @from_study
 def draw_curves(study: Study) -> tuple[str, str, str, Figure]:
@@ -76,7 +76,7 @@ def draw_curves(study: Study) -> tuple[str, str, str, Figure]:
     return view.answer, view.detail, view.notice, figure_of(view.chart)
 
 
-@callback(Output("gamma-table", "children"), Input("gamma-settings", "data"), PAGE)
+@callback(Output("gamma-table", "children"), Input("gamma-settings", "data"), *PAGE)
 @from_study
 def draw_table(study: Study) -> list[Component]:
     return grid_of(gamma_table_view(study))
@@ -87,7 +87,7 @@ def draw_table(study: Study) -> list[Component]:
     Output("lengths-chart", "figure"),
     Output("lengths-chart", "style"),
     Input("lengths-settings", "data"),
-    PAGE,
+    *PAGE,
 )
 @from_study
 def draw_lengths(study: Study) -> tuple[str, Figure, dict[str, int]]:
@@ -100,7 +100,7 @@ def draw_lengths(study: Study) -> tuple[str, Figure, dict[str, int]]:
     Output("sites-list", "children"),
     Input("sites-settings", "data"),
     Input({"tool-of": "sites"}, "data"),
-    PAGE,
+    *PAGE,
 )
 @from_study
 def draw_sites(study: Study, tool: str | None) -> tuple[Figure, list[Component]]:

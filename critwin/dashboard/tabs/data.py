@@ -72,9 +72,9 @@ def data_sets(data: Dataset) -> Component:
     Output("overview-notes", "children"),
     Input("overview-settings", "data"),
     Input("preview", "data"),
-    PAGE,
+    *PAGE,
 )
-def draw_overview(link: str, preview: str | None, _: str) -> tuple[Any, ...]:
+def draw_overview(link: str, preview: str | None, *_: str) -> tuple[Any, ...]:
     """Of the dropped files, while there are any. `preview` is empty until they have been read."""
     study = study_of(link)
     if preview == "":  # What is shown would be taken for those files.

@@ -37,7 +37,7 @@ def layout(data: Dataset) -> Component:
     Output("years-sets", "children"),
     *series_outputs("years"),
     Input("years-settings", "data"),
-    PAGE,
+    *PAGE,
 )
 @from_study
 def draw_years(study: Study) -> tuple[Any, ...]:
@@ -45,7 +45,7 @@ def draw_years(study: Study) -> tuple[Any, ...]:
     return view.answer, view.notice, action_buttons("sites", view.sets), *series_of(view.series)
 
 
-@callback(*series_outputs("heat"), Input("heat-settings", "data"), PAGE)
+@callback(*series_outputs("heat"), Input("heat-settings", "data"), *PAGE)
 @from_study
 def draw_heat_map(study: Study) -> Drawn:
     return series_of(heat_view(study))

@@ -97,9 +97,10 @@ def verify_stored(path: Path) -> str | None:
     return stored
 
 
-def write_stored(data: Dataset, path: Path) -> None:
+def write_stored(data: Dataset, path: Path | str) -> None:
     """Store a data set. A file already at `path` stays whole until the new one is complete."""
     _ = data.regions  # Refuses a site table that no longer fits the values.
+    path = Path(path)
     header, offset = _encode_header(data)
     check_room(path.parent, offset + data.levels.nbytes, path.name)
     with replacing(path) as file:

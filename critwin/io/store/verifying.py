@@ -15,9 +15,13 @@ def verify(source: str | os.PathLike[str]) -> str | None:
 
     Raises `InputError` if they do not. Returns None for a file of format version 1, which has no checksum.
     """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected a stored data set's path or id, not a {type(source).__name__}.")
     path = user_path(source)
     if isinstance(source, str) and not path.exists() and (stored := datasets.find(source)):
         path = datasets.path_of(stored)
+    if not path.exists():
+        raise InputError(f"There is no file or stored data set {str(source)!r}. Check the name.")
     if not is_stored(path):
         raise InputError(f"{source} is not a stored data set. Name a file that critwin import wrote, or its id.")
     return verify_stored(path)

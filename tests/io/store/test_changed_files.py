@@ -37,7 +37,7 @@ def files(tmp_path, request):
     seed = xxhash.xxh32_intdigest(request.node.name.encode())
     tables = {"open": random_table(seed, 3000), "other": random_table(seed + 1, 3000), "short": random_table(0, 10)}
     for name, table in tables.items():
-        write_stored(load_table(table), tmp_path / name)
+        write_stored(load_table(table), str(tmp_path / name))
     return {name: tmp_path / name for name in tables} | {"table": tables["open"]}
 
 
@@ -130,3 +130,4 @@ def test_version_1_has_no_checksum_gains_one_and_is_watched_too(cli, files, tmp_
     with pytest.raises(critwin.InputError, match="overwritten"):
         _ = data.fingerprint
     assert "is not a stored data set" in cli("verify", __file__)[2]
+    assert "There is no file" in cli("verify", tmp_path / "absent")[2]
