@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 import critwin
+from critwin.study.settings import Settings
+from critwin.study.study import Study
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -25,6 +27,10 @@ def load_table(table, regions=None, **columns):
     columns |= {"region": list(regions)} if regions else {}
     sites = pd.DataFrame({"site": table.columns, **columns}) if columns else None
     return critwin.load(table, sites=sites, unit="fraction", max_gap=0)
+
+
+def study_of(data, **texts):
+    return Study(data, Settings().updated({name: [str(text)] for name, text in texts.items()}))
 
 
 def exact(value):

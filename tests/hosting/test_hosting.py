@@ -93,6 +93,19 @@ def test_attempts_are_limited_per_address_and_per_name(account, monkeypatch, mos
     assert attempt(99) == 401
 
 
+def test_behind_a_proxy_only_the_address_that_it_added_counts(account):
+    client = server(trusted_proxy="127.0.0.1").test_client()
+    claims = [f"192.0.2.{at}, 192.0.2.200" for at in range(6)] + ["192.0.2.200, 192.0.2.201"]
+    codes = [sign_in(client, "guess", headers={"X-Forwarded-For": claim}).status_code for claim in claims]
+    assert codes == [401] * 5 + [429, 401]
+
+
+def test_signing_in_forgives_the_failures_before(account):
+    client = server().test_client()
+    passwords = ["guess"] * 4 + [PASSWORD, "guess"]
+    assert [sign_in(client, password).status_code for password in passwords] == [401] * 4 + [303, 401]
+
+
 def test_signing_out_ends_that_sign_in_in_every_worker_and_no_other(account, monkeypatch):
     laptop, phone, thief = (server().test_client() for _ in range(3))
     for client in (laptop, phone):
@@ -154,6 +167,13 @@ def test_the_browser_cannot_name_a_path(tmp_path):
     assert "no longer on the server" in read(page, {str(secret): "data"})["draft-error"]["children"]
     page.page = "../.."
     assert "no longer on the server" in page.upload("data.csv", b"x")["error"]
+
+
+def test_the_upload_limit_is_on_all_the_files_together(monkeypatch):
+    monkeypatch.setenv("CRITWIN_MAX_UPLOAD_GB", "1e-6")
+    page = Callbacks(server().test_client())
+    assert page.upload("one.csv", bytes(600)) == {}
+    assert "1.2 kB in 2 files" in page.upload("two.csv", bytes(600))["error"]
 
 
 def test_a_page_that_closes_takes_its_files_along(tmp_path):

@@ -18,7 +18,8 @@ from critwin.siting.exact import proving
 from critwin.siting.exact.bound import Relaxation
 from critwin.siting.exact.highs import Highs
 from critwin.siting.exact.remainder import Remainder
-from critwin.siting.highest_yield import highest_yield
+from critwin.siting.highest_yield import Packer, highest_yield
+from critwin.siting.rules import constraints_for
 from critwin.siting.run import Run
 from critwin.siting.search import tabu
 from critwin.siting.search.tabu import by_window, swap_changes
@@ -171,3 +172,27 @@ def test_a_solver_that_hangs_is_killed_at_the_limit(monkeypatch):
     result = critwin.select_sites(data, n=40, delta=1, alpha=0.5, beta=0.5, method="exact", time_limit=3)
     assert (result.status, [process.returncode for process in started]) == ("heuristic", [-9])
     assert 0 <= result.lower_bound < result.critical_windows
+
+
+def test_packing_passes_over_a_region_that_is_full():
+    table = random_table(0, 10, 4)
+    table[:] = [[0.9, 0.8, 0.2, 0.1]]
+    data = load_table(table, "aabb", lat=0.0, lon=[0, 5, 10, 15])
+    request = Settings().updated({"n": ["2"], "quota": ["a<=1"], "spacing": ["100"]}).request
+    rules = constraints_for(data, request)
+    assert Packer(rules).refilled(np.empty(0, np.intp), rules.yields).tolist() == [0, 2]
+
+
+def test_of_the_optima_that_only_the_proof_reaches_the_best_yield_is_chosen(monkeypatch):
+    table = random_table(0, 8, 5)
+    table[:] = [[0.9, 0.6, 0.62, 0.7, 0.61]]
+    table.iloc[:2, 0] = 0.4
+    searches, search = [], tabu.search
+    monkeypatch.setattr(tabu, "search", lambda *given: searches.append(1) or (len(searches) > 1 and search(*given)))
+    monkeypatch.setattr("critwin.siting.solve.can_eliminate", lambda rules: False)
+    monkeypatch.setattr(proving, "exact", lambda run: run.offer(np.array([1])))
+    assert critwin.select_sites(load_table(table), 1, delta=1, alpha=0.5, beta=1, method="exact").sites == ["s3"]
+
+
+def test_the_gap_is_the_share_of_critical_windows_that_a_better_set_could_avoid():
+    assert critwin.SitingResult("auto", ["a"], 200, 1000, 0, 0.3, lower_bound=150).gap == 0.25

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import critwin
 from critwin.dataset.site_runs import runs_of, sites_in
-from critwin.study.choice_series import along_front
+from critwin.study.choice_series import along_front, computed, one_choice, unreported
 from critwin.study.settings import Settings
 from critwin.study.study import Study
 
@@ -154,3 +154,11 @@ def test_the_commands_agree_with_the_library(cli, shared, real_data, command):
     last = reply["test"] if command == "holdout" else reply["results"][-1]
     assert last["min_gamma"]["gamma"] == rows["gamma_min"].iloc[-1]
     assert f"{rows['gamma_min'].iloc[-1]:.1%}" in cli(*arguments)[1]
+
+
+def test_a_remembered_choice_is_not_taken_for_that_of_another_site_table():
+    table, settings = random_table(77, 60, 4), Settings(delta=2, n=2, region="a")
+    chosen = [
+        computed(one_choice, Study(load_table(table, regions), settings), unreported) for regions in ("aabb", "bbaa")
+    ]
+    assert [pair.min_gamma.sites for (pair,) in chosen] == [["s0", "s1"], ["s2", "s3"]]

@@ -6,25 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from definitions import load_table, random_table
+from definitions import load_table, random_table, study_of
 
 import critwin
 from critwin.compute.intervals import gain_interval
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Evidence, Tradeoff
 from critwin.study.choice_series import checked_choice, computed, one_choice, unreported
-from critwin.study.settings import Settings
-from critwin.study.study import Study
 from critwin.views.comparison import comparison_view, gain_sentence, thresholds_view
 from critwin.views.criticality import curves_view, gamma_table_view
 from critwin.views.deployment import deployment_view, paper_cases
 from critwin.views.evidence import counts_sentence
 
 ASKED = {"delta": 24, "alpha": 0.4, "beta": 1}
-
-
-def study_of(data, **texts):
-    return Study(data, Settings().updated({name: [str(text)] for name, text in texts.items()}))
 
 
 @pytest.fixture(scope="module")

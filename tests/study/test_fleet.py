@@ -124,3 +124,15 @@ def test_too_few_years_have_no_interval_and_say_why(cli, tmp_path):
     results = json.loads(cli("sensitivity", tmp_path / "data.csv", "--alpha", "0.35", "--json")[1])["results"]
     assert [each["delta"] for each in results] == [24, 48, 72, 168, 336, 720]
     assert results[0]["critical_windows"] == result["critical_windows"]
+
+
+@pytest.mark.parametrize(("delta", "spells"), [(24, 1826 / 7), (336, 1826 / 14)])
+def test_without_an_event_gamma_may_be_what_so_many_weeks_or_windows_could_miss(delta, spells):
+    found = critwin.yearly(load_table(daily(5).clip(0.1)), delta, 0.05, 1)
+    assert found.attrs["interval"] == pytest.approx((0, 1 - 0.02 ** (1 / spells)))
+
+
+def test_the_deficit_is_against_the_sites_own_thresholds():
+    table = pd.DataFrame({"a": [0.1, 0.9, 0.5], "b": [0.1, 0.5, 0.3]}, pd.date_range("2020", periods=3, freq="h"))
+    found = critwin.events(load_table(table), 1, 0.5, 1, threshold="site-mean")
+    assert found["deficit_full_load_hours"].tolist() == pytest.approx([(0.25 + 0.15) / 2 - 0.1])

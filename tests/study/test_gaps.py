@@ -5,15 +5,13 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from definitions import load_table, omega, random_table, windows, xi
+from definitions import load_table, omega, random_table, study_of, windows, xi
 from hypothesis import given
 from hypothesis import strategies as st
 
 import critwin
 from critwin.figures.maps import COOL, value_map
 from critwin.study.fleet import Fleet
-from critwin.study.settings import Settings
-from critwin.study.study import Study
 from critwin.views.criticality import curves_view
 from critwin.views.events import events_sentence, events_table
 
@@ -21,10 +19,6 @@ from critwin.views.events import events_sentence, events_table
 def gappy(seed):
     table = random_table(seed, 150)
     return table.mask(np.random.default_rng(seed).random(table.shape) < 0.02)
-
-
-def study_of(data, **texts):
-    return Study(data, Settings().updated({name: [str(text)] for name, text in texts.items()}))
 
 
 @given(st.integers(0, 999), st.integers(1, 5), st.sampled_from(["fixed", "site-mean", "site-quantile"]))
@@ -45,12 +39,15 @@ def test_curves_on_common_or_own_gaps(cli, tmp_path, gaps):
     found = critwin.criticality(load_table(table, "ABABA"), 3, 0.5, 1, gaps=gaps)
     table.to_csv(tmp_path / "data.csv")
     asked = ("--group", "B=s1,s3", "--delta", 3, "--alpha", 0.5, "--beta", 1, "--max-gap", 0, "--gaps", gaps, "--json")
-    printed = json.loads(cli("gamma", tmp_path / "data.csv", *asked)[1])["results"][0]
+    _, output, notes = cli("gamma", tmp_path / "data.csv", *asked)
+    printed = json.loads(output)["results"][0]
     judge = table[["s1", "s3"]] if gaps == "own" else table
     starts = windows(judge, 3)
     critical = len(xi(omega(judge, 3, 0.5), starts, ["s1", "s3"], 1))
     assert found.sel(region="B").item() == printed["gamma"] == critical / len(starts)
     assert found["windows_left_out"].sel(region="B") == printed["windows_left_out"] == 148 - len(starts)
+    whose = " for B’s sites" if gaps == "own" else ""
+    assert f"At δ = 3 h{whose}, {148 - len(starts)} of 148 windows left out" in notes
 
 
 def test_regions_whose_records_never_meet():

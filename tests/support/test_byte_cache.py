@@ -83,3 +83,14 @@ def test_the_size_is_bounded(tmp_path):
         cache.put(str(number), bytes(100_000))
     assert 0 < sum(path.stat().st_size for path in tmp_path.rglob("*.val")) <= 10**6
     assert cache.get("59") == bytes(100_000)
+
+
+def test_an_entry_that_turns_up_under_another_key_is_a_miss(tmp_path):
+    cache = ByteCache(tmp_path, 10**7)
+    for key in "ab":
+        cache.put(key, key.encode() * 100_000)
+    first, second = tmp_path.rglob("*.val")
+    content = first.read_bytes()
+    first.write_bytes(second.read_bytes())
+    second.write_bytes(content)
+    assert [cache.get(key) for key in "ab"] == [None, None]

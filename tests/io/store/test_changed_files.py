@@ -10,13 +10,11 @@ import h5py
 import pytest
 import xarray as xr
 import xxhash
-from definitions import load_table, omega, random_table, windows, xi
+from definitions import load_table, omega, random_table, study_of, windows, xi
 
 import critwin
-from critwin.compute import masks, thresholds
+from critwin.compute import thresholds
 from critwin.io.store import write_stored
-from critwin.study.settings import Settings
-from critwin.study.study import Study
 from critwin.support.watched_files import WatchedFile, reading
 
 VERSION_1 = Path(__file__).parents[2] / "release/2a079cf/home/datasets/farms.nc"
@@ -51,17 +49,12 @@ def opened(files):
 @pytest.mark.parametrize("over", ["other", "short"])
 def test_an_overwritten_file_is_refused(files, use, over):
     data = critwin.load(files["open"])
-    _ = data.fingerprint, data.gaps
-    masks.window_mask(data, (study := study_at(data)).criterion, study.windows)
+    _ = study_of(data, delta=2, alpha=0.5).mask
     times = files["open"].stat()
     shutil.copyfile(files[over], files["open"])
     os.utime(files["open"], ns=(times.st_atime_ns, times.st_mtime_ns))  # As `cp -p` might.
     with pytest.raises(critwin.InputError, match="overwritten while it was open"):
         USES[use](data)
-
-
-def study_at(data):
-    return Study(data, Settings().updated({"delta": ["2"], "alpha": ["0.5"]}))
 
 
 def test_a_file_overwritten_during_a_mask_leaves_nothing_in_the_cache(files, monkeypatch, tmp_path):

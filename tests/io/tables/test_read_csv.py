@@ -130,3 +130,21 @@ def test_wrong_paths_are_named(tmp_path, name, message):
 def test_wrong_options_are_named(read, options, message):
     with pytest.raises(critwin.InputError, match=message):
         read(PLAIN, **options)
+
+
+def test_a_header_alone_is_refused_as_that(read):
+    with pytest.raises(critwin.InputError, match="has a header but no data"):
+        read("time,Brest,Nîmes\n")
+
+
+def test_one_file_is_no_region(read):
+    assert list(read(PLAIN).regions) == ["all"]
+
+
+def test_a_column_of_fractions_is_a_site_even_if_it_is_named_site(read):
+    assert read(PLAIN.replace("Brest", "site")).levels.tolist() == LEVELS
+
+
+def test_the_highest_possible_value_is_kept_beside_a_fill_value(read):
+    data = read("time,a\n2020-01-13 00:00,90\n2020-01-13 01:00,9999\n2020-01-13 02:00,10\n", unit="m/s", max_gap=0)
+    assert (data.provenance.mean_wind_speed, data.gaps.tolist()) == (50, [[0, 1, 2]])
