@@ -69,13 +69,8 @@ def compare(arguments: Namespace) -> None:
     pairs = _run(choice_series.over_thresholds, study)
     by_alpha = dict(zip(study.alphas, pairs, strict=False))
     unused = "" if study.settings.uses_alpha else ALPHA_UNUSED
-    print_notes(
-        [
-            unused,
-            thresholds_notice(study, pairs),
-            *(held_out_sentence(study, pair) for pair in pairs if not pair.held_out),
-        ]
-    )
+    unchecked = (held_out_sentence(study, pair) for pair in pairs if not pair.held_out)
+    print_notes([unused, thresholds_notice(study, pairs), *unchecked])
     if arguments.json:
         results = [
             {"alpha": None if alpha is None else float(alpha)} | _pair_fields(study, pair)
@@ -88,7 +83,8 @@ def compare(arguments: Namespace) -> None:
         at = "" if alpha is None else f" at α = {share_text(alpha)}"
         sites.append(f"{MIN_GAMMA_SET}{at} ({pair.min_gamma.status}): {listing(pair.min_gamma.sites, 20)}")
     view = thresholds_view(study, pairs)
-    _print_gains(study, pairs, view.series.table.content, view.evidence.content, _EXPLAINED, "\n".join(sites))
+    tables = view.series.table.content, view.evidence.content
+    _print_gains(study, doubts_sentence(pairs), *tables, _EXPLAINED, "\n".join(sites), varied="alpha")
 
 
 def front(arguments: Namespace) -> None:
@@ -97,7 +93,7 @@ def front(arguments: Namespace) -> None:
     if arguments.json:
         print_json(study.data, {"results": [_pair_fields(study, pair) for pair in pairs]})
     else:
-        _print_gains(study, pairs, front_table(pairs), front_evidence(pairs), _EXPLAINED)
+        _print_gains(study, doubts_sentence(pairs), front_table(pairs), front_evidence(pairs), _EXPLAINED)
 
 
 def sizes(arguments: Namespace) -> None:
@@ -108,7 +104,8 @@ def sizes(arguments: Namespace) -> None:
         print_json(study.data, {"results": results})
     else:
         view = sizes_view(study, pairs)
-        _print_gains(study, pairs, view.series.table.content, view.evidence.content, _EXPLAINED)
+        tables = view.series.table.content, view.evidence.content
+        _print_gains(study, doubts_sentence(pairs), *tables, _EXPLAINED, varied="n")
 
 
 def holdout(arguments: Namespace) -> None:
@@ -122,20 +119,13 @@ def holdout(arguments: Namespace) -> None:
         print_json(study.data, by_role)
     else:
         view = holdout_view(study, pairs)
-        opening = sentences(view.series.detail, left_out_sentence(study.windows))
-        print_text(
-            study.data,
-            opening,
-            view.series.table.content,
-            view.evidence.content,
-            f"Settings: {settings_text(study.settings, SITING_SETTINGS)}",
-        )
+        _print_gains(study, view.series.detail, view.series.table.content, view.evidence.content)
 
 
-def _print_gains(study: Study, pairs: list[Tradeoff], *paragraphs: object) -> None:
-    """Any doubt goes first."""
-    opening = sentences(doubts_sentence(pairs), left_out_sentence(study.windows))
-    asked = settings_text(study.settings, set(SITING_SETTINGS) - {"alpha", "n", "method"})
+def _print_gains(study: Study, opening: str, *paragraphs: object, varied: str = "") -> None:
+    """`opening` has any doubt about them, and `varied` is the setting that differs between them."""
+    opening = sentences(opening, left_out_sentence(study.windows))
+    asked = settings_text(study.settings, set(SITING_SETTINGS) - {varied})
     print_text(study.data, *filter(None, [opening, *paragraphs, f"Settings: {asked}"]))
 
 
@@ -166,9 +156,8 @@ def _run(series: choice_series.Series, study: Study) -> list[Tradeoff]:
 
 
 def _fields(study: Study, result: SitingResult) -> dict[str, Any]:
-    return {name: getattr(result, name) for name in (*_RESULT_FIELDS, "lower_bound")} | left_out_fields(
-        study.data, study.windows
-    )
+    fields = {name: getattr(result, name) for name in (*_RESULT_FIELDS, "lower_bound")}
+    return fields | left_out_fields(study.data, study.windows)
 
 
 def _pair_fields(study: Study, pair: Tradeoff) -> dict[str, Any]:

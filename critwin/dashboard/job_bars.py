@@ -107,9 +107,8 @@ class Siting(JobBar):
             self.hide()
             study, further = study_of(link), values[: -len(self.inputs)]
             pairs = self._choices(study) if self.are_needed(study) else []
-            return drawn(
-                lambda: draw(study, pairs, *further), xxhash.xxh3_64_hexdigest(repr((pairs, further)).encode())
-            )
+            variant = xxhash.xxh3_64_hexdigest(repr((pairs, further)).encode())
+            return drawn(lambda: draw(study, pairs, *further), variant)
 
         return callback
 

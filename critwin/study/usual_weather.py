@@ -16,11 +16,12 @@ from critwin.support.values import listing, percent
 
 __all__ = ["choice_notice", "fleet_notice", "regions_notice", "thresholds_notice"]
 
+_TIE = 1e-9
 _SO = "so Γ describes their usual weather, not droughts."
 
 
 def regions_notice(study: Study) -> str:
-    """It names the union only if no region is named."""
+    """Of the regions that it holds for or, failing any, of their union."""
     sets = {sites_text(region): study.data.region_sites(region) for region in study.regions if region != ALL}
     return _notice(study, study.data, sets) or _notice(study, study.data, {sites_text(ALL): study.data.regions[ALL]})
 
@@ -49,13 +50,10 @@ def _notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.intp]]) -
     if settings.threshold == SITE_MEAN or 2 * (criterion.percentile or 0) > 1:
         return ""
     if settings.threshold == SITE_QUANTILE:
-        return (
-            f"α = {share_text(settings.alpha)} takes in most of the sites’ windows, {_SO}"
-            if 2 * settings.alpha > 1
-            else ""
-        )
+        most = f"α = {share_text(settings.alpha)} takes in most of the sites’ windows, {_SO}"
+        return most if 2 * settings.alpha > 1 else ""
     thresholds = np.frombuffer(criterion.listed) if criterion.listed else np.full(data.n_sites, float(settings.alpha))
     means = {name: data.mean_capacity_factor(sites) for name, sites in sets.items()}
-    below = [f"{name} ({percent(mean)})" for name, mean in means.items() if thresholds[sets[name]].mean() > mean + 1e-9]
+    below = [f"{name} ({percent(mean)})" for name, mean in means.items() if thresholds[sets[name]].mean() > mean + _TIE]
     subject = f"α = {share_text(settings.alpha)} is" if settings.uses_alpha else "The thresholds are"
     return f"{subject} above the mean capacity factor of {listing(below, 3)}, {_SO}" if below else ""
