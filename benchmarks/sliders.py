@@ -7,6 +7,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import h5py
 from measuring import empty_home, synthetic, verdict
 
 ROOT = Path(__file__).parents[1]
@@ -38,6 +39,8 @@ def milliseconds(page, slider: str, key: str) -> float:
 
 def main(home: Path) -> None:
     write_stored(synthetic(2000), home / "data.nc")
+    with h5py.File(home / "data.nc", "r+") as content:
+        content.attrs.modify("critwin_format_version", 1)  # Version 2 only adds attributes, which the release ignores.
     (home / "release").mkdir()
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", home / "release"], input=archive, check=True)

@@ -128,8 +128,9 @@ def default_settings(data: Dataset) -> Settings:
     """A first view that suits the data: δ near a day, and five sites from the first region that has them."""
     step = step_in_hours(data)
     steps = max(1, min(round(paper.GAMMA_DELTA / step), data.n_steps // 2))
-    region = next((name for name, sites in data.regions.items() if len(sites) > 5), ALL)
-    if len(data.regions[region]) == data.n_sites or region in data.groups:
+    regions = data.regions
+    region = next((name for name, sites in regions.items() if len(sites) > 5), ALL)
+    if len(regions[region]) == data.n_sites or region in data.groups:
         region = ALL
     return Settings(delta=Fraction(steps * step), region=region, n=max(1, min(5, data.n_sites - 1)))
 

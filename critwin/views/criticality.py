@@ -100,8 +100,8 @@ def curves_left_out(study: Study) -> str:
 
 
 def own_gaps_would_help(study: Study) -> bool:
-    own = study.at(gaps="own")
-    return any(own.curve_windows(region).count > study.curve_windows(region).count for region in study.regions)
+    own, regions = study.at(gaps="own"), study.regions if len(study.data.gaps) else []
+    return any(own.curve_windows(region).count > study.curve_windows(region).count for region in regions)
 
 
 def gamma_table_view(study: Study) -> Exhibit[Table]:

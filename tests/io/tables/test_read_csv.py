@@ -132,9 +132,10 @@ def test_wrong_options_are_named(read, options, message):
         read(PLAIN, **options)
 
 
-def test_a_header_alone_is_refused_as_that(read):
+@pytest.mark.parametrize("header", ["time,Brest,Nîmes", "Brest,Nîmes"])
+def test_a_header_alone_is_refused_as_that(read, header):
     with pytest.raises(critwin.InputError, match="has a header but no data"):
-        read("time,Brest,Nîmes\n")
+        read(f"{header}\n")
 
 
 def test_one_file_is_no_region(read):
