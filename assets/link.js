@@ -74,16 +74,17 @@
     }
   }
 
-  function send({ name }, link) {
+  // A fragment tells the server that a job may be drawing the panel, and makes the same link a new value.
+  function send({ name, reply: { asked } }, link) {
     sent.set(name, link);
-    setProps(`${name}-settings`, { data: link });
+    setProps(`${name}-settings`, { data: link && asked ? `${link}#${asked}` : link });
   }
 
-  // A panel that is drawn by a job asks after it. The fragment makes the same link a new value.
-  function poll({ name, reply: { asked, link } }) {
+  function poll(panel) {
+    const { name, reply: { asked, link } } = panel;
     if (!asked || polled.get(name) === asked) return;
     polled.set(name, asked);
-    setTimeout(() => sent.get(name) === link && setProps(`${name}-settings`, { data: `${link}#${asked}` }), POLL_MS);
+    setTimeout(() => sent.get(name) === link && send(panel, link), POLL_MS);
   }
 
   function markPanel({ name, reads, reply }) {

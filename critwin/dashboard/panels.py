@@ -92,9 +92,11 @@ def drawn(draw: Callable[[], Any], variant: str = "") -> Any:
     """
     (name, link), jobs, page = _running_panel(), served().jobs, ctx.states["page-token.data"]
     kind, key = f"{name} panel", f"{link} {variant}"
-    if not jobs.keep_only(page, kind, key):
+    # A slider's move is spared the look at the jobs, unless the page says that it may have one.
+    if not ("#" in ctx.inputs_list[0]["value"] and jobs.keep_only(page, kind, key)):
         with suppress(HeavyWorkError), light_only():
             return draw()
+        jobs.keep_only(page, kind, key)
     state = jobs.follow(page, kind, key, lambda publish: orjson.loads(to_json_plotly(draw())), user=visitor())
     if state.pending:
         reply("waiting", asked=time.time(), queued=state.status == "queued")
@@ -112,7 +114,7 @@ def reply(state: Literal["current", "partial", "waiting", "stopped", "failed"], 
 
 
 def _running_panel() -> tuple[str, str]:
-    """Its name and its link, without the fragment that makes a repeated one new."""
+    """Its name and its link, without the fragment that it has while it follows a job."""
     settings = ctx.inputs_list[0]
     return settings["id"].removesuffix("-settings"), settings["value"].partition("#")[0]
 

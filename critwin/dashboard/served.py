@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 
 from flask import current_app
@@ -43,7 +43,8 @@ class _Kept:
     """A data set that is loaded when it is first needed, and again whenever its file has been overwritten."""
 
     def __init__(self, load: Callable[[], Dataset], data: Dataset | None = None) -> None:
-        self._load, self._data, self._lock = load, data, Lock()
+        self._load, self._lock = lambda: replace(load(), follows_edits=False), Lock()
+        self._data = data and replace(data, follows_edits=False)
 
     def current(self) -> Dataset:
         with self._lock:

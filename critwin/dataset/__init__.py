@@ -106,6 +106,8 @@ class Dataset:
     """The site positions of the user's own regions."""
     year_start: int = 1
     """The month in which a year starts."""
+    follows_edits: bool = True
+    """Whether `sites` is looked at for edits. A server turns it off: nobody makes any, and looking takes time."""
 
     def __post_init__(self) -> None:
         vars(self).update(_first_ids=self.sites.index, _labels=None)
@@ -266,6 +268,6 @@ class Dataset:
 
     def _current_labels(self) -> SiteLabels:
         kept = vars(self)  # As `cached_property` does, since the class is frozen.
-        if kept["_labels"] is None or not kept["_labels"].table.equals(self.sites):
+        if kept["_labels"] is None or (self.follows_edits and not kept["_labels"].table.equals(self.sites)):
             kept["_labels"] = SiteLabels(self.sites, kept["_first_ids"])
         return kept["_labels"]

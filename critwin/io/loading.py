@@ -88,7 +88,7 @@ def _resolved(item: object, progress: Progress) -> object:
     path = user_path(item)
     if isinstance(item, str) and not path.exists() and (stored := datasets.find(item)):
         shared = datasets.open_stored(stored)
-        return replace(shared, sites=shared.sites.copy())  # An edit of it must not reach later loads.
+        return replace(shared, sites=shared.sites.copy(), follows_edits=True)  # No edit may reach later loads.
     return path
 
 

@@ -55,5 +55,5 @@ def _notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.intp]]) -
     thresholds = np.frombuffer(criterion.listed) if criterion.listed else np.full(data.n_sites, float(settings.alpha))
     means = {name: data.mean_capacity_factor(sites) for name, sites in sets.items()}
     below = [f"{name} ({percent(mean)})" for name, mean in means.items() if thresholds[sets[name]].mean() > mean + _TIE]
-    subject = f"α = {share_text(settings.alpha)} is" if settings.uses_alpha else "The thresholds are"
+    subject = "α is" if settings.uses_alpha else "The thresholds are"
     return f"{subject} above the mean capacity factor of {listing(below, 3)}, {_SO}" if below else ""

@@ -68,12 +68,14 @@ def layout(data: Dataset) -> Component:
     Output("curves-notice", "children"),
     Output("curves-chart", "figure"),
     Input("curves-settings", "data"),
+    State("curves-notice", "children"),
     *PAGE,
 )
 @from_study
-def draw_curves(study: Study) -> tuple[str, str, str, Figure]:
+def draw_curves(study: Study, shown_notice: str | None) -> tuple[str, str, Any, Figure]:
     view = curves_view(study)
-    return view.answer, view.detail, view.notice, figure_of(view.chart)
+    new_notice = no_update if view.notice == shown_notice else view.notice  # Each output slows a slider.
+    return view.answer, view.detail, new_notice, figure_of(view.chart)
 
 
 @callback(Output("gamma-table", "children"), Input("gamma-settings", "data"), *PAGE)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
 from threading import Condition
@@ -125,4 +126,4 @@ def path_of(stored_id: str) -> Path:
 
 @cached(LRUCache(64), condition=Condition())
 def _read(path: Path, version: tuple[int, ...]) -> Dataset:
-    return read_stored(path)
+    return replace(read_stored(path), follows_edits=False)
