@@ -62,9 +62,8 @@
     const isAwaited = ({ name, reply }) => sent.get(name) && sent.get(name) !== reply.link;
     const isRunning = ({ reply }) => ["waiting", "partial"].includes(reply.state);
     const isDue = ({ name, reads }) => sent.get(name) !== linkOf(reads);
-    const isBusy = (panel) => isDue(panel) || isAwaited(panel) || isRunning(panel);
-    const isQuiet = !restTimer && !panels.some((panel) => panel.pace === "drag" && isBusy(panel));
-    const nextJob = panels.find((panel) => panel.pace === "job" && isBusy(panel));
+    const isQuiet = !restTimer && !panels.some((panel) => panel.pace === "drag" && (isDue(panel) || isAwaited(panel)));
+    const nextJob = panels.find((panel) => panel.pace === "job" && (isDue(panel) || isAwaited(panel) || isRunning(panel)));
     for (const panel of panels) {
       if (!lookTimer) markPanel(panel);
       if (!isDue(panel) || isAwaited(panel)) continue;

@@ -16,7 +16,7 @@ from critwin.study import choice_series
 from critwin.study.choice_series import computed
 from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, origin, sentences, settings_text, sites_text
+from critwin.study.wording import data_summary, left_out_sentence, origin, sentences, settings_text, sites_text
 from critwin.support.options import flag
 from critwin.support.progress import Progress
 from critwin.views.comparison import comparison_view, front_exhibit, gain_sentence, holdout_view, thresholds_view
@@ -80,6 +80,13 @@ class Report:
             "Version": f"critwin {__version__}",
         }
 
+    def conclude(self, *findings: str) -> None:
+        """That most windows are left out is said only once."""
+        left_out = left_out_sentence(self.study.windows)
+        for finding in findings:
+            is_said = any(left_out in earlier for earlier in self.findings)
+            self.findings.append(finding.replace(f" {left_out}", "") if left_out and is_said else finding)
+
     def add(self, section: str, *parts: str | Exhibit[Any] | None) -> None:
         items = self.sections.setdefault(section, [])
         for part in filter(None, parts):
@@ -107,7 +114,7 @@ def _criticality(report: Report) -> None:
     study = report.study
     data, curves = overview_view(study), curves_view(study)
     report.add("Data", data.answer, data.table, data.map, data.power_curve, left_out_note(study.data, study.windows))
-    report.findings.append(sentences(curves.answer, curves.detail, curves.notice))
+    report.conclude(sentences(curves.answer, curves.detail, curves.notice))
     section = "How often sites are low together"
     report.add(section, curves.answer, curves.notice, curves.chart, gamma_table_view(study))
     report.add(section, window_lengths_view(study).chart, site_values_view(study.at(map="critical")).map)
@@ -120,7 +127,7 @@ def _siting(report: Report, chosen: list[Tradeoff], run: Callable[..., list[Trad
     gain = sentences(gain_sentence(study, pair), counts_sentence(pair), held_out_sentence(study, pair))
     region = study.settings.region
     source = "" if region == ALL else f"The choice is among {sites_text(region)}."
-    report.findings += [sentences(source, deployment.answer, proof_sentences(pair)), gain]
+    report.conclude(sentences(source, deployment.answer, proof_sentences(pair)), gain)
     report.add("Where to build", deployment.answer, deployment.notice, deployment.map, deployment.table)
     section = "Yield against complementarity"
     report.add(section, gain, comparison.map or comparison.table)
@@ -145,7 +152,7 @@ def _paper_cases(report: Report, run: Callable[..., list[Tradeoff]]) -> None:
 
 def _events_and_years(report: Report, chosen: list[Tradeoff]) -> None:
     events, years = events_view(report.study, chosen), years_view(report.study)
-    report.findings += [events.answer, f"{years.answer} {years.series.detail}"]
+    report.conclude(events.answer, f"{years.answer} {years.series.detail}")
     report.add("Events", f"{events.answer} {events.detail} {EVENTS_EXPLAINED}", events.calendar)
     if events.returns:
         report.add("Events", events.returns, events.table)

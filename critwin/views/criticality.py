@@ -77,14 +77,15 @@ def curves_view(study: Study) -> CurvesView:
     ]
     chart = gamma_curves(curves, settings.beta, colours_of(study), study.shows_published)
     unjudged = [region_label(region) for region in study.regions if region not in curves]
+    left_out = curves_left_out(study)
     return CurvesView(
         sentences(
             f"In {percent(curves[first].gamma(settings.beta))} of {windows_text(settings)}, "
             f"{critical_when(settings, curves[first].n_sites, sites)}.",
-            curves_left_out(study),
+            left_out,
         ),
         sentences(
-            "That share of windows is the criticality index, Γ.",
+            f"{'The first' if left_out else 'That'} share of windows is the criticality index, Γ.",
             f"It is {listing(elsewhere)}." if elsewhere else "",
             f"Gaps leave no window for: {listing(unjudged)}." if unjudged else "",
             published_hidden(study),

@@ -122,7 +122,7 @@ def events_sentence(fleet: Fleet, sites: str) -> str:
     if events.record_years > 1.5:
         often = f", about {rate:,.{0 if rate > 9.5 else 1}f} {'per judged' if fleet.windows.left_out else 'a'} year"
         if fleet.windows.left_out and events.at_least.mean() > _MANY_CUT:
-            often += f"; gaps cut {events.at_least.sum():,} of them, which inflates that"
+            often += f"; gaps cut {events.at_least.sum():,} of them, which can inflate that"
     return sentences(
         f"{subject} had {counted(len(events), 'event')}{season}{often}.",
         f"{'The longest' if len(events) > 1 else 'It'} lasted {_duration(events, longest)}, "

@@ -162,9 +162,9 @@ def proof_sentences(pair: Tradeoff) -> str:
     result = pair.min_gamma
     by_paper = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
     if result.status == "optimal":
-        return f"Their Γ of {percent(result.gamma)} is proven optimal.{by_paper}"
+        return f"The chosen sites’ Γ of {percent(result.gamma)} is proven optimal.{by_paper}"
     gamma, bound, gap = map(percent, (result.gamma, result.lower_bound / result.windows, result.gap))
-    return f"Their Γ of {gamma} is not proven the lowest: the bound is {bound}, a gap of {gap}.{by_paper}"
+    return f"The chosen sites’ Γ of {gamma} is not proven the lowest: the bound is {bound}, a gap of {gap}.{by_paper}"
 
 
 def critical_count(result: SitingResult) -> str:

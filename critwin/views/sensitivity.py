@@ -23,6 +23,7 @@ from critwin.views.parts import Action, Caption, SeriesView, colours_of, region_
 
 __all__ = ["YearsView", "heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
 
+_INTERVAL_DECIMALS = 6
 _MOST_VALUES_TO_BISECT = 10_000_000
 
 
@@ -96,7 +97,7 @@ def _range_sentence(years: Yearly, sites: str) -> str:
 
 def interval_sentence(years: Yearly) -> str:
     if interval := years.interval:
-        low, high = map(percent, interval)
+        low, high = (percent(round(end, _INTERVAL_DECIMALS)) for end in interval)
         return f"The 95% interval of Γ is {low} to {high}, from how the years differ."
     return (
         f"There is no 95% interval: it needs at least {FEWEST_YEARS} years, "

@@ -146,7 +146,9 @@ def test_a_rate_that_gaps_inflate_says_so(eleven_years):
 
     assert " a year. " in sentence(eleven_years)
     assert " per judged year. " in sentence(eleven_years.mask(np.arange(len(eleven_years))[:, None] == [99, -1]))
-    assert "which inflates that" in sentence(eleven_years.mask(np.arange(len(eleven_years))[:, None] % 20 == [0, -1]))
+    assert "which can inflate that" in sentence(
+        eleven_years.mask(np.arange(len(eleven_years))[:, None] % 20 == [0, -1])
+    )
 
 
 def test_the_sentence_says_when_most_windows_are_left_out():
