@@ -89,16 +89,17 @@ class Jobs:
             return replace(state, status="stopped", message="The server was restarted while this ran.")
         return state
 
-    def keep_only(self, page: str, kind: str, key: str) -> bool:
-        """Whether the page is following this very job. Any other of its kind is forgotten."""
+    def keep_only(self, page: str, kind: str, key: str) -> JobState | None:
+        """The state of this very job, if the page is following it. Any other of its kind is forgotten."""
         note = self._read("page", page)
         if not (note and kind in note[1]):
-            return False
+            return None
         job = note[1][kind]
-        if job["key"] == key and self._age("wanted", job["token"]) <= _FORGOTTEN_SECONDS:
-            return True
+        state = self._read("state", job["token"])
+        if state and job["key"] == key and self._age("wanted", job["token"]) <= _FORGOTTEN_SECONDS:
+            return JobState(**state[1])
         self.forget(page, lambda other, _: other == kind)
-        return False
+        return None
 
     def stop(self, page: str, kind: str) -> None:
         """Its best result so far stays."""

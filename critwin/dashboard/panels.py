@@ -30,6 +30,7 @@ __all__ = ["PAGE", "drawn", "from_study", "panel", "reply", "show_fault", "shown
 PAGE = (State("page-file", "data"), State("page-token", "data"))
 """The last dependencies of a callback that reads the data or starts a job."""
 
+_SHARE_WHILE_QUEUED = 0.05
 _log = logging.getLogger(__name__)
 
 
@@ -93,9 +94,14 @@ def drawn(draw: Callable[[], Any], variant: str = "") -> Any:
     (name, link), jobs, page = _running_panel(), served().jobs, ctx.states["page-token.data"]
     kind, key = f"{name} panel", f"{link} {variant}"
     # A slider's move is spared the look at the jobs, unless the page says that it may have one.
-    if not ("#" in ctx.inputs_list[0]["value"] and jobs.keep_only(page, kind, key)):
-        with suppress(HeavyWorkError), light_only():
-            return draw()
+    earlier = jobs.keep_only(page, kind, key) if "#" in ctx.inputs_list[0]["value"] else None
+    if earlier is None or earlier.status == "queued":
+        # While a job queues, another may have done its heavy part. That is looked for, but nothing is worked off.
+        with suppress(HeavyWorkError), light_only(_SHARE_WHILE_QUEUED if earlier else 1):
+            outputs = draw()
+            if earlier:
+                jobs.forget(page, lambda other, _: other == kind)
+            return outputs
         jobs.keep_only(page, kind, key)
     state = jobs.follow(page, kind, key, lambda publish: orjson.loads(to_json_plotly(draw())), user=visitor())
     if state.pending:

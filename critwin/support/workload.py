@@ -32,14 +32,14 @@ class HeavyWorkError(Exception):
     """The work was not started, as it is too large for where it was asked for."""
 
 
-def light_only() -> AbstractContextManager[None]:
-    """Within the block, work beyond a few tenths of a second in all raises `HeavyWorkError`."""
+def light_only(share: float = 1) -> AbstractContextManager[None]:
+    """Within the block, work beyond that `share` of a few tenths of a second in all raises `HeavyWorkError`."""
     spent = 0.0
 
     def overseer(task: str, size: float) -> None:
         nonlocal spent
         spent += size
-        if spent > _LIGHT_VALUES:
+        if spent > share * _LIGHT_VALUES:
             raise HeavyWorkError(task)
 
     return overseen(overseer)

@@ -63,6 +63,17 @@ def test_a_large_mask_is_a_job_and_draws_the_same(monkeypatch, panel):
     assert by_job == at_once
 
 
+def test_a_queued_panel_is_drawn_once_another_has_made_its_mask(monkeypatch):
+    data = load_table(random_table(202))
+    app, link = server(lambda: data, max_jobs="1"), "?delta=7&alpha=0.5"
+    page = Callbacks(app.test_client())
+    monkeypatch.setattr("critwin.support.workload._LIGHT_VALUES", data.levels.size - 1)
+    with slots_taken(app):
+        assert [first_reply(page, "gamma", asked)["queued"] for asked in (link, f"{link}#1")] == [True, True]
+        critwin.criticality(data, 7, 0.5)
+        assert first_reply(page, "gamma", f"{link}#2") == {"link": link, "state": "current"}
+
+
 def test_browsers_without_sign_in_are_told_apart():
     app, names = server(), []
     for client in (app.test_client(), app.test_client()):
