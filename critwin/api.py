@@ -25,7 +25,7 @@ from critwin.study.periods import spans
 from critwin.study.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.usual_weather import fleet_notice, regions_notice, thresholds_notice
-from critwin.study.wording import origin
+from critwin.study.wording import origin, sentences
 from critwin.support.values import as_hours, as_list
 
 __all__ = ["compare", "criticality", "events", "front", "holdout", "select_sites", "sensitivity", "sizes", "yearly"]
@@ -137,10 +137,13 @@ def compare(
     """
     known = (*SITING_SETTINGS, "alphas", "train")
     study = _study(data, known, n=n, delta=delta, alphas=alpha, beta=beta, train=train, **options)
+    if train is not None:
+        choice_series.split_years(study)  # Years that were asked for are refused, not passed over.
     pairs = choice_series.over_thresholds(study)
     table = _frame(study, pairs, alpha=[np.nan if each is None else float(each) for each in study.alphas])
     table["gamma_gain_held_out"] = np.array([pair.held_out_gain for pair in pairs], float)
     table.attrs["notice"] = thresholds_notice(study, pairs)
+    table.attrs["why_not_held_out"] = sentences(*dict.fromkeys(pair.why_not_held_out for pair in pairs))
     return table
 
 

@@ -66,6 +66,8 @@ def compare(arguments: Namespace) -> None:
     texts = setting_texts(arguments)
     texts["alphas"] = [",".join(texts.pop("alpha"))]
     study = _study(arguments, texts)
+    if study.settings.train:
+        choice_series.split_years(study)  # Years that were asked for are refused, not passed over.
     pairs = _run(choice_series.over_thresholds, study)
     by_alpha = dict(zip(study.alphas, pairs, strict=False))
     unused = "" if study.settings.uses_alpha else ALPHA_UNUSED

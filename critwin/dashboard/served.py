@@ -106,8 +106,9 @@ class Catalog:
 
 
 def file_version(data: Dataset) -> str:
-    """It differs once the data set's file has been overwritten and opened again."""
-    return str(watch.opened_as[:2]) if (watch := watch_of(data.levels)) else ""
+    """It differs once the data set's file has been overwritten and opened again, but not between two copies."""
+    watch = watch_of(data.levels)
+    return f"{watch.stored_checksum or watch.opened_as[:2]} {data.sites_fingerprint}" if watch else ""
 
 
 def is_demo(data: Dataset) -> bool:

@@ -38,6 +38,7 @@ class WatchedFile:
         self._name, self._descriptor = file.name, os.dup(file.fileno())
         weakref.finalize(self, os.close, self._descriptor)
         self.opened_as = self._checked_as = self._version()
+        self.stored_checksum: str | None = None
         self._checksum: str | None = None
         self._is_checked, self._fault, self._lock = False, "", Lock()
 
@@ -46,6 +47,7 @@ class WatchedFile:
         with open(self._descriptor, "rb", closefd=False) as file:
             values = _Map(file, dtype, "r", offset, shape)
         values.filename, values.watch, self._checksum = os.path.abspath(self._name), self, checksum  # noqa: PTH100
+        self.stored_checksum = checksum
         return np.asarray(values)
 
     @property

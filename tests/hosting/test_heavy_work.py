@@ -90,7 +90,7 @@ def test_a_server_reopens_an_overwritten_file_and_refuses_half_of_one(tmp_path, 
     write_stored(load_table(random_table(1, 5000)), path)
     write_stored(other, tmp_path / "other.nc")
     page = Callbacks(server(lambda: critwin.load(path)).test_client())
-    opened_on = file_version(critwin.load(path))
+    opened_on = file_version(critwin.load(shutil.copyfile(path, tmp_path / "as another worker made it.nc")))
     assert "curves-chart" in page.call("curves-settings.data", curves_settings=link, page_file=opened_on)
     assert "4,998 windows" in str(page.draw("coverage", link))
     path.write_bytes((tmp_path / "other.nc").read_bytes()[:3000])

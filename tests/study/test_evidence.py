@@ -141,6 +141,14 @@ def test_one_year_has_no_held_out_gain_and_says_why(table):
     assert "no held-out gain. This check needs data from two years" in view.detail
 
 
+def test_years_to_choose_on_that_cannot_be_used_are_refused(cli, table, tmp_path):
+    with pytest.raises(critwin.InputError, match="Choose on some of the data’s years"):
+        critwin.compare(load_table(table), 2, **ASKED, train=[1990])
+    table.to_csv(tmp_path / "data.csv")
+    assert cli("compare", tmp_path / "data.csv", "-n", 2, "--train", 1990)[0] == 2
+    assert "two years" in critwin.compare(load_table(table[:300]), 2, **ASKED).attrs["why_not_held_out"]
+
+
 def test_the_gappy_datas_gain_is_thin(shared):
     folder = shared / "data" / "france-greenland"
     study = study_of(critwin.load(folder / "wind_speed.csv.gz", folder / "sites.csv"), n=5, delta=168, beta=1)
