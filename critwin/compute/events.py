@@ -15,8 +15,6 @@ from critwin.support.watched_files import reading
 
 __all__ = ["Events", "event_steps", "find_events", "fleet_output", "whole_output"]
 
-_TASK = "Adding up the sites’ output"
-
 
 @dataclass(frozen=True, eq=False)
 class Events:
@@ -103,7 +101,7 @@ def find_events(
 
 def fleet_output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray[np.float64]:
     """The sites' mean capacity factor at each of those steps; NaN where any has a gap."""
-    with reading(data.levels[rows], _TASK, len(sites) / data.n_sites):
+    with reading(data.levels[rows], len(sites) / data.n_sites):
         return _output(data, sites, rows)
 
 
@@ -116,5 +114,5 @@ def _output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray[np.f
 
 @cached(LRUCache(16), key=lambda data, sites: (data.fingerprint, sites_key(sites)), lock=Lock())
 def whole_output(data: Dataset, sites: NDArray[np.intp]) -> NDArray[np.float64]:
-    with reading(data.levels, _TASK, len(sites) / data.n_sites):
+    with reading(data.levels, len(sites) / data.n_sites):
         return np.concatenate(map_on_cores(lambda rows: _output(data, sites, rows), row_blocks(*data.levels.shape)))

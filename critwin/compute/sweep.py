@@ -24,8 +24,6 @@ from critwin.support.workload import announce
 
 __all__ = ["curves_over"]
 
-_TASK = "Finding Γ at other settings"
-
 
 def curves_over(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
@@ -42,7 +40,7 @@ def curves_over(
 def _row(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], alphas: tuple[Fraction, ...]
 ) -> list[GammaCurve]:
-    announce(_TASK, math.inf)  # One row of many, so it is never taken for light work.
+    announce(math.inf)  # One row of many, so it is never taken for light work.
     windows = judged_windows(data, criterion.delta, sites)
     limits = limits_of(data, criterion, windows, alphas)
     if criterion.percentile is not None:
@@ -53,7 +51,7 @@ def _row(
     own[:, sites - first] = limits[:, sites]
     levels = read_only(data.levels)
     parts = split_evenly(len(windows.judged), smallest=4 * windows.length)
-    with reading(levels, _TASK):
+    with reading(levels):
         exactly = sum(
             map_on_cores(lambda part: _histograms(levels, first, windows.length, own, windows.judged, *part), parts)
         )

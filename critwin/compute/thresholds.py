@@ -27,7 +27,7 @@ Limits = NDArray[np.int64]
 def bits_within(data: Dataset, windows: Windows, percentile: Fraction | None, limits: Limits) -> Bits:
     """Site by window: whether the window is judged, and its measure within the site's limit."""
     kernel = cluster.sums_at_most if cluster.is_connected() else sums_at_most
-    with reading(data.levels, "Finding critical windows"):
+    with reading(data.levels):
         if percentile is None:
             return kernel(data.levels, windows.length, limits, windows.judged_bits)
         # The order statistic of rank r is within a limit when at most length - r steps exceed it.
@@ -40,7 +40,7 @@ def limits_of(data: Dataset, criterion: Criterion, windows: Windows, alphas: Seq
     if criterion.threshold == SITE_QUANTILE:
         ranks = [_rank(alpha, windows.count) for alpha in alphas]
         if criterion.percentile is None:
-            with reading(data.levels, "Finding each site’s threshold", _PASSES_FOR_QUANTILES):
+            with reading(data.levels, _PASSES_FOR_QUANTILES):
                 return sum_quantiles(data.levels, windows.length, windows.judged, ranks)
         return np.array([_bisected(data, windows, criterion.percentile, rank) for rank in ranks])
     full = FULL_OUTPUT * (windows.length if criterion.percentile is None else 1)

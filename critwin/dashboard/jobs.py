@@ -158,7 +158,7 @@ class Jobs:
         try:
             while state.pending:
                 try:
-                    with ticket.slot(lambda: self._check_wanted(token)), overseen(lambda task, size: check()):
+                    with ticket.slot(lambda: self._check_wanted(token)), overseen(lambda size: check()):
                         began = time.monotonic()
                         publish("Starting", 0, None)
                         update(work(publish), status="done", message="", share=1)

@@ -214,7 +214,7 @@ class Dataset:
 
     def blocks(self) -> Iterator[tuple[slice, NDArray[np.uint16]]]:
         """One pass over the levels, which leaves none of a large file in memory."""
-        with reading(self.levels, "Reading the data"):
+        with reading(self.levels):
             for rows in row_blocks(self.n_steps, self.n_sites):
                 yield rows, self.levels[rows]
                 release(self.levels[rows])
@@ -261,7 +261,7 @@ class Dataset:
         if len(kept) == 0:
             raise InputError("That drops every site. Keep at least one.")
         self._current_labels()  # Refuses rows that were moved.
-        with reading(self.levels, "Dropping sites", passes=_PASSES_TO_COPY):
+        with reading(self.levels, passes=_PASSES_TO_COPY):
             fewer = replace(self, levels=self.levels.take(kept, axis=1), sites=self.sites.iloc[kept], part_of=None)
         fewer.levels.flags.writeable = False
         return fewer.during(self.counted) if self.part_of else fewer

@@ -71,7 +71,7 @@ def _array_sources(
 
 def _dataset_source(data: Dataset) -> Source:
     def read(rows: Rows) -> Block:
-        with reading(data.levels[:1], "Reading the data"):
+        with reading(data.levels[:1]):
             levels = data.levels[rows].copy()
         return np.where(levels == MISSING, np.nan, levels / FULL_OUTPUT)
 

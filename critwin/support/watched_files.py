@@ -37,10 +37,11 @@ class WatchedFile:
     def __init__(self, file: BinaryIO) -> None:
         self._name, self._descriptor = file.name, os.dup(file.fileno())
         weakref.finalize(self, os.close, self._descriptor)
-        self.opened_as = self._checked_as = self._version()
+        self.opened_as = self._version()
+        self._checked_as: tuple[int, int, int] | None = None
         self.stored_checksum: str | None = None
         self._checksum: str | None = None
-        self._is_checked, self._fault, self._lock = False, "", Lock()
+        self._fault, self._lock = "", Lock()
 
     def mapped(self, dtype: np.dtype, offset: int, shape: tuple[int, ...], checksum: str | None) -> NDArray[Any]:
         """The array, read-only. If it has a `checksum`, that is checked when it is first read."""
@@ -72,9 +73,9 @@ class WatchedFile:
     def _check(self, values: NDArray[Any]) -> None:
         with self._lock:
             now = self._version()
-            if not self._fault and not (self._is_checked and now == self._checked_as):
+            if not self._fault and now != self._checked_as:
                 self._fault = self._fault_in(values, now)
-                self._is_checked, self._checked_as = True, now
+                self._checked_as = now
             if self._fault:
                 raise InputError(self._fault)
 
@@ -116,12 +117,12 @@ def watch_of(values: NDArray[Any]) -> WatchedFile | None:
 
 
 @contextmanager
-def reading(values: NDArray[Any], task: str, passes: float = 1) -> Iterator[None]:
+def reading(values: NDArray[Any], passes: float = 1) -> Iterator[None]:
     """Around every use of a data set's values. Nothing that is made of a changed file gets out of the block.
 
-    The work is announced as `task`, which takes as long as so many `passes` over the values.
+    The work is announced as taking as long as so many `passes` over the values.
     """
-    announce(task, passes * values.size)
+    announce(passes * values.size)
     if (mapped := _map_under(values)) is None:
         yield
     else:
@@ -131,7 +132,7 @@ def reading(values: NDArray[Any], task: str, passes: float = 1) -> Iterator[None
 
 def checksum_of(values: NDArray[Any]) -> str:
     """XXH3, of 128 bits, of a table's values row by row."""
-    with reading(values, "Checking the data"):
+    with reading(values):
         return _hashed(values)
 
 

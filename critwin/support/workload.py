@@ -6,16 +6,16 @@ from contextvars import ContextVar
 
 __all__ = ["HeavyWorkError", "Overseer", "announce", "light_only", "overseen"]
 
-Overseer = Callable[[str, float], None]
-"""Called with what is about to be done, and its size in values read. May raise, to prevent it."""
+Overseer = Callable[[float], None]
+"""Called with the size of what is about to be done, in values read. May raise, to prevent it."""
 
 _LIGHT_VALUES = 1_000_000_000
-_overseer: ContextVar[Overseer] = ContextVar("overseer", default=lambda task, size: None)
+_overseer: ContextVar[Overseer] = ContextVar("overseer", default=lambda size: None)
 
 
-def announce(task: str, size: float) -> None:
+def announce(size: float) -> None:
     """Call it where no cache has the answer."""
-    _overseer.get()(task, size)
+    _overseer.get()(size)
 
 
 @contextmanager
@@ -36,10 +36,10 @@ def light_only(share: float = 1) -> AbstractContextManager[None]:
     """Within the block, work beyond that `share` of a few tenths of a second in all raises `HeavyWorkError`."""
     spent = 0.0
 
-    def overseer(task: str, size: float) -> None:
+    def overseer(size: float) -> None:
         nonlocal spent
         spent += size
         if spent > share * _LIGHT_VALUES:
-            raise HeavyWorkError(task)
+            raise HeavyWorkError
 
     return overseen(overseer)

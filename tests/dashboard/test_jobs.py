@@ -141,7 +141,7 @@ def test_a_killed_workers_ticket_does_not_hold_up_the_queue(tmp_path):
 def test_a_job_stops_between_masks_though_it_reports_nothing():
     def work(publish):
         for _ in range(3000):
-            announce("A mask", 1)
+            announce(1)
             time.sleep(0.01)
 
     jobs = Jobs(1, 60)

@@ -23,7 +23,7 @@ def load_demo(progress: Progress = silent) -> Dataset:
     path = _kept_copy(GENERATOR_VERSION)
     with suppress(InputError):
         kept = read_stored(path)
-        with reading(kept.levels[:1], "Checking the data"):  # Which checks all of it, once.
+        with reading(kept.levels[:1]):  # Which checks all of it, once.
             return kept
 
     from critwin.io.demo.generator import generate_demo

@@ -75,7 +75,7 @@ def test_a_file_overwritten_during_a_mask_leaves_nothing_in_the_cache(files, mon
 @pytest.mark.skipif(sys.platform != "linux", reason="leases are Linux's")
 def test_a_writer_waits_until_the_values_have_been_read(files):
     data, size = opened(files), files["open"].stat().st_size
-    with reading(data.levels, ""):
+    with reading(data.levels):
         writer = subprocess.Popen(["cp", files["short"], files["open"]])
         with pytest.raises(subprocess.TimeoutExpired):
             writer.wait(0.3)
