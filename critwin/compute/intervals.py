@@ -5,7 +5,6 @@ Each year is a cluster. `tests/simulated_years.py` measures how often the interv
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betaincinv, ndtri, stdtrit
 
 __all__ = ["FEWEST_EVENTS", "FEWEST_YEARS", "Interval", "gain_interval", "gamma_interval", "is_full", "years_held"]
 
@@ -53,6 +52,8 @@ def gain_interval(before: Counts, after: Counts, windows: Counts, events: tuple[
 
 def _share_interval(hits: Counts, totals: Counts, years: int, most_trials: float) -> Interval:
     """Clopper and Pearson's interval, for as many independent trials as would vary like these years."""
+    from scipy.special import betaincinv, ndtri, stdtrit  # Slow to import, and most commands give no interval.
+
     share, variance = hits.sum() / totals.sum(), _jackknife_variance(hits, totals)
     trials = most_trials
     if variance > 0:
