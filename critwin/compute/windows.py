@@ -11,7 +11,7 @@ from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, pack
-from critwin.dataset import Dataset, sites_key
+from critwin.dataset import Dataset, runs_covering, sites_key
 from critwin.errors import InputError
 from critwin.support.values import counted, listing, plain
 
@@ -86,9 +86,7 @@ class Windows:
         return worst
 
     def _sites_blocking(self, blocked: NDArray[np.int64]) -> NDArray[np.int64]:
-        size = len(self.unbroken) + 1
-        changes = np.bincount(blocked[:, 1], minlength=size) - np.bincount(blocked[:, 2], minlength=size)
-        return np.cumsum(changes[:-1])
+        return runs_covering(blocked[:, 1], blocked[:, 2], len(self.unbroken))
 
 
 def step_in_hours(data: Dataset) -> Fraction:

@@ -63,7 +63,7 @@ class JobBar:
         return state
 
     def forget(self, kind: str = "") -> None:
-        served().jobs.forget(ctx.states["page-token.data"], lambda other, _: other == (kind or self.name))
+        served().jobs.forget_kind(ctx.states["page-token.data"], kind or self.name)
 
     def show(self, state: JobState) -> None:
         so_far = " Showing the best so far." if state.value else ""

@@ -98,7 +98,7 @@ class Jobs:
         state = self._read("state", job["token"])
         if state and job["key"] == key and self._age("wanted", job["token"]) <= _FORGOTTEN_SECONDS:
             return JobState(**state[1])
-        self.forget(page, lambda other, _: other == kind)
+        self.forget_kind(page, kind)
         return None
 
     def stop(self, page: str, kind: str) -> None:
@@ -112,6 +112,9 @@ class Jobs:
         with self._jobs_of(page) as jobs:
             for kind in [kind for kind, job in jobs.items() if is_unwanted(kind, job["key"])]:
                 self._write("stop", jobs.pop(kind)["token"])
+
+    def forget_kind(self, page: str, kind: str) -> None:
+        self.forget(page, lambda other, _: other == kind)
 
     @contextmanager
     def _jobs_of(self, page: str) -> Iterator[dict[str, dict[str, str]]]:

@@ -100,14 +100,14 @@ def drawn(draw: Callable[[], Any], variant: str = "") -> Any:
         with suppress(HeavyWorkError), light_only(_SHARE_WHILE_QUEUED if earlier else 1):
             outputs = draw()
             if earlier:
-                jobs.forget(page, lambda other, _: other == kind)
+                jobs.forget_kind(page, kind)
             return outputs
         jobs.keep_only(page, kind, key)
     state = jobs.follow(page, kind, key, lambda publish: orjson.loads(to_json_plotly(draw())), user=visitor())
     if state.pending:
         reply("waiting", asked=time.time(), queued=state.status == "queued")
         raise PreventUpdate
-    jobs.forget(page, lambda other, _: other == kind)
+    jobs.forget_kind(page, kind)
     if state.status != "done":
         raise InputError(state.message)
     return state.value

@@ -24,6 +24,7 @@ __all__ = [
     "Provenance",
     "row_blocks",
     "runs",
+    "runs_covering",
     "site_table",
     "sites_key",
     "to_levels",
@@ -54,6 +55,12 @@ def row_blocks(n_steps: int, n_sites: int) -> Iterator[slice]:
 def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
     """A row for each run of set flags: its first position, and the one after its last."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def runs_covering(starts: NDArray[np.int64], stops: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+    """For each of `size` positions, how many of the runs hold it. A stop is the position after a run's last."""
+    changes = np.bincount(starts, minlength=size + 1) - np.bincount(stops, minlength=size + 1)
+    return np.cumsum(changes[:-1])
 
 
 def sites_key(sites: NDArray[np.intp]) -> bytes:
@@ -227,8 +234,7 @@ class Dataset:
     def sites_missing(self, sites: NDArray[np.intp]) -> NDArray[np.int64]:
         """For each step, how many of these sites have no value."""
         _, start, stop = self.gaps[np.isin(self.gaps[:, 0], sites)].T
-        changes = np.bincount(start, minlength=self.n_steps + 1) - np.bincount(stop, minlength=self.n_steps + 1)
-        return np.cumsum(changes[:-1])
+        return runs_covering(start, stop, self.n_steps)
 
     def region_sites(self, region: str) -> NDArray[np.intp]:
         """The site positions of a region or a group."""

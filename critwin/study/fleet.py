@@ -20,6 +20,7 @@ from critwin.compute.yearly import Yearly, yearly
 from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
 from critwin.study.study import Study
+from critwin.study.wording import NO_ALPHA_TO_VARY
 
 __all__ = ["SWEEP_ALPHAS", "Fleet"]
 
@@ -96,7 +97,7 @@ class Fleet:
 
     def sweep(self, deltas: Sequence[Fraction], alphas: Sequence[Fraction]) -> list[list[GammaCurve]]:
         if not self.study.settings.uses_alpha and len(alphas) > 1:
-            raise InputError("The thresholds come from the site table, so there is no α to vary.")
+            raise InputError(NO_ALPHA_TO_VARY)
         return curves_over(self.study.data, self.study.criterion, self.sites, deltas, alphas)
 
     def at(self, **changes: object) -> "Fleet":

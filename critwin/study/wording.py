@@ -14,6 +14,7 @@ from critwin.support.values import counted, listing, percent, plain
 __all__ = [
     "GAMMA_TITLE",
     "MIN_GAMMA_SET",
+    "NO_ALPHA_TO_VARY",
     "YIELD_SET",
     "critical_when",
     "data_summary",
@@ -35,6 +36,7 @@ __all__ = [
 
 GAMMA_TITLE = "Γ: share of critical windows"
 YIELD_SET, MIN_GAMMA_SET = "Highest yield", "Complementary"
+NO_ALPHA_TO_VARY = "The thresholds come from the site table, so there is no α to vary."
 
 
 def region_label(region: str) -> str:

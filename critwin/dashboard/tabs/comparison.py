@@ -29,6 +29,7 @@ from critwin.figures.maps import has_map
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import along_front, checked_choice, over_sizes, over_thresholds
 from critwin.study.study import Study
+from critwin.study.wording import NO_ALPHA_TO_VARY
 from critwin.views.comparison import comparison_view, front_view, sizes_view, thresholds_view
 
 __all__ = ["layout"]
@@ -93,7 +94,7 @@ def draw_pair(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
 @_THRESHOLDS.from_choices
 def draw_thresholds(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
     if not pairs:
-        raise InputError("The thresholds come from the site table, so there is no α to vary.")
+        raise InputError(NO_ALPHA_TO_VARY)
     return gains_of(thresholds_view(study, pairs))
 
 
