@@ -28,7 +28,6 @@ __all__ = [
     "row",
     "series_of",
     "series_outputs",
-    "series_parts",
     "stat_tiles",
     "was_pressed",
 ]
@@ -119,11 +118,6 @@ clientside_callback(
 )
 
 
-def series_parts(name: str) -> list[Component]:
-    both = html.Div([graph(f"{name}-chart"), table(f"{name}-table")], className="split")
-    return [html.P(id=f"{name}-detail", className="help"), both]
-
-
 def series_outputs(name: str) -> list[Output]:
     return [
         Output(f"{name}-detail", "children"),
@@ -138,7 +132,8 @@ def series_of(view: SeriesView) -> Drawn:
 
 
 def gains_parts(name: str) -> list[Component]:
-    return [*series_parts(name), table(f"{name}-evidence")]
+    both = html.Div([graph(f"{name}-chart"), table(f"{name}-table")], className="split")
+    return [html.P(id=f"{name}-detail", className="help"), both, table(f"{name}-evidence")]
 
 
 def gains_outputs(name: str) -> list[Output]:

@@ -114,10 +114,8 @@ def constraints_for(data: Dataset, request: Request) -> Constraints:
         )
     group, least, most = _groups(data, request, n, candidates, required)
     candidates = candidates[most[group[candidates]] > 0] if request.n is None else candidates
-    yields, is_required = (
-        at_common_steps(data, candidates).mean_capacity_factors[candidates],
-        np.isin(candidates, required),
-    )
+    yields = at_common_steps(data, candidates).mean_capacity_factors[candidates]
+    is_required = np.isin(candidates, required)
     return Constraints(
         replace(request, n=n),
         n,

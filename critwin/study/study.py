@@ -82,12 +82,8 @@ class Study:
     def shows_published(self) -> bool:
         """Only beside what is defined as the paper's figures are."""
         settings = self.settings
-        is_alike = (settings.months, settings.measure, settings.threshold, settings.by) == (
-            None,
-            "mean",
-            FIXED,
-            "region",
-        )
+        is_same_criterion = settings.measure == "mean" and settings.threshold == FIXED
+        is_alike = is_same_criterion and settings.months is None and settings.by == "region"
         is_same_period = settings.years is None or (settings.years, settings.year_start) == (paper.YEARS, 1)
         return settings.published and is_alike and is_same_period and paper.applies_to(self.data.regions)
 

@@ -95,9 +95,8 @@ def left_out_sentence(windows: Windows, others_have_gaps: bool = False) -> str:
         "drop the gappiest sites": any(restored for _, restored in windows.worst_sites),
         "shorten δ": windows.shorter_would_help,
     }
-    *first, last = [remedy for remedy, helps in remedies.items() if helps] or [
-        "keep to the years or months that have values"
-    ]
+    helpful = [remedy for remedy, helps in remedies.items() if helps]
+    *first, last = helpful or ["keep to the years or months that have values"]
     offer = " or ".join(filter(None, [", ".join(first), last]))
     return f"Most windows ({percent(windows.left_out / windows.wanted)}) are left out: {offer}."
 

@@ -254,10 +254,8 @@ def holdout_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
         f"In {test}, which played no part in the choice, they have {against_yield(unseen)}.",
         counts_sentence(unseen),
     )
-    chart, table = (
-        gamma_by_period(dict(zip(periods, pairs, strict=True))),
-        _pairs_table(Column("Years"), periods, pairs),
-    )
+    chart = gamma_by_period(dict(zip(periods, pairs, strict=True)))
+    table = _pairs_table(Column("Years"), periods, pairs)
     title, caption = "Γ in years that played no part in the choice", Caption(study, SITING_SETTINGS)
     series = SeriesView.of(detail, chart, table, title, "other-years", caption)
     return GainsView.of(series, evidence_table(Column("Years"), periods, pairs))
