@@ -11,6 +11,7 @@ import pandas as pd
 import xxhash
 from numpy.typing import ArrayLike, NDArray
 
+from critwin.dataset.demand import Demand
 from critwin.dataset.site_labels import ALL, SiteLabels
 from critwin.errors import InputError
 from critwin.support.memory_maps import release
@@ -21,6 +22,7 @@ __all__ = [
     "FULL_OUTPUT",
     "MISSING",
     "Dataset",
+    "Demand",
     "Provenance",
     "row_blocks",
     "runs",
@@ -117,6 +119,7 @@ class Dataset:
     """The month in which a year starts."""
     follows_edits: bool = True
     """Whether `sites` is looked at for edits. A server turns it off: nobody makes any, and looking takes time."""
+    demand: Demand | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(_first_ids=self.sites.index, _labels=None)

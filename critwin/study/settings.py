@@ -23,13 +23,14 @@ from critwin.errors import InputError
 from critwin.siting.request import DEFAULT_SECONDS, METHODS, Effort, Quota, Request
 from critwin.study.groups import Group
 from critwin.study.periods import MONTHS, as_month, as_months, as_years, months_text, spans, years_text
-from critwin.support.options import Option, number, option, options_of, switch, whole_number
-from critwin.support.values import as_hours, plain
+from critwin.support.options import Option, Parse, number, option, options_of, switch, whole_number
+from critwin.support.values import as_hours, as_megawatts, plain
 
 __all__ = [
     "CURVE_SETTINGS",
     "FIELDS",
     "FLEET_SETTINGS",
+    "PERIOD_SETTINGS",
     "REPORT_SETTINGS",
     "SITING_SETTINGS",
     "WINDOW_SETTINGS",
@@ -38,7 +39,9 @@ __all__ = [
     "link_texts",
 ]
 
-WINDOW_SETTINGS = ("delta", "alpha", "drop", "years", "months", "year_start", "measure", "threshold")
+PERIOD_SETTINGS = ("drop", "years", "months", "year_start")
+"""What narrows the data set itself."""
+WINDOW_SETTINGS = ("delta", "alpha", *PERIOD_SETTINGS, "measure", "threshold")
 """What a window mask depends on."""
 CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by", "gaps")
 """What the Γ curves depend on."""
@@ -52,6 +55,7 @@ _MOST_ALPHAS = 20
 _TIME_LIMITS = f"for one choice (default: {', '.join(f'{most} for {name}' for name, most in DEFAULT_SECONDS.items())})"
 _KM = number("0 km or more", lambda km: km >= 0)
 _SECONDS = number("more than 0 seconds", lambda seconds: seconds > 0)
+_DENSITY = number("more than 0 MW per km²", lambda density: density > 0, float)
 _SHARE = number("a share between 0 and 1 (0% to 100%)", lambda share: 0 <= share <= 1)
 
 
@@ -68,6 +72,16 @@ def _alphas(text: str) -> tuple[Fraction, ...]:
     if len(alphas) > _MOST_ALPHAS:
         raise InputError(f"That is {len(alphas)} thresholds α. Compare at most {_MOST_ALPHAS} at a time.")
     return alphas
+
+
+def _power(name: str) -> Parse:
+    return lambda text: as_megawatts(text, name)
+
+
+def _flat_demand(text: str) -> float:
+    if mw := as_megawatts(text, "A flat demand"):
+        return mw
+    raise InputError("A flat demand must be more than 0 MW.")
 
 
 def _only_years(years: frozenset[int]) -> str:
@@ -152,6 +166,20 @@ class Settings:
     seed: int = option(0, whole_number(0), "N", "of the local search (default: 0)", label="The seed")
     train: frozenset[int] | None = option(None, as_years, "YEARS", "years to choose on (default: the first half)")
     alphas: tuple[Fraction, ...] = option(paper.ALPHAS, _alphas, "SHARES", "thresholds α to compare, with commas")
+
+    demand: float | None = option(None, _flat_demand, write=plain)
+    """A flat demand in MW, in place of the data set's. As a flag or a keyword, `demand` may also name a file."""
+    max_mw: float | None = option(
+        None, _power("The most per site"), "POWER", "the most at a site without max_mw in the site table", write=plain
+    )
+    density: float | None = option(
+        None,
+        _DENSITY,
+        "MW/KM2",
+        "how much a grid's cells hold (default: 2.5, and 3 offshore)",
+        label="The density",
+        write=plain,
+    )
 
     published: bool = option(False, switch, "on|off", "overlay the paper's published figures")
     map: str = option("mean", choices=("mean", "critical"))

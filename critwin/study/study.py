@@ -14,7 +14,7 @@ from critwin.compute.criterion import COLUMN, FIXED, Criterion, percentile_of
 from critwin.compute.gamma import GammaCurve, gamma_curve
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.compute.windows import Windows, judged_windows, step_in_hours, windows_of
-from critwin.dataset import ALL, Dataset
+from critwin.dataset import ALL, Dataset, Demand
 from critwin.errors import InputError
 from critwin.siting.common_steps import at_common_steps
 from critwin.siting.highest_yield import highest_yield
@@ -26,6 +26,11 @@ from critwin.support.workload import HeavyWorkError
 
 __all__ = ["Study", "default_settings", "recover_settings"]
 
+NO_DEMAND = (
+    "This needs a demand, and the data set has none. Give a flat one such as 500MW, or a file: with --demand, as "
+    "demand= in critwin.load, or on the Data tab."
+)
+
 
 @dataclass(frozen=True)
 class Study:
@@ -36,6 +41,14 @@ class Study:
     @cached_property
     def data(self) -> Dataset:
         return narrowed(self.whole, self.settings)
+
+    @cached_property
+    def demand(self) -> Demand:
+        if self.settings.demand is not None:
+            return Demand.flat(self.settings.demand, self.whole.n_steps)
+        if self.whole.demand is None:
+            raise InputError(NO_DEMAND)
+        return self.whole.demand
 
     @cached_property
     def criterion(self) -> Criterion:

@@ -1,7 +1,9 @@
 """Numbers as users give them, checked, and as users read them."""
 
 import math
+import re
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -12,6 +14,8 @@ __all__ = [
     "as_count",
     "as_hours",
     "as_list",
+    "as_megawatt_hours",
+    "as_megawatts",
     "as_number",
     "as_share",
     "counted",
@@ -22,6 +26,8 @@ __all__ = [
 
 # Recovers 11/20 from the float 0.55, and 5/6 from the float nearest to it.
 _LARGEST_DENOMINATOR = 10**9
+_LARGEST_QUANTITY = 1e12
+_POWERS_OF_TEN = {"k": -3, "m": 0, "g": 3, "t": 6}
 
 
 def as_number(value: Any, name: str) -> Fraction:
@@ -63,6 +69,24 @@ def as_count(value: Any, name: str, least: int = 0) -> int:
     if number.denominator != 1 or number < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {plain(number)}.")
     return int(number)
+
+
+def as_megawatts(value: Any, name: str) -> float:
+    """A power of 0 or more, from a text such as "50GW" or "500 MW". A bare number is in MW."""
+    return _in_mega(value, name, "W", "a power of 0 or more, such as 500MW or 50GW")
+
+
+def as_megawatt_hours(value: Any, name: str) -> float:
+    """As `as_megawatts`, for an energy such as "120GWh"."""
+    return _in_mega(value, name, "Wh", "an energy of 0 or more, such as 800MWh or 120GWh")
+
+
+def _in_mega(value: Any, name: str, unit: str, rule: str) -> float:
+    text = str(value).strip()
+    parts = re.fullmatch(rf"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(?:([kmgt]){unit})?", text, re.IGNORECASE)
+    if parts is None or float(parts[1]) > _LARGEST_QUANTITY:
+        raise InputError(f"{name} must be {rule}, without thousands separators, not {text[:40]!r}.")
+    return float(Decimal(parts[1]).scaleb(_POWERS_OF_TEN[(parts[2] or "m").lower()]))
 
 
 def as_list(values: Any) -> list[Any]:

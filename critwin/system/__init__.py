@@ -1,0 +1,1 @@
+"""Megawatts, demand, storage and cost, on one bus and with perfect foresight."""
