@@ -15,7 +15,7 @@ _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9, "b
 
 @dataclass(frozen=True)
 class RegionLimit:
-    """What a region's sites hold together, with what is built: exactly (`=`), at least (`>=`) or at most (`<=`) `mw`."""
+    """What a region holds, with what is built: exactly (`=`), at least (`>=`) or at most (`<=`) `mw`."""
 
     region: str
     relation: str
