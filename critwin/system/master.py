@@ -169,14 +169,17 @@ class Master:
 
 
 def _largest_useful(problem: PlanProblem) -> NDArray[np.float64]:
-    """For each column, a size that some least-cost plan does not exceed. It keeps the bound finite if one is free."""
+    """For each column its limit or else, so that the bound is finite even if it is free, more than can be of use.
+
+    A column never rests at the latter, where it would take a rule's dual for its own.
+    """
     record, (eta_charge, eta_discharge) = problem.record, problem.efficiencies
     peak, total = float(record.demand_mw.max()), float(record.demand_mw.sum())
-    stored = total / eta_discharge if problem.assumptions.store else 0.0
-    backup = peak if problem.assumptions.backup else 0.0
+    stored = 2 * total / eta_discharge if problem.assumptions.store else 0.0
+    backup = 2 * peak if problem.assumptions.backup else 0.0
     equipment = Equipment(stored / eta_charge, stored / eta_charge, stored * record.data.step_hours, backup)
-    energies = min(problem.most_backup_mwh, problem.demand_mwh / (eta_charge * eta_discharge)), problem.demand_mwh
+    energy = 2 * problem.demand_mwh / (eta_charge * eta_discharge)
     room = problem.room.copy()
     for rule in problem.rules:
-        room[rule.members] = np.minimum(room[rule.members], max(rule.most, 0))
-    return np.concatenate([equipment, energies, room])
+        room[rule.members] = np.minimum(room[rule.members], max(rule.most, 0) + peak)
+    return np.concatenate([equipment, [min(problem.most_backup_mwh, energy), energy], room])
