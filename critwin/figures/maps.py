@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
 from critwin.figures.theme import MUTED, Figure, colour_bar, figure, literal, note, suffix
+from critwin.geo.lattices import FEWEST_CELLS, lattice
 from critwin.geo.outlines import countries
 from critwin.support.values import counted, listing
 
@@ -53,7 +54,6 @@ _KEY = {
     "itemdoubleclick": False,
 }
 _UNDIMMED = {"marker": {"opacity": 1}}
-_FEWEST_CELLS = 60
 _MOST_SVG_POINTS = 4000
 _MOST_LABELS = 25
 
@@ -281,8 +281,8 @@ def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], la
     known = ~np.isnan(values[panel.sites])  # The others would be black.
     shown, lon, lat = values[panel.sites][known].astype(np.float32), panel.lon[known], panel.lat[known]
     names = _hover_names(data, panel.sites[known])
-    columns, rows = _lattice(lon), _lattice(lat)
-    if columns and rows and len(shown) >= max(_FEWEST_CELLS, len(columns[0]) * len(rows[0]) / 20):
+    columns, rows = lattice(lon), lattice(lat)
+    if columns and rows and len(shown) >= max(FEWEST_CELLS, len(columns[0]) * len(rows[0]) / 20):
         cells = np.full((len(rows[0]), len(columns[0])), np.nan, np.float32)
         cells[rows[1], columns[1]] = shown
         if np.isfinite(cells).sum() == len(shown):  # Else two sites share a cell, and one would be hidden.
@@ -348,15 +348,3 @@ def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> di
 def _hover_names(data: Dataset, sites: NDArray[np.intp]) -> list[str]:
     names = data.sites["name"].iloc[sites]
     return [literal(site if name == site else f"{name} ({site})") for site, name in names.items()]
-
-
-def _lattice(degrees: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.intp]] | None:
-    """Evenly spaced lines through all these coordinates and each one's line, if there are such lines."""
-    lines = np.unique(degrees.round(4))
-    if len(lines) < 3:
-        return None
-    count = round(np.ptp(lines) / np.diff(lines).min())
-    position = (degrees - lines[0]) / np.ptp(lines) * count
-    if count > 3000 or np.abs(position - position.round()).max() > 0.05:
-        return None
-    return np.linspace(lines[0], lines[-1], count + 1), position.round().astype(np.intp)
