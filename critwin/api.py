@@ -25,7 +25,7 @@ from critwin.study.periods import spans
 from critwin.study.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.usual_weather import fleet_notice, regions_notice, thresholds_notice
-from critwin.study.wording import origin, sentences
+from critwin.study.wording import demand_fields, origin, sentences
 from critwin.support.values import as_hours, as_list
 
 __all__ = ["compare", "criticality", "events", "front", "holdout", "select_sites", "sensitivity", "sizes", "yearly"]
@@ -44,12 +44,20 @@ class WindowOptions(TypedDict, total=False):
     measure: str
     """`mean` (the default), `median`, or a percentile such as `p90`."""
     threshold: str
-    """What α is: `fixed` (the default), `site-mean`, `site-quantile` or `column:NAME`."""
+    """What α is: `fixed` (the default), `site-mean`, `site-quantile`, `demand` or `column:NAME`."""
+    demand: float | str | None
+    """For the threshold `demand`: a flat one, in MW or such as "50GW", in place of the data set's."""
+    max_mw: float | str | None
+    """For the threshold `demand`: the potential of each site without `max_mw` in the site table."""
+    density: float | None
+    """For the threshold `demand`: what a grid's cells hold, in MW/km²."""
     group: Mapping[str, Iterable[str]]
     """Regions of your own: site ids by name."""
 
 
 class CurveOptions(WindowOptions, total=False):
+    n: int | None
+    """For the threshold `demand`: how many sites share it (default: all of the data set's)."""
     by: str
     """`region` (the default) or `technology`."""
     gaps: str
@@ -57,6 +65,8 @@ class CurveOptions(WindowOptions, total=False):
 
 
 class FleetOptions(WindowOptions, total=False):
+    n: int | None
+    """For the threshold `demand`: how many sites share it (default: all of the data set's)."""
     region: str
     sites: Iterable[str]
     """Site ids to take instead of a region, such as those that `select_sites` chose."""
@@ -228,7 +238,8 @@ def sensitivity(
         "alpha": list(map(float, alphas)),
         "windows_left_out": ("delta", left_out),
     }
-    return xr.DataArray(gammas, coords, ("delta", "alpha"), "gamma", {"beta": float(share), "origin": origin(data)})
+    about = {"beta": float(share), "origin": origin(data), **demand_fields(fleet.study)}
+    return xr.DataArray(gammas, coords, ("delta", "alpha"), "gamma", about)
 
 
 def _fleet(data: Any, sites: Iterable[str] | None = None, **values: Any) -> Fleet:
@@ -250,6 +261,7 @@ def _about(study: Study, windows: Windows, notice: str) -> dict[Any, Any]:
         **counts,
         "notice": notice,
         "origin": origin(study.data),
+        **demand_fields(study),
     }
 
 
@@ -301,5 +313,7 @@ def _frame(study: Study, pairs: list[Tradeoff], **leading: list[Any]) -> pd.Data
     table = pd.concat([pd.DataFrame(leading), rows], axis=1).astype(
         {"gamma_gain": float, "capacity_factor_loss": float}
     )
-    table.attrs["origin"] = origin(study.data)
+    table.attrs = {"origin": origin(study.data), **demand_fields(study)}
+    if "n" in leading:
+        table.attrs.pop("demand_shared_by", None)
     return table

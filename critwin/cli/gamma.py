@@ -4,7 +4,15 @@ from argparse import Namespace
 from typing import Any
 
 from critwin.cli.arguments import load_data, setting_texts, split_list, studies_and_betas
-from critwin.cli.printing import gamma_record, left_out_line, print_json, print_notes, print_text, with_presets
+from critwin.cli.printing import (
+    demand_notes,
+    gamma_record,
+    left_out_line,
+    print_json,
+    print_notes,
+    print_text,
+    with_presets,
+)
 from critwin.compute.criterion import as_alpha
 from critwin.compute.windows import step_in_hours
 from critwin.dataset import ALL
@@ -17,6 +25,7 @@ from critwin.study.wording import (
     low_output,
     settings_text,
     sites_text,
+    study_text,
     windows_text,
 )
 from critwin.support.values import as_hours, counted
@@ -32,7 +41,8 @@ def gamma(arguments: Namespace) -> None:
     for study in studies:
         regions = study.regions if study.settings.gaps == "own" else [ALL]
         print_notes(left_out_line(study, study.curve_windows(region), region) for region in regions)
-    print_notes(with_presets(regions_notice(study)) for study in studies)
+    print_notes(demand_notes(studies[0]))
+    print_notes(with_presets(study, regions_notice(study)) for study in studies)
     if not arguments.json:
         print_text(studies[0].data, *(f"{_gamma_title(study)}\n{gamma_table(study, betas)}" for study in studies))
         return
@@ -49,10 +59,11 @@ def gamma(arguments: Namespace) -> None:
 
 def _gamma_title(study: Study) -> str:
     settings = study.settings
-    filters = settings_text(settings, ("years", "months", "year_start", "threshold", "gaps", "drop"))
+    names = {"years", "months", "year_start", "threshold", "gaps", "drop"}
+    filters = settings_text(settings, names - {"threshold"} if settings.follows_demand else names)
     lines = [
         f"Γ: share of {windows_text(settings)} in which a share β or more of the sites "
-        f"{low_output(settings)}{f' ({filters})' if filters else ''}"
+        f"{low_output(study)}{f' ({filters})' if filters else ''}"
     ]
     if settings.gaps == "common":
         lines.append(f"({counted(study.windows.count, 'window')} judged, {study.windows.left_out:,} left out)")
@@ -118,13 +129,13 @@ def sensitivity(arguments: Namespace) -> None:
     fleets, beta = _fleets(study, arguments), settings.beta
     rows = {region: [fleet.at(delta=delta) for delta in deltas or fleet.sweep_deltas()] for region, fleet in fleets}
     notes = (left_out_line(row.study, row.windows, region) for region in rows for row in rows[region])
-    print_notes([*study.data.provenance.notes, *notes])
+    print_notes([*study.data.provenance.notes, *notes, *demand_notes(study)])
     parts, results = [], []
     for region, fleet in fleets:
         lengths = [row.study.settings.delta for row in rows[region]]
         curves = fleet.sweep(lengths, alphas)
         table = sweep_table([[curve.gamma(beta) for curve in row] for row in curves], lengths, alphas)
-        parts.append(f"Γ of {sites_text(region)}, {settings_text(settings, texts)}\n{table}")
+        parts.append(f"Γ of {sites_text(region)}, {study_text(study, [*texts, 'n'])}\n{table}")
         results += [
             gamma_record(row.study.at(alpha=alpha), region, row.windows, curve.critical_windows(beta))
             for row, of_row in zip(rows[region], curves, strict=True)
@@ -140,7 +151,8 @@ def _cases(arguments: Namespace) -> list[tuple[str, Fleet]]:
     studies, betas = studies_and_betas(arguments)
     cases = [case for study in studies for beta in betas for case in _fleets(study.at(beta=beta), arguments)]
     print_notes(left_out_line(fleet.study, fleet.windows, region) for region, fleet in cases)
-    print_notes(with_presets(fleet_notice(fleet, sites_text(region))) for region, fleet in cases)
+    print_notes(demand_notes(studies[0]))
+    print_notes(with_presets(fleet.study, fleet_notice(fleet, sites_text(region))) for region, fleet in cases)
     return cases
 
 
@@ -156,7 +168,7 @@ def _fleets(study: Study, arguments: Namespace) -> list[tuple[str, Fleet]]:
 
 
 def _title(fleet: Fleet) -> str:
-    return settings_text(fleet.study.settings)
+    return study_text(fleet.study)
 
 
 def _about(region: str, fleet: Fleet) -> dict[str, Any]:

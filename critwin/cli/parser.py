@@ -115,7 +115,10 @@ def _add_settings(
 ) -> None:
     parser.set_defaults(default_texts=defaults)
     group = parser.add_argument_group("settings")
-    for name in sorted(names, key=list(FIELDS).index):
+    flags = set(names) - {"demand"}  # That one is a flag for reading data, as it may name a file.
+    if "method" not in flags:
+        flags -= {"quota"}
+    for name in sorted(flags, key=list(FIELDS).index):
         remark = "; a comma-separated list" if name in lists else ""
         remark += f" (default: {defaults[name]})" if name in defaults else ""
         add_flag(group, FIELDS[name], remark, dest=f"setting_{name}", action="append")

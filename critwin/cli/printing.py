@@ -8,10 +8,12 @@ from typing import Any
 from critwin.compute.windows import Windows, left_out_note
 from critwin.dataset import ALL, Dataset
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, origin, sites_text
+from critwin.study.wording import data_summary, demand_fields, origin, potential_note, sites_text
+from critwin.support.options import flag
 
 __all__ = [
     "ALPHA_UNUSED",
+    "demand_notes",
     "gamma_record",
     "left_out_fields",
     "left_out_line",
@@ -40,8 +42,18 @@ def print_notes(notes: Iterable[str]) -> None:
         print(f"Note: {note}", file=sys.stderr)
 
 
-def with_presets(notice: str) -> str:
-    """The notice that Γ describes usual weather, if there is one, and its remedy."""
+def demand_notes(study: Study, only_for_demand: Iterable[str] = ("n", "max_mw", "density")) -> list[str]:
+    """What a threshold from demand assumes or, under another, which of the settings are given in vain."""
+    if study.settings.follows_demand:
+        return [*study.demand.notes, potential_note(study)]
+    given = (name for name in only_for_demand if getattr(study.settings, name) is not None)
+    return [f"Without --threshold demand, {flag(name)} is not used." for name in given]
+
+
+def with_presets(study: Study, notice: str) -> str:
+    """The notice that Γ describes usual weather, if there is one, and its remedy. Under demand, it has its own."""
+    if study.settings.follows_demand:
+        return notice
     return notice and f"{notice} Try --preset drought or --preset rare."
 
 
@@ -67,6 +79,7 @@ def gamma_record(study: Study, region: str, windows: Windows, critical_windows: 
         "windows": windows.count,
         "gamma": critical_windows / windows.count,
         **left_out_fields(study.data, windows),
+        **demand_fields(study),
     }
 
 

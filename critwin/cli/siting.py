@@ -8,6 +8,7 @@ from typing import Any
 from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import (
     ALPHA_UNUSED,
+    demand_notes,
     left_out_fields,
     left_out_line,
     print_json,
@@ -23,7 +24,15 @@ from critwin.study import choice_series
 from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.usual_weather import choice_notice, thresholds_notice
-from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, left_out_sentence, sentences, settings_text, share_text
+from critwin.study.wording import (
+    MIN_GAMMA_SET,
+    YIELD_SET,
+    demand_fields,
+    left_out_sentence,
+    sentences,
+    share_text,
+    study_text,
+)
 from critwin.support.progress import TerminalProgress
 from critwin.support.safe_writing import write_bytes
 from critwin.support.values import listing
@@ -51,7 +60,7 @@ def site(arguments: Namespace) -> None:
     study = _study(arguments, setting_texts(arguments))
     (pair,) = _run(choice_series.one_choice, study)
     result = pair.min_gamma
-    print_notes([with_presets(choice_notice(study, result))])
+    print_notes([with_presets(study, choice_notice(study, result))])
     if arguments.json:
         by_paper = pair.elimination and _fields(study, pair.elimination)
         print_json(study.data, _fields(study, result) | {"elimination": by_paper})
@@ -127,7 +136,7 @@ def holdout(arguments: Namespace) -> None:
 def _print_gains(study: Study, opening: str, *paragraphs: object, varied: str = "") -> None:
     """`opening` has any doubt about them, and `varied` is the setting that differs between them."""
     opening = sentences(opening, left_out_sentence(study.windows))
-    asked = settings_text(study.settings, set(SITING_SETTINGS) - {varied})
+    asked = study_text(study, set(SITING_SETTINGS) - {varied})
     print_text(study.data, *filter(None, [opening, *paragraphs, f"Settings: {asked}"]))
 
 
@@ -135,6 +144,7 @@ def _study(arguments: Namespace, texts: dict[str, list[str]]) -> Study:
     settings = Settings().updated(texts)
     study = Study(load_data(arguments), settings)
     print_notes([*study.whole.provenance.notes, left_out_line(study, study.windows)])
+    print_notes(demand_notes(study, ("max_mw", "density")))
     return study
 
 
@@ -159,7 +169,7 @@ def _run(series: choice_series.Series, study: Study) -> list[Tradeoff]:
 
 def _fields(study: Study, result: SitingResult) -> dict[str, Any]:
     fields = {name: getattr(result, name) for name in (*_RESULT_FIELDS, "lower_bound")}
-    return fields | left_out_fields(study.data, study.windows)
+    return fields | left_out_fields(study.data, study.windows) | demand_fields(study.at(n=len(result.sites)))
 
 
 def _pair_fields(study: Study, pair: Tradeoff) -> dict[str, Any]:

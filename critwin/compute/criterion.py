@@ -1,15 +1,20 @@
 """What makes a window critical at one site."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from critwin.errors import InputError
 from critwin.support.values import as_hours, as_number, as_share, plain
 
+if TYPE_CHECKING:  # The command line reads this file before it imports anything heavy.
+    from critwin.compute.demand_share import DemandShare
+    from critwin.dataset import Demand
+
 __all__ = [
     "COLUMN",
+    "DEMAND",
     "FIXED",
     "SITE_MEAN",
     "SITE_QUANTILE",
@@ -22,7 +27,7 @@ __all__ = [
     "percentile_of",
 ]
 
-FIXED, SITE_MEAN, SITE_QUANTILE, COLUMN = "fixed", "site-mean", "site-quantile", "column:"
+FIXED, SITE_MEAN, SITE_QUANTILE, DEMAND, COLUMN = "fixed", "site-mean", "site-quantile", "demand", "column:"
 
 
 def as_alpha(value: Any) -> Fraction:
@@ -50,10 +55,10 @@ def percentile_of(measure: str) -> Fraction | None:
 
 
 def as_threshold(text: str) -> str:
-    if text not in (FIXED, SITE_MEAN, SITE_QUANTILE) and not (text.startswith(COLUMN) and text != COLUMN):
+    if text not in (FIXED, SITE_MEAN, SITE_QUANTILE, DEMAND) and not (text.startswith(COLUMN) and text != COLUMN):
         raise InputError(
             f"There is no kind of threshold {text[:40]!r}. "
-            f"Choose {FIXED}, {SITE_MEAN}, {SITE_QUANTILE}, or {COLUMN}NAME for a column of the site table."
+            f"Choose {FIXED}, {SITE_MEAN}, {SITE_QUANTILE}, {DEMAND}, or {COLUMN}NAME for a column of the site table."
         )
     return text
 
@@ -70,6 +75,18 @@ class Criterion:
     """How `alpha` gives each site's threshold."""
     listed: bytes = b""
     """With a column, its value at each site, as float64."""
+    share: "DemandShare | None" = field(default=None, repr=False)
+    """With demand, what α is a share of."""
+
+    @property
+    def demand(self) -> "Demand | None":
+        """The one that it follows, whose gaps leave windows out."""
+        return self.share.demand if self.share else None
+
+    @property
+    def key(self) -> str:
+        """Stands for it in the disk cache."""
+        return f"{self!r} {self.share.key}" if self.share else repr(self)
 
     @classmethod
     def of(cls, delta: Any, alpha: Any) -> "Criterion":

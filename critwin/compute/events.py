@@ -71,11 +71,16 @@ def event_steps(
 
 
 def find_events(
-    data: Dataset, windows: Windows, critical: NDArray[np.bool_], sites: NDArray[np.intp], alpha: float, years: float
+    data: Dataset,
+    windows: Windows,
+    critical: NDArray[np.bool_],
+    sites: NDArray[np.intp],
+    alpha: float | NDArray[np.float64],
+    years: float,
 ) -> Events:
     """An event's deficit is Σ max(0, α − u) Δt over its steps, where u is the sites' mean capacity factor.
 
-    `critical` has a flag for each window, and `years` is the length of the record.
+    `critical` has a flag for each window, `alpha` may have a value for each step, and `years` is the record's length.
     """
     first, stop = event_steps(data, windows, critical)
     follows_on = np.pad(np.diff(data.time.to_numpy()) == data.step.to_timedelta64(), 1)

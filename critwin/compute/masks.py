@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, counts, pack
 from critwin.compute.criterion import Criterion
-from critwin.compute.thresholds import bits_within, limits_of
+from critwin.compute.thresholds import critical_bits
 from critwin.compute.windows import Windows
 from critwin.dataset import Dataset
 from critwin.support.byte_cache import byte_cache
@@ -58,12 +58,10 @@ def window_mask(data: Dataset, criterion: Criterion, windows: Windows) -> Window
     It says nothing of a site that has a gap in a judged window.
     """
     disk = byte_cache("masks")
-    key = f"{_MASK_VERSION} {data.fingerprint} {windows.key} {xxhash.xxh3_128_hexdigest(repr(criterion).encode())}"
+    key = f"{_MASK_VERSION} {data.fingerprint} {windows.key} {xxhash.xxh3_128_hexdigest(criterion.key.encode())}"
     stored = disk.get(key)
     if stored is None:
-        bits = bits_within(
-            data, windows, criterion.percentile, limits_of(data, criterion, windows, [criterion.alpha])[0]
-        )
+        bits = critical_bits(data, criterion, windows)
     else:
         bits = _unsqueezed(np.frombuffer(stored, np.uint64), data.n_sites * len(windows.judged_bits)).reshape(
             data.n_sites, -1

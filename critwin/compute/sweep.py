@@ -15,7 +15,7 @@ from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import GammaCurve, curve_of
 from critwin.compute.masks import WindowMask
 from critwin.compute.running_sums import read_only, sum_type
-from critwin.compute.thresholds import bits_within, limits_of
+from critwin.compute.thresholds import bits_within, critical_bits, limits_of
 from critwin.compute.windows import judged_windows
 from critwin.dataset import Dataset, sites_key
 from critwin.support.threads import map_on_cores, split_evenly
@@ -41,7 +41,10 @@ def _row(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], alphas: tuple[Fraction, ...]
 ) -> list[GammaCurve]:
     announce(math.inf)  # One row of many, so it is never taken for light work.
-    windows = judged_windows(data, criterion.delta, sites)
+    windows = judged_windows(data, criterion.delta, sites, criterion.demand)
+    if criterion.share:
+        each_bits = (critical_bits(data, replace(criterion, alpha=alpha), windows) for alpha in alphas)
+        return [curve_of(WindowMask(bits, windows), sites) for bits in each_bits]
     limits = limits_of(data, criterion, windows, alphas)
     if criterion.percentile is not None:
         masks = (WindowMask(bits_within(data, windows, criterion.percentile, row), windows) for row in limits)

@@ -16,12 +16,21 @@ from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
 from critwin.support.values import as_number
 from critwin.support.watched_files import reading
 
-__all__ = ["bits_within", "limits_of", "site_alphas"]
+__all__ = ["bits_within", "critical_bits", "limits_of", "mean_threshold"]
 
 _PASSES_FOR_QUANTILES = 20
 
 Limits = NDArray[np.int64]
 """For each site, the largest critical sum of a window's levels or, with a percentile, the largest low level."""
+
+
+def critical_bits(data: Dataset, criterion: Criterion, windows: Windows) -> Bits:
+    """Site by window: whether the window is judged, and critical."""
+    percentile = criterion.percentile
+    if criterion.share:
+        rank = None if percentile is None else _rank(percentile, windows.length)
+        return criterion.share.critical_bits(data, windows, criterion.alpha, rank)
+    return bits_within(data, windows, percentile, limits_of(data, criterion, windows, [criterion.alpha])[0])
 
 
 def bits_within(data: Dataset, windows: Windows, percentile: Fraction | None, limits: Limits) -> Bits:
@@ -36,7 +45,7 @@ def bits_within(data: Dataset, windows: Windows, percentile: Fraction | None, li
 
 
 def limits_of(data: Dataset, criterion: Criterion, windows: Windows, alphas: Sequence[Fraction]) -> Limits:
-    """A row of limits for each of `alphas`, which stand in for the criterion's own."""
+    """A row of limits for each of `alphas`, which stand in for the criterion's own. Not for demand, which varies."""
     if criterion.threshold == SITE_QUANTILE:
         ranks = [_rank(alpha, windows.count) for alpha in alphas]
         if criterion.percentile is None:
@@ -55,7 +64,16 @@ def limits_of(data: Dataset, criterion: Criterion, windows: Windows, alphas: Seq
     return np.tile(row, (len(alphas), 1))
 
 
-def site_alphas(data: Dataset, criterion: Criterion, windows: Windows) -> NDArray[np.float64]:
+def mean_threshold(
+    data: Dataset, criterion: Criterion, windows: Windows, sites: NDArray[np.intp]
+) -> float | NDArray[np.float64]:
+    """The mean of the sites' thresholds, as a capacity factor. With demand, there is one for each time step."""
+    if criterion.share:
+        return criterion.share.mean_threshold(criterion.alpha, sites)
+    return float(_site_alphas(data, criterion, windows)[sites].mean())
+
+
+def _site_alphas(data: Dataset, criterion: Criterion, windows: Windows) -> NDArray[np.float64]:
     """Each site's threshold as a capacity factor."""
     if criterion.threshold == SITE_QUANTILE:
         steps = windows.length if criterion.percentile is None else 1

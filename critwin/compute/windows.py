@@ -11,7 +11,7 @@ from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, pack
-from critwin.dataset import Dataset, runs_covering, sites_key
+from critwin.dataset import Dataset, Demand, runs, runs_covering, sites_key
 from critwin.errors import InputError
 from critwin.support.values import counted, listing, plain
 
@@ -32,11 +32,13 @@ class Windows:
     """Whether each window is one of those, and lies within one run of the time axis."""
     blocked: NDArray[np.int64]
     """Runs of windows that touch a gap, none overlapping within a site: site position, first, one past the last."""
+    without_demand: NDArray[np.bool_]
+    """Whether each window is unbroken, but touches a gap in a demand that the threshold follows."""
 
     @cached_property
     def judged(self) -> NDArray[np.bool_]:
         """Whether each window counts: it spans no break, and touches none of the gaps."""
-        return self.unbroken & (self._sites_blocking(self.blocked) == 0)
+        return self._open & (self._sites_blocking(self.blocked) == 0)
 
     @cached_property
     def judged_bits(self) -> Bits:
@@ -64,7 +66,8 @@ class Windows:
     @property
     def shorter_would_help(self) -> bool:
         """Whether a good part of those left out may be so only for reaching into a gap or across a break."""
-        reaching = len(self.blocked) * (self.length - 1) + self.wanted - self.unbroken.sum()
+        gaps = len(self.blocked) + len(runs(self.without_demand))
+        reaching = gaps * (self.length - 1) + self.wanted - self.unbroken.sum()
         return bool(self.length > 1 and 10 * reaching > self.left_out)
 
     @cached_property
@@ -74,7 +77,7 @@ class Windows:
         worst: list[tuple[int, int]] = []
         while len(blocked) and len(worst) < _SITES_NAMED:
             site, first, stop = blocked.T
-            alone = np.append(0, np.cumsum(self.unbroken & (self._sites_blocking(blocked) == 1)))
+            alone = np.append(0, np.cumsum(self._open & (self._sites_blocking(blocked) == 1)))
             gain = np.bincount(site, alone[stop] - alone[first])
             touched = np.bincount(site, stop - first)  # Decides where sites share a gap, and none gains alone.
             best = int(np.lexsort((-touched, -gain))[0])
@@ -84,6 +87,11 @@ class Windows:
         while len(worst) > 1 and 0 < worst[-1][1] == worst[-2][1]:
             worst.pop()
         return worst
+
+    @cached_property
+    def _open(self) -> NDArray[np.bool_]:
+        """Those that only the sites' gaps can leave out."""
+        return self.unbroken & ~self.without_demand
 
     def _sites_blocking(self, blocked: NDArray[np.int64]) -> NDArray[np.int64]:
         return runs_covering(blocked[:, 1], blocked[:, 2], len(self.unbroken))
@@ -112,24 +120,40 @@ def window_steps(data: Dataset, hours: Fraction) -> int:
     return steps
 
 
-def judged_windows(data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None) -> Windows:
+def judged_windows(
+    data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None, demand: Demand | None = None
+) -> Windows:
     """As `windows_of`, and refused if none can be judged."""
-    windows = windows_of(data, hours, sites)
+    windows = windows_of(data, hours, sites, demand)
     if windows.count == 0:
         remedy = "A shorter δ may also help." if windows.shorter_would_help else "The sites’ records hardly overlap."
-        if sites is None and len(data.regions) > 2:
+        if windows.without_demand.any() and windows_of(data, hours, sites).count:
+            remedy = "Give a demand that covers these times, or shorten δ."
+        elif sites is None and len(data.regions) > 2:
             remedy += " Curves can judge each region on its own gaps (gaps: own)."
         raise InputError(f"No {plain(hours)}-hour window can be judged. {left_out_note(data, windows)} {remedy}")
     return windows
 
 
-@cached(
-    LRUCache(128),
-    key=lambda data, hours, sites=None: (data.fingerprint, hours, None if sites is None else sites_key(sites)),
-    lock=Lock(),
-)
-def windows_of(data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None) -> Windows:
-    """The windows of `hours` under these sites' own gaps or, without `sites`, those common to all."""
+def _windows_key(
+    data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None, demand: Demand | None = None
+) -> tuple[object, ...]:
+    return data.fingerprint, hours, None if sites is None else sites_key(sites), demand.fingerprint if demand else None
+
+
+@cached(LRUCache(128), key=_windows_key, lock=Lock())
+def windows_of(
+    data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None, demand: Demand | None = None
+) -> Windows:
+    """The windows of `hours` under these sites' own gaps or, without `sites`, those common to all.
+
+    `demand` is one that the threshold follows, so that its gaps count too.
+    """
+    if demand:
+        windows = windows_of(data, hours, sites)
+        unknown = np.append(0, np.cumsum(np.isnan(demand.mw)))
+        touch_gap = unknown[windows.length :] > unknown[: -windows.length]
+        return replace(windows, without_demand=windows.unbroken & touch_gap)
     if sites is None:
         return _common_windows(data, hours)
     common = windows_of(data, hours)
@@ -152,12 +176,15 @@ def _common_windows(data: Dataset, hours: Fraction) -> Windows:
     previous_stop = np.where(np.diff(site, prepend=-1) == 0, np.roll(gap_stop, 1), 0)
     first, stop = np.maximum(gap_start - length + 1, previous_stop), np.minimum(gap_stop, total)
     matters = wanted_before[stop] > wanted_before[np.minimum(first, stop)]
-    return Windows(length, int(wanted.sum()), unbroken & wanted, np.column_stack([site, first, stop])[matters])
+    blocked = np.column_stack([site, first, stop])[matters]
+    return Windows(length, int(wanted.sum()), unbroken & wanted, blocked, np.zeros(total, bool))
 
 
-def can_judge(data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None) -> bool:
+def can_judge(
+    data: Dataset, hours: Fraction, sites: NDArray[np.intp] | None = None, demand: Demand | None = None
+) -> bool:
     try:
-        judged_windows(data, hours, sites)
+        judged_windows(data, hours, sites, demand)
     except InputError:
         return False
     return True
@@ -169,6 +196,7 @@ def left_out_note(data: Dataset, windows: Windows) -> str:
         return f"Judged on {counted(windows.count, 'window')}; none is left out."
     causes = [
         ("touching a gap in the data", len(windows.blocked)),
+        ("touching a gap in the demand", windows.without_demand.any()),
         ("spanning a break in time", windows.unbroken.sum() < windows.wanted),
     ]
     cause = " or ".join(words for words, applies in causes if applies)
@@ -177,6 +205,8 @@ def left_out_note(data: Dataset, windows: Windows) -> str:
         return note
     names = listing(data.sites.index[site] for site, _ in windows.worst_sites)
     restored = windows.worst_sites[-1][1]
+    if restored == 0 and windows.without_demand.any():
+        return f"{note} Dropping a few sites restores none."
     if restored == 0:
         return f"{note} Many sites share the gaps, so dropping a few restores none; the longest are at {names}."
     return f"{note} Dropping {names} would restore {restored:,}."

@@ -33,5 +33,22 @@ def file_stem(study: Study, subject: str, reads: Collection[str] = ("delta", "al
     parts = ["critwin", "synthetic" * provenance.synthetic, slug(provenance.name), subject]
     parts += [slug(settings.region)] * ("region" in reads and settings.region != ALL)
     parts += [slug(text) for name, text in options_in_use(settings).items() if name in reads]
+    if settings.follows_demand and "threshold" in reads:
+        parts += _demand_parts(study, reads)
     parts += [name + value.replace(".", "p") for name, value in values.items() if name in reads]
     return "_".join(filter(None, parts)).encode()[:_LONGEST_BYTES].decode(errors="ignore")
+
+
+def _demand_parts(study: Study, reads: Collection[str]) -> list[str]:
+    settings, demand = study.settings, study.demand
+    name = slug(demand.name)
+    # Apart from the name, which may be cut short.
+    marks = {"synthetic": demand.synthetic, "repeated": demand.repeated}
+    parts = ["-".join([name, *(mark for mark, applies in marks.items() if applies and mark not in name)])]
+    if "n" in reads:
+        parts.append(f"n{study.demand_threshold.share.n}")
+    if settings.max_mw is not None:
+        parts.append(f"max{plain(settings.max_mw)}mw")
+    elif settings.density is not None:
+        parts.append(f"density{plain(settings.density)}")
+    return [part.replace(".", "p") for part in parts]

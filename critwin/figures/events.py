@@ -132,12 +132,13 @@ def event_course(
     time: pd.DatetimeIndex,
     outputs: Mapping[str, tuple[NDArray[np.float64], str]],
     span: tuple[pd.Timestamp, pd.Timestamp],
-    alpha: float,
+    alpha: float | NDArray[np.float64],
 ) -> Figure:
-    """Each set's mean capacity factor, with its colour, around the event in `span`."""
+    """Each set's mean capacity factor, with its colour, around the event in `span`. `alpha` may vary with time."""
     series = pd.DataFrame({name: values for name, (values, _) in outputs.items()}, time)
+    thresholds = pd.Series(alpha, time)
     if is_long := len(time) > _MOST_POINTS and time[-1] - time[0] > pd.Timedelta(days=30):
-        series = series.resample("D").mean()
+        series, thresholds = series.resample("D").mean(), thresholds.resample("D").mean()
     stamps = np.datetime_as_string(series.index.to_numpy(), "s").tolist()
     traces = [
         {
@@ -151,15 +152,21 @@ def event_course(
         for name, (_, colour) in outputs.items()
     ]
     shade = {"type": "rect", "x0": str(span[0]), "x1": str(span[1]), "y0": 0, "y1": 1, "yref": "paper"}
-    level = {"type": "line", "x0": 0, "x1": 1, "xref": "paper", "y0": alpha, "y1": alpha}
+    shapes = [shade | {"fillcolor": tint(MUTED, 0.12), "line": {"width": 0}, "layer": "below"}]
+    dashed, labels = {"color": MUTED, "width": 1, "dash": "dash"}, []
+    if isinstance(alpha, float):
+        shapes.append({"type": "line", "x0": 0, "x1": 1, "xref": "paper", "y0": alpha, "y1": alpha, "line": dashed})
+        labels.append(note("α", 1, alpha, yref="y", xanchor="left", font={"color": MUTED, "size": 13}))
+    else:
+        values = thresholds.to_numpy().round(4)
+        traces.append(
+            {"type": "scatter", "mode": "lines", "name": "Threshold", "x": stamps, "y": values, "line": dashed}
+        )
     return figure(
         traces,
         xaxis=axis("Time, UTC (the event is shaded)", type="date", hoverformat="%-d %b %Y %H:%M"),
         yaxis=share_axis("Mean capacity factor" + ", by day" * is_long, range=[0, 1.02]),
-        shapes=[
-            shade | {"fillcolor": tint(MUTED, 0.12), "line": {"width": 0}, "layer": "below"},
-            level | {"line": {"color": MUTED, "width": 1, "dash": "dash"}},
-        ],
-        annotations=[note("α", 1, alpha, yref="y", xanchor="left", font={"color": MUTED, "size": 13})],
+        shapes=shapes,
+        annotations=labels,
         hovermode="x unified",
     )

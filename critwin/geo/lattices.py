@@ -29,7 +29,7 @@ class CellSize(NamedTuple):
         """Whether each of these cells shares a side with another."""
         row_length = round(720 / self.width)
         cells = np.rint((lat - lat[0]) / self.height) * row_length + np.rint((lon - lon[0]) / self.width)
-        return np.isin(cells[:, None] + [1, -1, row_length, -row_length], cells).any(axis=1)
+        return np.logical_or.reduce([np.isin(cells + step, cells) for step in (1, -1, row_length, -row_length)])
 
 
 def lattice(degrees: NDArray[np.float64], fewest_lines: int = 3) -> tuple[NDArray[np.float64], NDArray[np.intp]] | None:

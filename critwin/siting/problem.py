@@ -32,7 +32,8 @@ class Problem:
 
     @classmethod
     def of(cls, data: Dataset, criterion: Criterion, beta: Fraction, request: Request) -> "Problem":
-        windows, constraints = judged_windows(data, criterion.delta), constraints_for(data, request)
+        windows = judged_windows(data, criterion.delta, demand=criterion.demand)
+        constraints = constraints_for(data, request)
         return cls(data, window_mask(data, criterion, windows), beta, constraints)
 
     @property

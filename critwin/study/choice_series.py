@@ -23,7 +23,7 @@ from critwin.siting.rules import constraints_for
 from critwin.siting.solve import tradeoff
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.periods import years_text
-from critwin.study.settings import SITING_SETTINGS
+from critwin.study.settings import DEMAND_SETTINGS, SITING_SETTINGS
 from critwin.study.study import Study
 from critwin.support.byte_cache import byte_cache
 
@@ -213,7 +213,10 @@ def _choose_once(study: Study, report: OnProgress) -> Tradeoff:
 
 
 def _key(series: Series, study: Study) -> str:
-    data, settings = study.data, study.settings.query(SERIES_READS[series])
+    data = study.data
+    settings = study.settings.query(name for name in SERIES_READS[series] if name not in DEMAND_SETTINGS)
+    if study.settings.follows_demand:
+        settings += f" {study.demand_threshold.share.key}"
     return f"{__version__} {_CACHE_VERSION} {series.__name__} {data.fingerprint} {data.sites_fingerprint} {settings}"
 
 

@@ -14,7 +14,7 @@ from critwin.compute.gamma import GammaCurve, critical_together
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.compute.seasons import Season, record_years, season_of
 from critwin.compute.sweep import curves_over
-from critwin.compute.thresholds import site_alphas
+from critwin.compute.thresholds import mean_threshold
 from critwin.compute.windows import Windows, can_judge, judged_windows, step_in_hours, windows_of
 from critwin.compute.yearly import Yearly, yearly
 from critwin.dataset.site_runs import sites_in
@@ -47,7 +47,7 @@ class Fleet:
 
     @property
     def windows(self) -> Windows:
-        return judged_windows(self.study.data, self.study.settings.delta, self.sites)
+        return judged_windows(self.study.data, self.study.settings.delta, self.sites, self.study.followed_demand)
 
     @cached_property
     def critical(self) -> NDArray[np.bool_]:
@@ -55,9 +55,9 @@ class Fleet:
         return critical_together(self._mask, self.sites, self.study.settings.beta)
 
     @cached_property
-    def alpha(self) -> float:
-        """The mean of the sites' thresholds."""
-        return float(site_alphas(self.study.data, self.study.criterion, self.windows)[self.sites].mean())
+    def alpha(self) -> float | NDArray[np.float64]:
+        """The mean of the sites' thresholds: at each time step, if they follow demand."""
+        return mean_threshold(self.study.data, self.study.criterion, self.windows, self.sites)
 
     @cached_property
     def season(self) -> Season:
@@ -93,7 +93,8 @@ class Fleet:
         """From one time step to 30 days, as far as the data allows."""
         data, step = self.study.data, step_in_hours(self.study.data)
         lengths = sorted({max(1, round(hours / step)) * step for hours in _SWEEP_HOURS})
-        return [hours for hours in lengths if can_judge(data, hours, self.sites)] or [self.study.settings.delta]
+        judged = [hours for hours in lengths if can_judge(data, hours, self.sites, self.study.followed_demand)]
+        return judged or [self.study.settings.delta]
 
     def sweep(self, deltas: Sequence[Fraction], alphas: Sequence[Fraction]) -> list[list[GammaCurve]]:
         if not self.study.settings.uses_alpha and len(alphas) > 1:

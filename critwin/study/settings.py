@@ -10,6 +10,7 @@ from urllib.parse import parse_qs, urlencode
 from critwin import paper
 from critwin.compute.criterion import (
     COLUMN,
+    DEMAND,
     FIXED,
     SITE_MEAN,
     SITE_QUANTILE,
@@ -28,6 +29,7 @@ from critwin.support.values import as_hours, as_megawatts, plain
 
 __all__ = [
     "CURVE_SETTINGS",
+    "DEMAND_SETTINGS",
     "FIELDS",
     "FLEET_SETTINGS",
     "PERIOD_SETTINGS",
@@ -41,13 +43,15 @@ __all__ = [
 
 PERIOD_SETTINGS = ("drop", "years", "months", "year_start")
 """What narrows the data set itself."""
-WINDOW_SETTINGS = ("delta", "alpha", *PERIOD_SETTINGS, "measure", "threshold")
-"""What a window mask depends on."""
+DEMAND_SETTINGS = ("demand", "max_mw", "density")
+"""The demand, and the sites' potentials."""
+WINDOW_SETTINGS = ("delta", "alpha", *PERIOD_SETTINGS, "measure", "threshold", *DEMAND_SETTINGS, "n", "quota")
+"""What a window mask depends on: the last five only where the threshold follows demand."""
 CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by", "gaps")
 """What the Γ curves depend on."""
 FLEET_SETTINGS = (*WINDOW_SETTINGS, "beta", "group", "by", "region")
 """What the events, years and heat map of a region depend on."""
-_RULES = ("n", "region", "group", "quota", "include", "exclude", "spacing", "floor")
+_RULES = ("region", "group", "include", "exclude", "spacing", "floor")
 SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "seed")
 """What a choice of sites depends on."""
 REPORT_SETTINGS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
@@ -89,7 +93,11 @@ def _only_years(years: frozenset[int]) -> str:
 
 
 def _threshold_text(threshold: str) -> str:
-    kinds = {SITE_MEAN: "α of each site’s mean", SITE_QUANTILE: "α as each site’s quantile"}
+    kinds = {
+        SITE_MEAN: "α of each site’s mean",
+        SITE_QUANTILE: "α as each site’s quantile",
+        DEMAND: "α of each site’s share of demand",
+    }
     return kinds.get(threshold, f"α from “{threshold.removeprefix(COLUMN)}”")
 
 
@@ -135,8 +143,9 @@ class Settings:
         FIXED,
         as_threshold,
         "KIND",
-        "α as a share of capacity (fixed, the default), of each site's mean (site-mean) or of its windows "
-        "(site-quantile); or column:NAME, from the site table",
+        "α as a share of capacity (fixed, the default), of each site's mean (site-mean), of its windows "
+        "(site-quantile) or of the demand over n, with the site at its potential (demand); "
+        "or column:NAME, from the site table",
         describe=_threshold_text,
     )
     by: str = option("region", help="what the curves are of (default: region)", choices=("region", "technology"))
@@ -150,7 +159,13 @@ class Settings:
         (), Group.of, "NAME=SITES", "a region of your own, such as Coast=A1,A4..A9", repeats=True
     )
 
-    n: int | None = option(None, whole_number(1), "N", "how many sites to choose", label="The number of sites")
+    n: int | None = option(
+        None,
+        whole_number(1),
+        "N",
+        "how many sites to choose, which share the demand in --threshold demand",
+        label="The number of sites",
+    )
     region: str = option("all", str, "NAME", "keep to one region, technology or group")
     quota: tuple[Quota, ...] = option(
         (), Quota.of, "REGION=N", "a region's sites: France=3, 'France>=3' or 'France<=3'", repeats=True
@@ -191,6 +206,17 @@ class Settings:
     @property
     def uses_alpha(self) -> bool:
         return not self.threshold.startswith(COLUMN)
+
+    @property
+    def follows_demand(self) -> bool:
+        return self.threshold == DEMAND
+
+    @property
+    def sites_asked(self) -> int | None:
+        """`n`, or else the sum of the quotas if all are exact."""
+        if self.n is None and all(quota.relation == "=" for quota in self.quota):
+            return sum(quota.count for quota in self.quota) or None
+        return self.n
 
     @property
     def request(self) -> Request:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from critwin import paper
-from critwin.compute.criterion import COLUMN, FIXED, Criterion, percentile_of
+from critwin.compute.criterion import COLUMN, DEMAND, FIXED, Criterion, percentile_of
 from critwin.compute.gamma import GammaCurve, gamma_curve
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.compute.windows import Windows, judged_windows, step_in_hours, windows_of
@@ -20,6 +20,7 @@ from critwin.siting.common_steps import at_common_steps
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
 from critwin.siting.rules import constraints_for
+from critwin.study.demand_threshold import DemandThreshold
 from critwin.study.selection import listed_alphas, narrowed
 from critwin.study.settings import Settings
 from critwin.support.workload import HeavyWorkError
@@ -30,6 +31,7 @@ NO_DEMAND = (
     "This needs a demand, and the data set has none. Give a flat one such as 500MW, or a file: with --demand, as "
     "demand= in critwin.load, or on the Data tab."
 )
+_flat_demand = lru_cache(8)(Demand.flat)  # Caches hold on to criteria, which should share their demand's values.
 
 
 @dataclass(frozen=True)
@@ -45,14 +47,25 @@ class Study:
     @cached_property
     def demand(self) -> Demand:
         if self.settings.demand is not None:
-            return Demand.flat(self.settings.demand, self.whole.n_steps)
+            return _flat_demand(self.settings.demand, self.whole.n_steps)
         if self.whole.demand is None:
             raise InputError(NO_DEMAND)
         return self.whole.demand
 
+    @property
+    def followed_demand(self) -> Demand | None:
+        """The demand, if the threshold follows it."""
+        return self.demand if self.settings.follows_demand else None
+
+    @cached_property
+    def demand_threshold(self) -> DemandThreshold:
+        return DemandThreshold.of(self.data, self.settings, self.demand)
+
     @cached_property
     def criterion(self) -> Criterion:
         settings, percentile = self.settings, percentile_of(self.settings.measure)
+        if settings.follows_demand:
+            return Criterion(settings.delta, settings.alpha, percentile, DEMAND, share=self.demand_threshold.share)
         if settings.uses_alpha:
             return Criterion(settings.delta, settings.alpha, percentile, settings.threshold)
         listed = listed_alphas(self.data, settings.threshold.removeprefix(COLUMN))
@@ -61,7 +74,11 @@ class Study:
     @property
     def windows(self) -> Windows:
         """Those common to all sites, on which sites are chosen and compared."""
-        return judged_windows(self.data, self.settings.delta)
+        return judged_windows(self.data, self.settings.delta, demand=self.followed_demand)
+
+    def own_windows(self, sites: NDArray[np.intp] | None) -> Windows:
+        """Those under these sites' gaps, or under all sites'. Perhaps none is judged."""
+        return windows_of(self.data, self.settings.delta, sites, self.followed_demand)
 
     @property
     def mask(self) -> WindowMask:
@@ -106,10 +123,10 @@ class Study:
 
     def curve_windows(self, region: str) -> Windows:
         """Perhaps none is judged."""
-        return windows_of(self.data, self.settings.delta, self._gaps_that_count(region))
+        return self.own_windows(self._gaps_that_count(region))
 
     def curve(self, region: str) -> GammaCurve:
-        windows = judged_windows(self.data, self.settings.delta, self._gaps_that_count(region))
+        windows = judged_windows(self.data, self.settings.delta, self._gaps_that_count(region), self.followed_demand)
         return gamma_curve(self.data, self.criterion, windows, self.data.region_sites(region))
 
     def _gaps_that_count(self, region: str) -> NDArray[np.intp] | None:
@@ -174,6 +191,8 @@ def _check(study: Study, changed: set[str]) -> None:
     if changed & {"floor", "spacing"}:
         highest_yield(rules)
     if changed & {"delta", "years", "months", "year_start", "threshold", "by"}:
+        if study.settings.follows_demand:  # It stays, so that the sidebar offers boxes for whatever it lacks.
+            study = study.at(threshold=FIXED)
         _ = study.criterion, study.regions
         if not windows_of(study.data, study.settings.delta).unbroken.any():  # Gaps alone may spare some regions.
             _ = study.windows

@@ -1,4 +1,4 @@
-"""The notice that a threshold is so high that Γ says nothing of droughts."""
+"""The notice that a threshold is so high that Γ says nothing of droughts or, from demand, is next to nothing."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,11 +12,12 @@ from critwin.siting.tradeoff import Tradeoff
 from critwin.study.fleet import Fleet
 from critwin.study.study import Study
 from critwin.study.wording import share_text, sites_text
-from critwin.support.values import listing, percent
+from critwin.support.values import counted, listing, percent
 
 __all__ = ["choice_notice", "fleet_notice", "regions_notice", "thresholds_notice"]
 
 _TIE = 1e-9
+_NEXT_TO_NOTHING = 0.01
 _SO = "so Γ describes their usual weather, not droughts."
 
 
@@ -39,6 +40,13 @@ def thresholds_notice(study: Study, pairs: Sequence[Tradeoff]) -> str:
     if not study.settings.uses_alpha:
         return choice_notice(study, pairs[0].min_gamma)
     by_alpha = zip(study.settings.alphas, pairs, strict=False)
+    if study.settings.follows_demand:
+        notices = {alpha: choice_notice(study.at(alpha=alpha), pair.min_gamma) for alpha, pair in by_alpha}
+        odd = [alpha for alpha, notice in notices.items() if notice]
+        if not odd:
+            return ""
+        others = f" It is also out of scale at α = {listing(map(share_text, odd[1:]))}." if odd[1:] else ""
+        return f"At α = {share_text(odd[0])}: {notices[odd[0]]}{others}"
     high = [share_text(alpha) for alpha, pair in by_alpha if choice_notice(study.at(alpha=alpha), pair.min_gamma)]
     return f"At α = {listing(high)}, Γ describes the chosen sites’ usual weather, not droughts." if high else ""
 
@@ -46,6 +54,8 @@ def thresholds_notice(study: Study, pairs: Sequence[Tradeoff]) -> str:
 def _notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.intp]]) -> str:
     """Empty where it is not needed. `sets` are by what a sentence calls them."""
     settings, criterion = study.settings, study.criterion
+    if settings.follows_demand:
+        return _demand_notice(study, data, sets)
     # A high percentile can be rarely under a threshold that the mean is usually under.
     if settings.threshold == SITE_MEAN or 2 * (criterion.percentile or 0) > 1:
         return ""
@@ -57,3 +67,29 @@ def _notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.intp]]) -
     below = [f"{name} ({percent(mean)})" for name, mean in means.items() if thresholds[sets[name]].mean() > mean + _TIE]
     subject = "α is" if settings.uses_alpha else "The thresholds are"
     return f"{subject} above the mean capacity factor of {listing(below, 3)}, {_SO}" if below else ""
+
+
+def _demand_notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.intp]]) -> str:
+    """Where the sites' potentials are out of scale with their share of the demand."""
+    share, alpha = study.demand_threshold.share, study.settings.alpha
+    thresholds = share.mw(alpha)[data.counted]
+    thresholds = thresholds[~np.isnan(thresholds)]
+    if alpha == 0 or len(thresholds) == 0:
+        return ""
+    usual, potentials = thresholds.mean(), share.potentials
+    amount = f"{usual:,.0f}" if usual >= 100 else f"{usual:.3g}"
+    subject = f"The threshold, α of the demand over {counted(share.n, 'site')}, averages {amount} MW."
+    lower = "Lower α or the demand, or raise the number of sites or the most per site."
+    if names := [name for name, sites in sets.items() if potentials[sites].max() <= thresholds.min()]:
+        return f"{subject} None of {listing(names, 3)} has a potential above it, so every window is critical. {lower}"
+    is_below = potentials * data.mean_capacity_factors < usual * (1 - _TIE)
+    is_high_percentile = 2 * (study.criterion.percentile or 0) > 1
+    if not is_high_percentile and (names := [name for name, sites in sets.items() if is_below[sites].mean() > 0.5]):
+        return f"{subject} Most of {listing(names, 3)} average less at their potential, {_SO} {lower}"
+    is_vast = _NEXT_TO_NOTHING * potentials > usual
+    if names := [name for name, sites in sets.items() if is_vast[sites].mean() > 0.5]:
+        return (
+            f"{subject} That is under {_NEXT_TO_NOTHING:.0%} of the potential of most of {listing(names, 3)}, so only "
+            "windows with next to no output are critical. Raise α, or lower the number of sites or the most per site."
+        )
+    return ""

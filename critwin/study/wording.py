@@ -3,12 +3,14 @@
 from collections.abc import Collection
 from datetime import datetime
 from fractions import Fraction
+from typing import Any
 
 from critwin.compute.criterion import FIXED, SITE_MEAN, SITE_QUANTILE, measure_text
 from critwin.compute.windows import Windows
 from critwin.dataset import ALL, Dataset
 from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.study.settings import FIELDS, WINDOW_SETTINGS, Settings
+from critwin.study.study import Study
 from critwin.support.values import counted, listing, percent, plain
 
 __all__ = [
@@ -19,18 +21,21 @@ __all__ = [
     "critical_when",
     "data_summary",
     "day_text",
+    "demand_fields",
     "hours_text",
     "iso_time",
     "left_out_sentence",
     "low_output",
     "options_in_use",
     "origin",
+    "potential_note",
     "region_label",
     "sentences",
     "settings_text",
     "share_text",
     "sites_text",
     "step_text",
+    "study_text",
     "windows_text",
 ]
 
@@ -56,17 +61,19 @@ def windows_text(settings: Settings) -> str:
     return f"{float(settings.delta):g}-hour windows"
 
 
-def critical_when(settings: Settings, n_sites: int, sites: str) -> str:
+def critical_when(study: Study, n_sites: int, sites: str) -> str:
     """Such as "at least 80% of France's sites average 35% of capacity or less"."""
+    settings = study.settings
     one = n_sites == 1 and settings.beta > 0
     how_many = "all" if settings.beta == 1 else f"at least {share_text(settings.beta)}"
     single = "this site" if sites == "these sites" else sites.removesuffix("s")
     subject = single if one else f"{how_many} of {sites}"
-    return f"{subject} {low_output(settings, one)}"
+    return f"{subject} {low_output(study, one)}"
 
 
-def low_output(settings: Settings, one: bool = False) -> str:
+def low_output(study: Study, one: bool = False) -> str:
     """Such as "average 35% of capacity or less", of `one` site or several."""
+    settings = study.settings
     alpha, their, measure = share_text(settings.alpha), "its" if one else "their", measure_text(settings.measure)
     if settings.threshold == SITE_QUANTILE:
         return f"{'is' if one else 'are'} in {their} lowest {alpha} of windows" + f", by the {measure}" * (
@@ -74,7 +81,33 @@ def low_output(settings: Settings, one: bool = False) -> str:
         )
     limits = {FIXED: f"{alpha} of capacity", SITE_MEAN: f"{alpha} of {their} own mean"}
     verb = "average" + "s" * one if measure == "mean" else f"{'has' if one else 'have'} a {measure} of"
+    if settings.follows_demand:
+        return f"{verb} {alpha} or less of {their} share of demand when built to {their} potential ({_sharing(study)})"
     return f"{verb} {limits.get(settings.threshold, f'{their} own threshold')} or less"
+
+
+def _sharing(study: Study, is_n_varied: bool = False) -> str:
+    """Such as "a flat 500 MW; shared by 5 sites"."""
+    n = study.settings.sites_asked
+    sites = counted(n, "site") if n else f"the data set’s {counted(study.data.n_sites, 'site')}"
+    return f"{study.demand.label}; shared by {'the sites chosen' if is_n_varied else sites}"
+
+
+def potential_note(study: Study) -> str:
+    """What a threshold from demand assumes of the sites' potentials, if anything."""
+    return study.demand_threshold.note if study.settings.follows_demand else ""
+
+
+def demand_fields(study: Study) -> dict[str, Any]:
+    """What a result in JSON or in `attrs` says of a threshold from demand; nothing under any other."""
+    if not study.settings.follows_demand:
+        return {}
+    return {
+        "demand": study.demand.label,
+        "demand_synthetic": study.demand.synthetic,
+        "demand_shared_by": study.demand_threshold.share.n,
+        "potential_note": potential_note(study),
+    }
 
 
 def options_in_use(settings: Settings) -> dict[str, str]:
@@ -93,6 +126,7 @@ def left_out_sentence(windows: Windows, others_have_gaps: bool = False) -> str:
     remedies = {
         "judge each region on its own gaps": others_have_gaps,
         "drop the gappiest sites": any(restored for _, restored in windows.worst_sites),
+        "give a demand without gaps": windows.without_demand.any(),
         "shorten δ": windows.shorter_would_help,
     }
     helpful = [remedy for remedy, helps in remedies.items() if helps]
@@ -108,15 +142,16 @@ def sentences(*texts: str) -> str:
 
 def settings_text(settings: Settings, names: Collection[str] = (*WINDOW_SETTINGS, "beta")) -> str:
     """Those of the named settings that a reader needs to make sense of a result."""
+    is_choice = "method" in names  # Other results read the number of sites only for a threshold from demand.
     texts = {
         "delta": f"δ = {float(settings.delta):g} h",
         "alpha": f"α = {share_text(settings.alpha)}" if settings.uses_alpha else "",
         "beta": f"β = {share_text(settings.beta)}",
         **options_in_use(settings),
         "drop": f"without {listing(settings.drop, 3)}" if settings.drop else "",
-        "n": counted(settings.n, "site") if settings.n else "",
-        "region": "" if settings.region == ALL else f"{'from ' if 'n' in names else ''}{settings.region}",
-        "quota": listing(map(str, settings.quota)),
+        "n": counted(settings.n, "site") if settings.n and is_choice else "",
+        "region": "" if settings.region == ALL else f"{'from ' if is_choice and 'n' in names else ''}{settings.region}",
+        "quota": listing(map(str, settings.quota)) if is_choice else "",
         "include": f"with {listing(settings.include, 3)}" if settings.include else "",
         "exclude": f"not {listing(settings.exclude, 3)}" if settings.exclude else "",
         "spacing": f"{plain(settings.spacing)} km apart" if settings.spacing else "",
@@ -124,6 +159,19 @@ def settings_text(settings: Settings, names: Collection[str] = (*WINDOW_SETTINGS
         "method": f"method {settings.method}",
     }
     return " · ".join(text for name, text in texts.items() if text and name in names)
+
+
+def study_text(study: Study, names: Collection[str] = (*WINDOW_SETTINGS, "beta")) -> str:
+    """As `settings_text`, with the demand and the potentials where the threshold follows them."""
+    settings = study.settings
+    texts = [settings_text(settings, names)]
+    if settings.follows_demand and "threshold" in names:
+        texts.append(f"demand: {_sharing(study, is_n_varied='n' not in names)}")
+        if settings.max_mw is not None:
+            texts.append(f"{settings.max_mw:,.10g} MW per site without a limit of its own")
+        elif settings.density is not None:
+            texts.append(f"{plain(settings.density)} MW/km²")
+    return " · ".join(texts)
 
 
 def sites_text(region: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from critwin import paper
-from critwin.compute.windows import can_judge, windows_of
+from critwin.compute.windows import can_judge
 from critwin.dataset import ALL
 from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.export.tables import Column, Table, count_column, share_column
@@ -18,6 +18,7 @@ from critwin.study.usual_weather import regions_notice
 from critwin.study.wording import (
     critical_when,
     left_out_sentence,
+    potential_note,
     region_label,
     sentences,
     settings_text,
@@ -81,13 +82,14 @@ def curves_view(study: Study) -> CurvesView:
     return CurvesView(
         sentences(
             f"In {percent(curves[first].gamma(settings.beta))} of {windows_text(settings)}, "
-            f"{critical_when(settings, curves[first].n_sites, sites)}.",
+            f"{critical_when(study, curves[first].n_sites, sites)}.",
             left_out,
         ),
         sentences(
             f"{'The first' if left_out else 'That'} share of windows is the criticality index, Γ.",
             f"It is {listing(elsewhere)}." if elsewhere else "",
             f"Gaps leave no window for: {listing(unjudged)}." if unjudged else "",
+            potential_note(study),
             published_hidden(study),
         ),
         regions_notice(study),
@@ -140,10 +142,13 @@ def window_lengths_view(study: Study) -> WindowLengthsView:
     """The paper's window lengths, as far as the data allows them; else the chosen one."""
     regions, own = study.with_windows(study.regions), study.settings.gaps == "own"
     judges = [study.data.region_sites(region) for region in regions] if own else [None]
-    lengths = [hours for hours in paper.DELTAS if all(can_judge(study.data, hours, sites) for sites in judges)]
+    data, demand = study.data, study.followed_demand
+    lengths = [hours for hours in paper.DELTAS if all(can_judge(data, hours, sites, demand) for sites in judges)]
     lengths = lengths or [study.settings.delta]
     curves = {region: {hours: study.at(delta=hours).curve(region) for hours in lengths} for region in regions}
-    most_left_out = {hours: max(windows_of(study.data, hours, sites).left_out for sites in judges) for hours in lengths}
+    most_left_out = {
+        hours: max(study.at(delta=hours).own_windows(sites).left_out for sites in judges) for hours in lengths
+    }
     left_out = [f"{count:,} at {hours} h" for hours, count in most_left_out.items() if count]
     absent = [str(hours) for hours in paper.DELTAS if hours not in lengths]
     detail = f"Γ at {settings_text(study.settings, ('alpha', 'threshold'))}, in the paper’s layout."

@@ -18,7 +18,7 @@ from critwin.siting.tradeoff import Tradeoff
 from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.usual_weather import choice_notice
-from critwin.study.wording import YIELD_SET, critical_when, left_out_sentence, sentences, windows_text
+from critwin.study.wording import YIELD_SET, critical_when, left_out_sentence, potential_note, sentences, windows_text
 from critwin.support.values import counted, percent
 from critwin.views.parts import Action, Caption, Exhibit, Stat, critical_count, published_hidden, site_rows, sites_map
 
@@ -47,7 +47,7 @@ def deployment_view(study: Study, pairs: Sequence[Tradeoff]) -> DeploymentView:
     caption = Caption(study, SITING_SETTINGS)
     return DeploymentView(
         deployment_sentence(study, pair.min_gamma),
-        sentences(choice_notice(study, pair.min_gamma), published_hidden(study)),
+        sentences(choice_notice(study, pair.min_gamma), potential_note(study), published_hidden(study)),
         deployment_stats(study, pair),
         sites_map(caption, _marks(study, pair), "Where to build", "chosen-sites-map"),
         Exhibit(chosen_sites_table(study, pair.min_gamma), "Chosen sites", "chosen-sites", caption),
@@ -90,7 +90,7 @@ def deployment_sentence(study: Study, result: SitingResult) -> str:
     n = len(result.sites)
     sites = "the chosen sites" if n == 1 else f"the {n:,} chosen sites"
     return sentences(
-        f"In {percent(result.gamma)} of {windows_text(study.settings)}, {critical_when(study.settings, n, sites)}.",
+        f"In {percent(result.gamma)} of {windows_text(study.settings)}, {critical_when(study, n, sites)}.",
         left_out_sentence(study.windows),
     )
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.events import Events, fleet_output
 from critwin.compute.seasons import months_of
+from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.names import slug
 from critwin.export.tables import Column, Table, number_column, share_column
@@ -28,6 +29,7 @@ from critwin.study.wording import (
     day_text,
     hours_text,
     left_out_sentence,
+    potential_note,
     region_label,
     sentences,
     sites_text,
@@ -49,7 +51,7 @@ __all__ = [
 ]
 
 EVENTS_EXPLAINED = (
-    "The deficit is the energy by which the sites’ mean output fell short of α, in full-load hours. "
+    "The deficit is the energy by which the sites’ mean output fell short of their threshold, in full-load hours. "
     "One that touches a gap, a cut or an end of the record lasted at least (≥) so long."
 )
 _MANY_CUT = 0.1
@@ -92,6 +94,7 @@ def events_view(study: Study, pairs: Sequence[Tradeoff]) -> EventsView:
     if needs_choice(study):
         caption = Caption(study, SITING_SETTINGS, f"events of {sites}", fleet.windows)
     calendar = event_calendar(study.data, events, fleet.windows.covered, colour)
+    gaps = "Their own gaps and the demand’s" if fleet.windows.without_demand.any() else "Their own gaps"
     returns = None
     if len(events):
         returns = Exhibit(return_periods(events, colour), "How rare long events are", "return-periods", caption)
@@ -99,8 +102,9 @@ def events_view(study: Study, pairs: Sequence[Tradeoff]) -> EventsView:
         events_sentence(fleet, sites),
         sentences(
             f"An event is an unbroken run of {windows_text(study.settings)} in which "
-            f"{critical_when(study.settings, len(fleet.sites), 'these sites')}.",
-            f"Their own gaps leave out {counted(fleet.windows.left_out, 'window')}." if fleet.windows.left_out else "",
+            f"{critical_when(study, len(fleet.sites), 'these sites')}.",
+            f"{gaps} leave out {counted(fleet.windows.left_out, 'window')}." if fleet.windows.left_out else "",
+            potential_note(study),
         ),
         fleet_notice(fleet, sites),
         [*region_choices(study, {"of": "region"}, pressed=of == "region"), *sets],
@@ -219,7 +223,10 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> OneEventView:
         YIELD_SET: (by_yield, YIELD),
         MIN_GAMMA_SET: (by_gamma, MIN_GAMMA),
     }
-    course = event_course(*_around(study, during, lines), (events.start[at], events.end[at]), fleet.alpha)
+    rows = _around(data, during)
+    outputs = {name: (fleet_output(data, sites, rows), colour) for name, (sites, colour) in lines.items()}
+    threshold = fleet.alpha if isinstance(fleet.alpha, float) else fleet.alpha[rows]
+    course = event_course(data.time[rows], outputs, (events.start[at], events.end[at]), threshold)
     return OneEventView(
         f"{'' if len(picked) else 'The longest: '}{_duration(events, at, starts=len(picked) > 0)} from "
         f"{day_text(events.start[at])}, at a mean capacity factor of {percent(events.mean_capacity_factor[at])}.",
@@ -234,12 +241,8 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> OneEventView:
     )
 
 
-def _around(
-    study: Study, during: slice, lines: dict[str, tuple[NDArray[np.intp], str]]
-) -> tuple[pd.DatetimeIndex, dict[str, tuple[NDArray[np.float64], str]]]:
-    """The times of the event and of a margin around it, and each line's output and colour."""
-    data = study.data
+def _around(data: Dataset, during: slice) -> slice:
+    """The steps of the event and of a margin around it."""
     margin = max(round(24 / data.step_hours), (during.stop - during.start) // 4) * data.step
     start, end = data.time[during.start] - margin, data.time[during.stop - 1] + margin
-    rows = slice(data.time.searchsorted(start), data.time.searchsorted(end, "right"))
-    return data.time[rows], {name: (fleet_output(data, sites, rows), colour) for name, (sites, colour) in lines.items()}
+    return slice(data.time.searchsorted(start), data.time.searchsorted(end, "right"))

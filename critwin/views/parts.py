@@ -17,7 +17,7 @@ from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.study import Study
-from critwin.study.wording import day_text, origin, region_label, settings_text
+from critwin.study.wording import day_text, origin, region_label, study_text
 from critwin.support.values import counted, percent
 
 __all__ = [
@@ -56,7 +56,7 @@ class Caption:
             (self.windows or self.study.windows).left_out if "delta" in self.stated and not differ_by_region else 0
         )
         remarks = "; ".join(filter(None, [self.about, f"{left_out:,} windows left out" if left_out else ""]))
-        return " · ".join(filter(None, [settings_text(self.study.settings, self.stated), remarks]))
+        return " · ".join(filter(None, [study_text(self.study, self.stated), remarks]))
 
     @property
     def source(self) -> str:

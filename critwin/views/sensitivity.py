@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from critwin.compute.criterion import SITE_QUANTILE
+from critwin.compute.criterion import DEMAND, SITE_QUANTILE
 from critwin.compute.intervals import FEWEST_YEARS, years_held
 from critwin.compute.yearly import Yearly
 from critwin.errors import InputError
@@ -24,7 +24,8 @@ from critwin.views.parts import Action, Caption, SeriesView, colours_of, region_
 __all__ = ["YearsView", "heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
 
 _INTERVAL_DECIMALS = 6
-_MOST_VALUES_TO_BISECT = 10_000_000
+_SLOW_WITH_PERCENTILE = {SITE_QUANTILE: "a quantile for each site", DEMAND: "a threshold from demand"}
+_MOST_VALUES_IF_SLOW = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,10 @@ class YearsView:
 def heat_view(study: Study) -> SeriesView:
     settings, fleet = study.settings, Fleet.of_region(study, study.settings.region)
     deltas = fleet.sweep_deltas()
-    is_bisected = settings.threshold == SITE_QUANTILE and settings.measure != "mean"
-    if is_bisected and study.data.levels.size > _MOST_VALUES_TO_BISECT:
+    is_slow = settings.threshold in _SLOW_WITH_PERCENTILE and settings.measure != "mean"
+    if is_slow and study.data.levels.size > _MOST_VALUES_IF_SLOW:
         raise InputError(
-            "A percentile with a quantile for each site takes too long to map here. "
+            f"A percentile with {_SLOW_WITH_PERCENTILE[settings.threshold]} takes too long to map here. "
             "Use the mean, or the command critwin sensitivity."
         )
     curves = fleet.sweep(deltas, SWEEP_ALPHAS)

@@ -23,7 +23,7 @@ from critwin.study.wording import region_label
 __all__ = ["Form", "dropdown", "segments", "switch", "text_box"]
 
 Changes = dict[str, list[str]]
-_CONTROLS = {"kind": ALL, "setting": ALL}
+_CONTROLS = {"kind": ALL, "setting": ALL, "place": ALL}
 
 
 class Form:
@@ -144,9 +144,12 @@ KINDS = {
 }
 
 
-def text_box(setting: str, kind: str = "text", placeholder: str = "") -> Component:
-    """Takes effect on Enter or on leaving it, so that half a number is never an error."""
-    return dcc.Input(id=_id(kind, setting), debounce=True, placeholder=placeholder, autoComplete="off")
+def text_box(setting: str, kind: str = "text", placeholder: str = "", place: str = "") -> Component:
+    """Takes effect on Enter or on leaving it, so that half a number is never an error.
+
+    A setting may have several boxes in a page, if each has a `place` of its own.
+    """
+    return dcc.Input(id=_id(kind, setting, place), debounce=True, placeholder=placeholder, autoComplete="off")
 
 
 def dropdown(setting: str, options: Mapping[str, str], kind: str = "text") -> Component:
@@ -161,9 +164,9 @@ def switch(setting: str, label: str) -> Component:
     return dcc.Checklist(_listed({"on": label}), [], id=_id("switch", setting), className="switch")
 
 
-def _id(kind: str, setting: str) -> dict[str, str]:
+def _id(kind: str, setting: str, place: str = "") -> dict[str, str]:
     """`kind` is a key of `KINDS`."""
-    return {"kind": kind, "setting": setting}
+    return {"kind": kind, "setting": setting, "place": place}
 
 
 def _listed(options: Mapping[str, str]) -> Any:
@@ -173,24 +176,26 @@ def _listed(options: Mapping[str, str]) -> Any:
 @callback(
     Output(_CONTROLS, "value"),
     Output("shown-values", "data"),
-    Output({"kind": "region", "setting": ALL}, "options"),
+    Output(_CONTROLS | {"kind": "region"}, "options"),
     Input(_CONTROLS, "value"),
     Input("link", "data"),
     State("shown-values", "data"),
 )
 def keep_in_step(values: list[Any], link: str, shown: dict[str, Any] | None) -> tuple[list[Any], dict[str, Any], Any]:
     """A control was edited if it no longer holds what this callback last gave it. A new one holds None."""
-    controls = [(each["id"]["kind"], each["id"]["setting"]) for each in ctx.inputs_list[0]]
+    ids = [each["id"] for each in ctx.inputs_list[0]]
+    controls = [(id["kind"], id["setting"]) for id in ids]
+    keys = ["{kind} {place} {setting}".format(**id) for id in ids]
     data = served().catalog.open(data_named(link_texts(link)))
     form = Form(link, default_settings(data).texts(), dict(zip(controls, values, strict=True)))
     changes: dict[str, list[str]] = {}
-    for (kind, setting), value in form.values.items():
-        if value is not None and value != (shown or {}).get(f"{kind} {setting}", value):
+    for key, (kind, setting), value in zip(keys, controls, values, strict=True):
+        if value is not None and value != (shown or {}).get(key, value):
             changes |= KINDS[kind].changes(form, setting, value)
             form.texts |= changes
     if changes:
         change_settings(changes)
-    wanted = {f"{kind} {setting}": KINDS[kind].value(form, setting) for kind, setting in controls}
+    wanted = {key: KINDS[kind].value(form, setting) for key, (kind, setting) in zip(keys, controls, strict=True)}
     regions = {region: region_label(region) for region in data.regions | data.groups}
     regions |= {name: name for name in (group.partition("=")[0] for group in form.texts["group"])}
     updates = [no_update if new == old else new for new, old in zip(wanted.values(), values, strict=True)]

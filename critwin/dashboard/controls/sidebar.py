@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, html, no_update
 from dash.development.base_component import Component
 
 from critwin import paper
-from critwin.compute.criterion import COLUMN, FIXED, SITE_MEAN, SITE_QUANTILE
+from critwin.compute.criterion import COLUMN, DEMAND, FIXED, SITE_MEAN, SITE_QUANTILE
 from critwin.dashboard.components import field
 from critwin.dashboard.controls.bound import Form, dropdown, switch, text_box
 from critwin.dashboard.controls.sliders import sliders
@@ -16,6 +17,7 @@ from critwin.figures.maps import has_map
 from critwin.siting.request import METHODS
 from critwin.study.periods import MONTHS
 from critwin.study.selection import threshold_columns
+from critwin.system.grid_cells import cell_areas
 
 __all__ = ["siting_controls", "window_controls"]
 
@@ -24,6 +26,7 @@ _THRESHOLDS = {
     FIXED: "share of capacity",
     SITE_MEAN: "share of each site’s mean",
     SITE_QUANTILE: "quantile of each site’s windows",
+    DEMAND: "share of demand per site",
 }
 _GAPS = {"common": "common to all sites", "own": "each region on its own gaps"}
 _RELATIONS = {"=": "exactly", ">=": "at least", "<=": "at most"}
@@ -38,6 +41,7 @@ def window_controls(data: Dataset) -> list[Component | None]:
         field("Judge a window by its", dropdown("measure", _MEASURES, "measure")),
         field("Percentile, 0 to 100", text_box("measure", "percentile"), "inline", id="percentile", hidden=True),
         field("α is a", dropdown("threshold", thresholds)),
+        *_demand_fields(data),
         field("Windows of the curves", dropdown("gaps", _GAPS)),
         field("Curves by", dropdown("by", {"region": "region", "technology": "technology"})) if data.groups else None,
     ]
@@ -75,12 +79,34 @@ def siting_controls(data: Dataset) -> Component:
     return html.Section(controls)
 
 
-@callback(Output({"holds": ALL}, "open"), Output("percentile", "hidden"), Input("link", "data"), State("start", "data"))
-def reveal_what_is_in_use(link: str, start: dict[str, Any]) -> tuple[list[Any], bool]:
+@callback(
+    Output({"holds": ALL}, "open"),
+    Output("percentile", "hidden"),
+    Output({"for-demand": ALL}, "hidden"),
+    Input("link", "data"),
+    State("start", "data"),
+)
+def reveal_what_is_in_use(link: str, start: dict[str, Any]) -> tuple[list[Any], bool, list[bool]]:
     form = Form(link, start["defaults"], {})
     in_use = {name for name, texts in form.texts.items() if texts != form.defaults.get(name)}
     opens = [True if in_use & set(each["id"]["holds"].split()) else no_update for each in ctx.outputs_list[0]]
-    return opens, not form.text("measure").startswith("p")
+    hide_demand = [form.text("threshold") != DEMAND] * len(ctx.outputs_list[2])
+    return opens, not form.text("measure").startswith("p"), hide_demand
+
+
+def _demand_fields(data: Dataset) -> list[Component]:
+    """What a threshold from demand needs."""
+    boxes = {
+        "Sites that share the demand": text_box("n", "count", "all", place=DEMAND),
+        "Flat demand, MW": text_box("demand", placeholder="data’s" if data.demand else "none", place=DEMAND),
+        "Most per site, MW": text_box("max_mw", placeholder="data’s", place=DEMAND),
+    }
+    if not np.isnan(cell_areas(data)).all():
+        boxes["Grid cells, MW/km²"] = text_box("density", "number", "usual", place=DEMAND)
+    return [
+        field(label, box, "inline", id={"for-demand": number}, hidden=True)
+        for number, (label, box) in enumerate(boxes.items())
+    ]
 
 
 def _folded(title: str, settings: Sequence[str], body: list[Any]) -> Component:
