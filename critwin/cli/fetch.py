@@ -5,10 +5,12 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from critwin.cli.flags import read_options
+from critwin.cli.flags import demand_options, read_options
 from critwin.cli.storing import check_target, store
 from critwin.errors import InputError
 from critwin.io import download
+from critwin.io.demand.loading import GivenDemand
+from critwin.io.demand.options import DemandOptions
 from critwin.io.options import READ_OPTIONS, SOLAR, WIND
 from critwin.io.prepare.regions import areas_from
 from critwin.support.options import flag
@@ -27,6 +29,7 @@ def fetch(arguments: Namespace) -> None:
     plan = _plan(arguments)
     options = _conversion_options(arguments)
     download.check_options(plan, **options)
+    demand = GivenDemand(arguments.demand, DemandOptions.from_keywords(demand_options(arguments)), TerminalProgress())
     cost = plan.cost()
     statement = plan.statement(cost)
     if arguments.dry_run:
@@ -53,12 +56,13 @@ def fetch(arguments: Namespace) -> None:
         raise
     finally:
         progress.finish()
-    store(data, arguments)
+    store(demand.added_to(data), arguments)
 
 
 def _conversion_options(arguments: Namespace) -> dict[str, Any]:
     """The plan has chosen the sites and the period, so the reader must not choose among them again."""
-    given = {name: value for name, value in read_options(arguments).items() if READ_OPTIONS[name].section in _SECTIONS}
+    converting = [name for name, option in READ_OPTIONS.items() if option.section in _SECTIONS]
+    given = {name: value for name, value in read_options(arguments).items() if name in converting}
     for name in given:
         if arguments.resource not in (needed := _SECTIONS[READ_OPTIONS[name].section], "both"):
             raise InputError(f"{flag(name)} is for {needed}. Leave it out, or give --resource {needed} or both.")

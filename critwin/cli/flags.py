@@ -5,10 +5,11 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+from critwin.io.demand.options import DEMAND_OPTIONS
 from critwin.io.options import READ_OPTIONS, SOLAR, WIND
 from critwin.support.options import Option, flag
 
-__all__ = ["add_fetch_options", "add_flag", "add_read_options", "add_storing_options", "read_options"]
+__all__ = ["add_fetch_options", "add_flag", "add_read_options", "add_storing_options", "demand_options", "read_options"]
 
 
 def add_flag(group: argparse._ArgumentGroup, option: Option, remark: str = "", **overrides: Any) -> None:
@@ -33,11 +34,27 @@ def add_read_options(parser: argparse.ArgumentParser, sections: Collection[str] 
         for option in READ_OPTIONS.values():
             if option.section == section:
                 add_flag(group, option)
+    if sections is None:
+        _add_demand_options(parser)
+
+
+def _add_demand_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("demand", "The options above do not apply to a demand's table, which has these.")
+    group.add_argument("--demand", metavar="FILE|500MW", help="a table of times and demand, or a flat power")
+    for option in DEMAND_OPTIONS.values():
+        add_flag(group, option)
+
+
+def demand_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The demand and its options, as far as they were given, as keywords for `load`."""
+    names = ("demand", *DEMAND_OPTIONS)
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
 def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Those that were given, as keywords for `load`."""
-    return {name: value for name in READ_OPTIONS if (value := getattr(arguments, name, None)) is not None}
+    """Those that were given, with the demand's, as keywords for `load`."""
+    given = {name: value for name in READ_OPTIONS if (value := getattr(arguments, name, None)) is not None}
+    return given | demand_options(arguments)
 
 
 def add_storing_options(parser: argparse.ArgumentParser) -> None:
@@ -97,4 +114,5 @@ def add_fetch_options(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--yes", action="store_true", help="start a long download without asking")
 
     add_read_options(parser, sections=(WIND, SOLAR))
+    _add_demand_options(parser)
     add_storing_options(parser)

@@ -1,10 +1,11 @@
 """`critwin info`."""
 
 from argparse import Namespace
+from typing import Any
 
 from critwin.cli.arguments import load_data, setting_texts
 from critwin.cli.printing import print_json, print_text
-from critwin.dataset import ALL
+from critwin.dataset import ALL, Demand
 from critwin.study.settings import Settings
 from critwin.study.study import Study
 from critwin.study.wording import iso_time
@@ -35,11 +36,23 @@ def info(arguments: Namespace) -> None:
         "mean_capacity_factor": data.mean_capacity_factor(data.regions[ALL]),
         "mean_wind_speed": provenance.mean_wind_speed,
         "height_m": provenance.height_m,
+        "demand": _demand_fields(data.demand) if data.demand else None,
         "notes": list(provenance.notes),
         "readings": provenance.readings,
         "fingerprint": data.fingerprint,
     }
     print_json(data, summary)
+
+
+def _demand_fields(demand: Demand) -> dict[str, Any]:
+    return {
+        "origin": demand.label,
+        "synthetic": demand.synthetic,
+        "repeated": demand.repeated or None,
+        "mean_mw": demand.mean_mw,
+        "peak_mw": demand.peak_mw,
+        "steps_without": demand.steps_without,
+    }
 
 
 def _reading_lines(readings: dict[str, dict[str, str]]) -> list[str]:

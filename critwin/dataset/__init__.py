@@ -1,6 +1,7 @@
 """Capacity factors of many sites over time, with their regions, gaps and provenance."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -120,9 +121,10 @@ class Dataset:
     follows_edits: bool = True
     """Whether `sites` is looked at for edits. A server turns it off: nobody makes any, and looking takes time."""
     demand: Demand | None = None
+    """Its notes are among the provenance's. See `with_demand`."""
 
     def __post_init__(self) -> None:
-        vars(self).update(_first_ids=self.sites.index, _labels=None)
+        vars(self).update(_first_ids=self.sites.index, _labels=None, _twin=None)
 
     def __repr__(self) -> str:
         return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps>"
@@ -152,8 +154,8 @@ class Dataset:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the values and the time axis: all that a window mask depends on."""
-        if self.part_of and self.counted.all():
-            return self.part_of[0].fingerprint
+        if same := self._same_values():
+            return same.fingerprint
         if self.part_of:
             return xxhash.xxh3_128_hexdigest(self.part_of[0].fingerprint.encode() + self.counted.tobytes())
         digest = xxhash.xxh3_128(f"{self.levels.shape} {self.step.total_seconds()}".encode())
@@ -186,6 +188,8 @@ class Dataset:
     @cached_property
     def gaps(self) -> NDArray[np.int64]:
         """One row per run of missing steps, by site and time: site position, first step, step after it."""
+        if same := self._same_values():
+            return same.gaps
         if self.part_of:
             return self.part_of[0].gaps
         edges = [np.empty((0, 2), np.int64)]
@@ -210,8 +214,8 @@ class Dataset:
     @cached_property
     def level_totals(self) -> NDArray[np.int64]:
         """For each site, the sum of its levels at those steps."""
-        if self.part_of and self.counted.all():
-            return self.part_of[0].level_totals
+        if same := self._same_values():
+            return same.level_totals
         totals = MISSING * (self.steps_with_data - self.counted.sum())
         for rows, block in self.blocks():
             for start, stop in runs(self.counted[rows]):
@@ -276,6 +280,22 @@ class Dataset:
             fewer = replace(self, levels=self.levels.take(kept, axis=1), sites=self.sites.iloc[kept], part_of=None)
         fewer.levels.flags.writeable = False
         return fewer.during(self.counted) if self.part_of else fewer
+
+    def with_demand(self, demand: Demand) -> "Dataset":
+        """The data set with this demand and its notes, in place of any other. No pass over the values is repeated."""
+        replaced = self.demand.notes if self.demand else ()
+        notes = (*(note for note in self.provenance.notes if note not in replaced), *demand.notes)
+        other = copy(self)
+        vars(other).update(
+            demand=demand, provenance=replace(self.provenance, notes=notes), _twin=vars(self)["_twin"] or self
+        )
+        return other
+
+    def _same_values(self) -> "Dataset | None":
+        """Another with the same values and steps that count, which may have made the passes over them already."""
+        if self.part_of and self.counted.all():
+            return self.part_of[0]
+        return vars(self)["_twin"]
 
     def _current_labels(self) -> SiteLabels:
         kept = vars(self)  # As `cached_property` does, since the class is frozen.

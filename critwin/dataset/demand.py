@@ -34,6 +34,18 @@ class Demand:
             name = f"{name}, synthetic"
         return f"{name}, repeated from {self.repeated}" if self.repeated else name
 
+    @property
+    def mean_mw(self) -> float:
+        return float(np.nanmean(self.mw))
+
+    @property
+    def peak_mw(self) -> float:
+        return float(np.nanmax(self.mw))
+
+    @property
+    def steps_without(self) -> int:
+        return int(np.isnan(self.mw).sum())
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the values."""

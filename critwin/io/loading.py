@@ -10,6 +10,8 @@ import pandas as pd
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.demand.loading import GivenDemand, with_joined_demand
+from critwin.io.demand.options import DEMAND_OPTIONS, DemandOptions
 from critwin.io.demo import load_demo
 from critwin.io.demo.europe import load_europe, names_europe
 from critwin.io.files.finding import Finder
@@ -33,33 +35,40 @@ __all__ = ["load"]
 _LABELLING_OPTIONS = ("decimal", "encoding", "country", "box", "geojson", "land_only", "thin")
 
 
-def load(source: Any, sites: Any = None, *, progress: Progress = silent, **options: Any) -> Dataset:
+def load(source: Any, sites: Any = None, *, demand: Any = None, progress: Progress = silent, **options: Any) -> Dataset:
     """Read capacity factors, power, wind speeds or irradiance.
 
     `source` is a file, a folder, a pattern, a stored data set, "demo" (synthetic), "europe" (real), a pandas
     DataFrame, an xarray object, a `Dataset`, or a list of these. `sites` is a site table, as a path or a DataFrame.
-    `options` are the fields of `ReadOptions`. What was assumed or altered is in the result's
+    `demand` is a table's path, a pandas Series or DataFrame with times, or a flat number of MW such as 500 or "50GW".
+    `options` are the fields of `ReadOptions`, and the `DEMAND_OPTIONS`. What was assumed or altered is in the result's
     `provenance.notes`; input that cannot be used raises `InputError`.
     """
-    settings = ReadOptions.from_keywords(options)
+    settings = ReadOptions.from_keywords(options, others=DEMAND_OPTIONS)
+    demand_options = DemandOptions.from_keywords(options)
     # Raised within a handler, the error would keep the traceback, and with it all that filled the memory.
     with suppress(MemoryError):
-        return _loaded(source, sites, settings, progress)
+        given = GivenDemand(demand, demand_options, progress)
+        return given.added_to(_loaded(source, sites, demand, settings, progress))
     raise InputError(
         "There is not enough memory to load this data. Check that it holds what you expect, or load fewer sites or a "
         "shorter period. JSON is held in memory; other tables and NetCDF are read in blocks."
     )
 
 
-def _loaded(source: Any, sites: Any, settings: ReadOptions, progress: Progress) -> Dataset:
+def _loaded(source: Any, sites: Any, demand: Any, settings: ReadOptions, progress: Progress) -> Dataset:
     site_filter = SiteFilter.of(settings)
     table, table_notes = (None, []) if sites is None else read_site_table(sites, settings)
     named = [_resolved(item, progress) for item in (source if isinstance(source, list | tuple) else [source])]
     if not named:
         raise InputError("There is nothing to load. Name at least one file, 'demo' or 'europe'.")
-    side_files = [
-        path for path in (sites, settings.geojson, settings.power_curve) if isinstance(path, str | os.PathLike)
-    ]
+    others = (
+        sites,
+        settings.geojson,
+        settings.power_curve,
+        *(demand if isinstance(demand, list | tuple) else [demand]),
+    )
+    side_files = [path for path in others if isinstance(path, str | os.PathLike)]
     with ExitStack() as stack:
         finder = Finder(stack, progress, {Path(path).resolve() for path in side_files}, settings)
         items = _unfolded(named, finder)
@@ -77,7 +86,8 @@ def _loaded(source: Any, sites: Any, settings: ReadOptions, progress: Progress) 
         )
         labelled, kept, dropped = site_filter.applied(labelled, whole.label)
         whole = replace(whole, sites=labelled).keeping(kept)
-        return build(whole.noting(*finder.notes, *table_notes, *notes, *dropped), settings, progress)
+        data = build(whole.noting(*finder.notes, *table_notes, *notes, *dropped), settings, progress)
+    return with_joined_demand(data, [item for item in items if isinstance(item, Dataset)])
 
 
 def _resolved(item: object, progress: Progress) -> object:

@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
@@ -293,10 +293,12 @@ class ReadOptions:
             object.__setattr__(self, name, value)
 
     @classmethod
-    def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
-        if unknown := [name for name in keywords if name not in READ_OPTIONS]:
-            raise InputError(f"There is no option {listing(unknown)}. Choose from: {', '.join(READ_OPTIONS)}.")
-        return cls(**keywords)
+    def from_keywords(cls, keywords: Mapping[str, Any], others: Collection[str] = ()) -> "ReadOptions":
+        """`others` are keywords that are known, but for something else."""
+        known = [*READ_OPTIONS, *others]
+        if unknown := [name for name in keywords if name not in known]:
+            raise InputError(f"There is no option {listing(unknown)}. Choose from: {', '.join(known)}.")
+        return cls(**{name: value for name, value in keywords.items() if name in READ_OPTIONS})
 
     @property
     def drops_sites(self) -> bool:

@@ -11,6 +11,7 @@ from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes, holds_arrays
 from critwin.io.options import TABLE_OPTIONS, ReadOptions
+from critwin.io.prepare.building import TIMES_END_STEPS
 from critwin.io.prepare.regions import SiteFilter
 from critwin.io.source import Block, Rows, Source, site_of_file
 from critwin.io.tables.frames import frame_source
@@ -101,4 +102,10 @@ def _dataset_source(data: Dataset) -> Source:
 
     about = data.provenance
     source = Source(about.name, DATA_SET, data.time, data.sites, (CAPACITY_FACTOR.name,) * data.n_sites, read)
-    return replace(source, files=tuple(about.details.get("sources", ())), notes=about.notes, synthetic=about.synthetic)
+    return replace(
+        source,
+        files=tuple(about.details.get("sources", ())),
+        notes=about.notes,
+        synthetic=about.synthetic,
+        times_end_steps=TIMES_END_STEPS in about.details,
+    )

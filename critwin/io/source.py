@@ -60,6 +60,8 @@ class Source:
     """How far two files may differ on one value, as packed files do."""
     lacks_leap_days: bool = False
     """Whether its calendar has no 29 February, which is then no gap to bridge."""
+    times_end_steps: bool = False
+    """Whether it says that each time is the end of its step, as with hours 1 to 24."""
     companions: Mapping[str, Callable[[Rows], Block]] = field(default_factory=dict)
     """What is known beside global irradiance, each read like `read`, with NaN at the sites that lack it:
     "direct_normal", and "direct" and "diffuse" on the horizontal, in W/m²; the air's "temperature", in °C."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from critwin.dataset import ALL, FULL_OUTPUT, MISSING, Dataset
+from critwin.dataset import ALL, FULL_OUTPUT, MISSING, Dataset, Demand
 from critwin.export.tables import Column, Table, count_column, share_column
 from critwin.figures.maps import has_map
 from critwin.figures.power_curves import power_curves
@@ -84,12 +84,24 @@ def regions_table(study: Study) -> Table:
 
 
 def facts(data: Dataset) -> dict[str, str]:
-    """Period, wind speed and gaps, by label."""
+    """Period, wind speed, gaps and demand, by label."""
     found = {
         "Period": f"{data.time[0]:%Y-%m-%d %H:%M} to {data.time[-1]:%Y-%m-%d %H:%M} UTC",
         "Time steps": f"{data.n_steps:,} of {data.step_hours:g} h",
     }
-    return found | {stat.label: f"{stat.value} ({stat.detail})" for stat in (_values(data), _gaps(data))}
+    found |= {stat.label: f"{stat.value} ({stat.detail})" for stat in (_values(data), _gaps(data))}
+    return found | ({"Demand": _demand_text(data.demand)} if data.demand else {})
+
+
+def _demand_text(demand: Demand) -> str:
+    gaps = f"missing in {counted(demand.steps_without, 'step')}" if demand.steps_without else "no gaps"
+    return f"mean {_power_text(demand.mean_mw)}, peak {_power_text(demand.peak_mw)}, {gaps} ({demand.label})"
+
+
+def _power_text(mw: float) -> str:
+    if mw >= 1000:
+        return f"{mw / 1000:,.1f} GW"
+    return f"{mw:.4g} MW" if mw >= 1 else f"{mw * 1000:.3g} kW"
 
 
 def _regions_text(data: Dataset) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.demo.demand import synthetic_demand
 from critwin.io.store import read_stored, write_stored
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress, silent
@@ -19,7 +20,13 @@ GENERATOR_VERSION = 2
 
 
 def load_demo(progress: Progress = silent) -> Dataset:
-    """About 1,500 sites, hourly from 2008 to 2017. A missing or damaged copy is generated again."""
+    """About 1,500 sites, hourly from 2008 to 2017, and a demand of France's size."""
+    data = _weather(progress)
+    return replace(data, demand=synthetic_demand(data.time, 54_000, 0.22, "a synthetic profile like France’s"))
+
+
+def _weather(progress: Progress) -> Dataset:
+    """A missing or damaged copy is generated again."""
     path = _kept_copy(GENERATOR_VERSION)
     with suppress(InputError):
         kept = read_stored(path)

@@ -1,8 +1,10 @@
 """The real example: a year of wind and solar output in Europe, as scripts/build_europe.py stored it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from critwin.dataset import Dataset
+from critwin.io.demo.demand import synthetic_demand
 from critwin.io.store import datasets, read_stored
 from critwin.support.folders import bundled
 
@@ -27,7 +29,9 @@ def europe_path() -> Path:
 
 
 def load_europe() -> Dataset:
-    return read_stored(europe_path())
+    """Its weather is real, and its demand is not."""
+    data = read_stored(europe_path())
+    return replace(data, demand=synthetic_demand(data.time, 10_000, 0.15, "a synthetic profile of 10 GW on average"))
 
 
 def is_europe(data: Dataset) -> bool:

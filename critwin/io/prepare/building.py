@@ -27,8 +27,10 @@ from critwin.support.folders import cache_folder, writing_to_cache
 from critwin.support.progress import Progress
 from critwin.support.values import counted, listing
 
-__all__ = ["build"]
+__all__ = ["TIMES_END_STEPS", "build"]
 
+TIMES_END_STEPS = "times_end_steps"
+"""Among the provenance's details, where that is so."""
 _LEVEL_BYTES = 2
 
 
@@ -114,6 +116,7 @@ def build(source: Source, options: ReadOptions, progress: Progress) -> Dataset:
             "max_gap_hours": options.max_gap,
             "gaps_bridged": tally.gaps_bridged,
             "values_bridged": tally.values_bridged,
+            **({TIMES_END_STEPS: True} if source.times_end_steps else {}),
         },
         readings=dict(source.readings),
     )

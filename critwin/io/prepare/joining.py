@@ -45,6 +45,7 @@ def merged(sources: list[Source], **own: Any) -> Source:
         synthetic=any(source.synthetic for source in sources),
         readings={label: words for source in sources for label, words in source.readings.items()},
         lacks_leap_days=any(source.lacks_leap_days for source in sources),
+        times_end_steps=all(source.times_end_steps for source in sources),
         **own,
     )
 

@@ -10,7 +10,15 @@ from critwin.io.limits import check_padding, check_size
 from critwin.io.source import Source, moment
 from critwin.support.values import counted
 
-__all__ = ["check_several", "duration", "in_order", "time_step", "usual_spacing", "with_short_holes_filled"]
+__all__ = [
+    "check_several",
+    "duration",
+    "in_order",
+    "time_step",
+    "usual_spacing",
+    "with_short_holes_filled",
+    "without_jitter",
+]
 
 _MOST_STEPS_PER_ROW = 100
 _MOST_JITTER_SECONDS = 10
@@ -27,9 +35,8 @@ def duration(span: pd.Timedelta) -> str:
 
 def in_order(source: Source) -> Source:
     """The source with increasing times, and rows that repeat another dropped."""
-    time = source.time.round("s").as_unit("s").rename(None)  # Times stored as floats are a little off.
-    if _has_jitter(time):
-        time, source = time.round("min"), source.noting("Times that were a few seconds off were rounded to the minute.")
+    time, notes = without_jitter(source.time)
+    source = source.noting(*notes)
     order = np.argsort(time.to_numpy(), kind="stable")
     time = time[order]
     ordered = source.on_axis(time, order)
@@ -50,6 +57,14 @@ def in_order(source: Source) -> Source:
             )
     note = f"Dropped {counted(len(repeats), 'exact duplicate row')}, first at {moment(time[repeats[0]])}."
     return source.on_axis(time[~repeated], order[~repeated]).noting(note)
+
+
+def without_jitter(time: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, list[str]]:
+    """With notes."""
+    time = time.round("s").as_unit("s").rename(None)  # Times stored as floats are a little off.
+    if _has_jitter(time):
+        return time.round("min"), ["Times that were a few seconds off were rounded to the minute."]
+    return time, []
 
 
 def _has_jitter(time: pd.DatetimeIndex) -> bool:

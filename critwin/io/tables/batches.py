@@ -194,7 +194,9 @@ def _as_columns(block: TextBlock, separator: str, reading: Reading, numbers: Num
         are_plain = (
             numbers.is_sure and numbers.mark != separator and all(value.part is None for value in reading.values)
         )
-        cells = _with_plain_numbers(parsed, values) if are_plain else parsed("object")
+        # Some versions of pandas get the last of 17 digits wrong.
+        is_exact = reading.values_are == "demand"
+        cells = _with_plain_numbers(parsed, values) if are_plain and not is_exact else parsed("object")
     except ValueError:
         return None
     first_characters = cells[_anchor(reading)].to_numpy().astype("U1")

@@ -14,7 +14,7 @@ from critwin.io.tables.rows import RawTable, column_key
 from critwin.io.tables.site_columns import NAMES_QUANTITY, Sample, find_site_columns, holds_text, times_repeat
 from critwin.io.tables.time_columns import find_time_columns, is_aside
 from critwin.io.tables.times import is_time, zone_of
-from critwin.io.tables.value_columns import choose_values, value_column
+from critwin.io.tables.value_columns import ChooseValues, choose_values, value_column
 from critwin.io.units import is_unit, split_scale
 from critwin.support.values import counted, listing
 
@@ -35,7 +35,7 @@ def has_times(table: RawTable) -> bool:
     return times.convention != "rows"
 
 
-def detect(table: RawTable, options: ReadOptions) -> Reading:
+def detect(table: RawTable, options: ReadOptions, choose: ChooseValues = choose_values) -> Reading:
     """Raises only if there is no header. Any later fault is the reading's `refusal`."""
     header = find_header(table, options.header_row)
     body, preamble = body_of(table, header), read_preamble(header.preamble, table.separator)
@@ -51,7 +51,7 @@ def detect(table: RawTable, options: ReadOptions) -> Reading:
         reading = replace(
             reading, sites=find_site_columns(header.names, sample, stamps, first_time, options, table.label)
         )
-        reading = _with_values(reading, sample, body, times_repeat(stamps), preamble, options)
+        reading = _with_values(reading, sample, body, times_repeat(stamps), preamble, options, choose)
     except InputError as refusal:
         return replace(reading, refusal=_time_refusal(reading, preamble) or str(refusal))
     return replace(reading, refusal=_time_refusal(reading, preamble))
@@ -127,7 +127,13 @@ def _check_one_time(reading: Reading, sample: Sample, body: list[list[str]]) -> 
 
 
 def _with_values(
-    reading: Reading, sample: Sample, body: list[list[str]], repeats: bool, preamble: Preamble, options: ReadOptions
+    reading: Reading,
+    sample: Sample,
+    body: list[list[str]],
+    repeats: bool,
+    preamble: Preamble,
+    options: ReadOptions,
+    choose: ChooseValues,
 ) -> Reading:
     header, sites = reading.header, reading.sites
     free = {at: cells for at, cells in sample.items() if at not in sites.keys}
@@ -142,7 +148,7 @@ def _with_values(
     else:
         columns = [value_column(header, at, free[at], preamble, options) for at in free if at not in skipped]
         is_long = bool(sites.ids or {"lat", "lon"} <= set(sites.about) or (repeats and sites.keys))
-        values = choose_values(columns, header, is_long, options, reading.label)
+        values = choose(columns, header, is_long, options, reading.label)
         reading = replace(reading, values=values.columns, values_are=values.are, notes=values.notes)
         cells = [free[value.position] for value in values.columns[:_MOST_COLUMNS_WEIGHED] if value.part is None]
     if reading.values_are != "sites" and not options.site_column and "lat" not in reading.place:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -16,12 +16,14 @@ __all__ = [
     "Choice",
     "Kind",
     "choose_series",
+    "has_word",
     "is_load_or_total",
     "kinds_of",
     "says_wind",
     "speed_height",
     "sun_quantity",
     "technology_of",
+    "words_of",
 ]
 
 
@@ -72,13 +74,13 @@ class Choice:
 
 def technology_of(label: str) -> str:
     """Either wind or solar, if the label speaks of just one; otherwise empty."""
-    words = _words(label)
+    words = words_of(label)
     named = [name for name, pattern in (("wind", WIND), ("solar", SUN)) if any(map(pattern.fullmatch, words))]
     return named[0] if len(named) == 1 else ""
 
 
 def says_wind(label: str) -> bool:
-    return _has(_words(label), SPEED) or "wind" in _words(label)
+    return has_word(words_of(label), SPEED) or "wind" in words_of(label)
 
 
 def is_load_or_total(label: str) -> bool:
@@ -89,7 +91,7 @@ def is_load_or_total(label: str) -> bool:
 def speed_height(label: str) -> float | None:
     """For a label that says wind speed and names no site, as in "Spd80mN": its height, or 0 if it gives none."""
     height = _HEIGHT.search(re.sub(r"(?<=\dm)(?=[A-Z])", " ", label))
-    words = _words(label)
+    words = words_of(label)
     if not any(map(SPEED.fullmatch, words)):
         return None
     if not all(SPEED.fullmatch(word) or SPEED_FILLER.fullmatch(word) for word in words):
@@ -122,7 +124,7 @@ def choose_series(labels: Sequence[str], names: Sequence[str], options: ReadOpti
 
     general, unknown = of(Kind.RENEWABLE), of(Kind.UNKNOWN)
     kept, is_clear = of(Kind.UNKNOWN, Kind.RENEWABLE, Kind.RENEWABLE_SITE), True
-    if len(labels) == 1 and kinds == [Kind.SYSTEM] and not _has(_words(labels[0]), vocabulary.LOAD_OR_PRICE):
+    if len(labels) == 1 and kinds == [Kind.SYSTEM] and not has_word(words_of(labels[0]), vocabulary.LOAD_OR_PRICE):
         kept = [0]  # Alone, "export" or "share of capacity" is a farm's.
     elif not kept:
         forecasts = [at for at in of(Kind.DERIVED) if technology_of(labels[at])]
@@ -141,33 +143,33 @@ def choose_series(labels: Sequence[str], names: Sequence[str], options: ReadOpti
     return Choice(kept, is_clear and bool(kept), left_out)
 
 
-def _words(label: str) -> list[str]:
+def words_of(label: str) -> list[str]:
     plain = "".join(char for char in unicodedata.normalize("NFKD", label[:200]) if not unicodedata.combining(char))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", plain).lower()
     return re.findall(r"co2|[^\W\d_]+", re.sub(r"(capacity|load)[\W_]*factors?", "factor", spaced))
 
 
-def _has(words: list[str], *patterns: re.Pattern[str]) -> bool:
+def has_word(words: Iterable[str], *patterns: re.Pattern[str]) -> bool:
     return any(pattern.fullmatch(word) for word in words for pattern in patterns)
 
 
 def _has_only(label: str, *patterns: re.Pattern[str]) -> bool:
     """Apart from words that fill, and codes such as DEU."""
     codes = set(map(str.lower, re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", label)))
-    return all(word in codes or _has([word], FILLER, SPEED, *patterns) for word in _words(label))
+    return all(word in codes or has_word([word], FILLER, SPEED, *patterns) for word in words_of(label))
 
 
 def _kind(label: str) -> tuple[Kind, bool]:
     """With whether that is sure."""
-    words = _words(label)
+    words = words_of(label)
     if len(words) == 2 and PLACE.fullmatch(words[1]) and label.istitle():  # Such as Battery Point.
         return Kind.UNKNOWN, False
     if re.search(r"[€£$]", label):
         return Kind.SYSTEM, True
     for kind, pattern in _SURE:
-        if _has(words, pattern):
+        if has_word(words, pattern):
             return kind, True
-    if _has(words, TOTAL) and all(TOTAL.fullmatch(word) or word in ("generation", "mw", "mwh") for word in words):
+    if has_word(words, TOTAL) and all(TOTAL.fullmatch(word) or word in ("generation", "mw", "mwh") for word in words):
         return Kind.DERIVED, True
     for kind, pattern in _LIKELY.items():
         marks = [word for word in words if pattern.fullmatch(word)]
@@ -179,6 +181,6 @@ def _kind(label: str) -> tuple[Kind, bool]:
 
 
 def _renewable_kind(label: str) -> Kind:
-    if not _has(_words(label), WIND, SUN, SPEED):
+    if not has_word(words_of(label), WIND, SUN, SPEED):
         return Kind.UNKNOWN
     return Kind.RENEWABLE if _has_only(label, WIND, SUN) else Kind.RENEWABLE_SITE

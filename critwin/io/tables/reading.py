@@ -106,8 +106,9 @@ class Reading:
     times: TimeColumns
     sites: SiteColumns = field(default_factory=SiteColumns)
     values: tuple[ValueColumn, ...] = ()
-    values_are: Literal["sites", "one quantity", "weather"] = "sites"
-    """Whether each column is a site (of each row's place), the only one needs no name, or they make one weather."""
+    values_are: Literal["sites", "one quantity", "weather", "demand"] = "sites"
+    """Whether each column is a site (of each row's place), the only one needs no name, they make one weather, or they
+    are parts of a demand, whose every digit is kept."""
     place: dict[str, str] = field(default_factory=dict)
     """What the preamble says of the site, by the names in a site table."""
     decimal: str | None = None

@@ -1,7 +1,7 @@
 """From the distinct cells of a table's site columns to its sites."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -49,7 +49,12 @@ class RowSites:
     notes: list[str]
 
 
-def row_sites(scan: Scan, path: Path | None, options: ReadOptions) -> RowSites:
+ChooseRows = Callable[[pd.DataFrame, list[int], Reading, ReadOptions], tuple[pd.DataFrame, list[str]]]
+"""From the distinct cells, and the columns that tell rows apart, to the cells whose rows are read, with notes."""
+
+
+def row_sites(scan: Scan, path: Path | None, options: ReadOptions, choose: ChooseRows | None = None) -> RowSites:
+    """Unless told how to `choose`, it keeps the rows of wind and solar."""
     reading, columns = scan.reading, scan.reading.sites
     cleaned = [[clean(str(cell)).removeprefix("'") for cell in cells] for cells in scan.sites.of_cells]
     cells = pd.DataFrame(cleaned, range(len(cleaned)), columns.keys, "str").apply(
@@ -59,7 +64,7 @@ def row_sites(scan: Scan, path: Path | None, options: ReadOptions) -> RowSites:
     place = [columns.about["lat"], columns.about["lon"]] if is_by_place else []
     overlap = _Overlap(scan, cells)
     telling = [*columns.ids, *overlap.needed([*columns.ids, *place], columns.labels)]
-    cells, notes = _without_other_kinds(cells, telling, reading, options)
+    cells, notes = (choose or _without_other_kinds)(cells, telling, reading, options)
     _check_numbered(cells, reading)
     overlap.keep(cells)
     for at in columns.ids:
@@ -70,7 +75,8 @@ def row_sites(scan: Scan, path: Path | None, options: ReadOptions) -> RowSites:
     naming = [*columns.ids, *needed]
     if len(naming) > 1:
         each = listing(reading.header.names[at] for at in naming)
-        notes.append(f"Each combination of {each} is a site; if not, set --site-column or --where.")
+        noun = "an area" if reading.values_are == "demand" else "a site"
+        notes.append(f"Each combination of {each} is {noun}; if not, set --site-column or --where.")
         naming = [at for at in naming if cells[at].nunique() > 1 or options.site_column] or naming[:1]
     about = cells[list(columns.about.values())].set_axis(list(columns.about), axis=1)
     given = cells[naming].agg("_".join, axis=1) if len(naming) > 1 else cells[naming[0]] if naming else None

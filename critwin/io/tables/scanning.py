@@ -71,7 +71,9 @@ def scan(table: RawTable, reading: Reading, options: ReadOptions, folder: Path) 
     numbers = NumberReader(reading.decimal, options.unit, reading.missing)
     # A column for each site keeps all its digits, as in a DataFrame.
     is_wide = reading.values_are == "sites" and not reading.sites.ids
-    records = Records(folder, len(reading.values), np.float64 if is_wide else np.float32)
+    records = Records(
+        folder, len(reading.values), np.float64 if is_wide or reading.values_are == "demand" else np.float32
+    )
     times, sites, conditions = Codes(), Codes(), _Conditions(reading)
     n_across = len(reading.times.across_columns) or 1
     n_series = len(reading.values) if reading.values_are == "sites" else 1

@@ -30,7 +30,7 @@ from critwin.support.folders import scratch_folder
 from critwin.support.progress import Progress, silent
 from critwin.support.values import counted, listing
 
-__all__ = ["open_table", "read_table", "table_source"]
+__all__ = ["filled_grid", "open_table", "read_table", "reading_notes", "table_source"]
 
 
 @contextmanager
@@ -62,7 +62,7 @@ def read_table(table: RawTable, reading: Reading, options: ReadOptions, progress
     n_steps, n_sites = len(times.axis), len(sites.table)
     check_pivot(reading, scanned.records.count, n_sites, n_steps)
     check_room(folder, 4 * n_steps * n_sites * len(reading.values), table.label)
-    grid = _grid(scanned, sites, times, progress)
+    grid = filled_grid(scanned, sites, times, progress)
     if reading.values_are == "weather":
         from critwin.io.tables.weather import weather_source
 
@@ -75,17 +75,18 @@ def read_table(table: RawTable, reading: Reading, options: ReadOptions, progress
         *reading.notes,
         *sites.notes,
         *times.notes,
-        *_reading_notes(reading, grid, times.axis, options),
+        *reading_notes(reading, grid, times.axis, options),
     )
     return replace(
         source,
         description=f"{source.description} {sites.words} {title}",
         notes=(*notes, *source.notes),
         readings={table.label: reading.in_words()},
+        times_end_steps=reading.times.marks == "end",
     )
 
 
-def _grid(scanned: Scan, sites: RowSites, times: RowTimes, progress: Progress) -> Grid:
+def filled_grid(scanned: Scan, sites: RowSites, times: RowTimes, progress: Progress) -> Grid:
     def placing(part: NDArray[np.void], first_record: int) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
         steps = times.steps(part["time"], first_record)
         return steps, np.where(steps < 0, -1, sites.of_code[part["site"]])
@@ -96,7 +97,8 @@ def _grid(scanned: Scan, sites: RowSites, times: RowTimes, progress: Progress) -
             placing, len(times.axis), len(sites.table), partial(progress, f"Sorting {reading.label}")
         )
     except Clash as clash:
-        is_by_column = reading.values_are == "sites" and len(sites.table) == 1
+        is_by_column = reading.values_are in ("sites", "demand") and len(sites.table) == 1
+        noun = "area" if reading.values_are == "demand" else "site"
         site = reading.values[clash.column].name if is_by_column else sites.table.index[clash.site]
         read = {*reading.roles, *reading.times.spare}
         others = listing((name for at, name in enumerate(reading.header.names) if name and at not in read), 12)
@@ -105,14 +107,15 @@ def _grid(scanned: Scan, sites: RowSites, times: RowTimes, progress: Progress) -
         )
         if not reading.times.zone:
             remedies.append("for local times with daylight saving, set --timezone")
+        zone = ", in UTC" if reading.times.zone else ""
         raise InputError(
             f"{reading.label}, line {clash.line}: {moment(times.axis[clash.step])} occurs twice with different values "
-            f"({clash.values[0]:g} and {clash.values[1]:g} at site {site}{', in UTC' if reading.times.zone else ''}). "
-            f"{'; '.join(['Keep one row for each time and site', *remedies])}."
+            f"({clash.values[0]:g} and {clash.values[1]:g} at {noun} {site}{zone}). "
+            f"{'; '.join([f'Keep one row for each time and {noun}', *remedies])}."
         ) from None
 
 
-def _reading_notes(reading: Reading, grid: Grid, time: pd.DatetimeIndex, options: ReadOptions) -> list[str]:
+def reading_notes(reading: Reading, grid: Grid, time: pd.DatetimeIndex, options: ReadOptions) -> list[str]:
     notes, label = [], reading.label
     if grid.n_repeats:
         notes.append(

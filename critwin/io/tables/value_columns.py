@@ -1,6 +1,7 @@
 """Which columns of a table hold its values, in which unit, and whether they are sites or quantities."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -24,7 +25,7 @@ from critwin.io.tables.rows import column_key
 from critwin.io.units import PERCENT, find_unit, is_unit, split_scale, split_unit
 from critwin.support.values import listing
 
-__all__ = ["Values", "choose_sites", "choose_values", "value_column"]
+__all__ = ["ChooseValues", "Values", "asked_for", "choose_sites", "choose_values", "value_column"]
 
 _GENERIC = re.compile(
     r"values?|cf|(capacity|load)_?factors?|ws|speed|electricity|power|output|generation|production|p_max_pu|wert|valeur"
@@ -47,6 +48,10 @@ class Values:
     columns: tuple[ValueColumn, ...]
     are: Literal["sites", "one quantity", "weather"]
     notes: tuple[str, ...] = ()
+
+
+ChooseValues = Callable[[list[ValueColumn], Header, bool, ReadOptions, str], Values]
+"""As `choose_values`."""
 
 
 def value_column(header: Header, at: int, cells: list[str], preamble: Preamble, options: ReadOptions) -> ValueColumn:
@@ -192,7 +197,7 @@ def _noting_others(values: Values, columns: list[ValueColumn]) -> Values:
 
 
 def _named(columns: list[ValueColumn], header: Header, is_long: bool, options: ReadOptions, label: str) -> Values:
-    chosen = _asked_for(columns, header, options.variable or "", label)
+    chosen = asked_for(columns, header, options.variable or "", label)
     roles = {_role(column) for column in chosen}
     if len(chosen) == 2 and are_components(chosen[0].name, chosen[1].name):
         if roles != {"u", "v"}:
@@ -217,7 +222,7 @@ def _named(columns: list[ValueColumn], header: Header, is_long: bool, options: R
     return Values(tuple(chosen), "sites" if len(chosen) > 1 or is_site else "one quantity", notes)
 
 
-def _asked_for(columns: list[ValueColumn], header: Header, variable: str, label: str) -> list[ValueColumn]:
+def asked_for(columns: list[ValueColumn], header: Header, variable: str, label: str) -> list[ValueColumn]:
     by_position = {column.position: column for column in columns}
     names = [name if at in by_position else "" for at, name in enumerate(header.names)]
     # A pattern may be for what the further rows of a header say.

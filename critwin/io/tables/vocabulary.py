@@ -3,20 +3,27 @@
 import re
 
 __all__ = [
+    "BESIDE_LOAD",
     "FILLER",
     "FORECAST",
     "FUEL",
+    "GENERATION",
+    "LOAD",
     "LOAD_OR_PRICE",
     "MAY_BE_SYSTEM",
     "MAY_BE_WEATHER",
     "NEVER_SURE",
+    "NOT_ALL_LOAD",
     "PLACE",
+    "PRICE",
     "SPEED",
     "SPEED_FILLER",
     "SUN",
     "TOTAL",
     "TRADE_OR_CAPACITY",
+    "VERSION",
     "WEATHER",
+    "WHOLE_SYSTEM",
     "WIND",
 ]
 
@@ -39,11 +46,12 @@ SPEED = _any_of(
 )
 
 # These mark a column whatever else its name says.
-LOAD_OR_PRICE = _any_of(
+_LOAD = (
     r"loads?|demand[ae]?|consum(ption|o|ul)|consommation|\w*verbrauch|verbruik|\w*forbru[gk]|forbrukning",
     r"(netz|residual)last|fabbisogno|kulutus|zapotrzebowanie|spotreba|zatizeni|tuketim|需要\w*",
-    r"prices?|\w*preise?|prix|precio|prezzo|preco|prijs|\w*pris|hinta|cena|lmp|eur|gbp|usd|co2|emissions?",
 )
+PRICE = _any_of(r"prices?|\w*preise?|prix|precio|prezzo|preco|prijs|\w*pris|hinta|cena|lmp|eur|gbp|usd|co2|emissions?")
+LOAD_OR_PRICE = _any_of(*_LOAD, PRICE.pattern)
 TRADE_OR_CAPACITY = _any_of(
     r"imports?|exports?|exchanges?|interchange|interconnector",
     r"capacit(y|e)|installed|curtail\w*|residual|setpoint|availability|theoretical",
@@ -79,6 +87,22 @@ PLACE = _any_of(
     r"cove|head|pass|canyon|butte|mesa|farm|park",
 )
 TOTAL = _any_of(r"sum|summe|gesamt|totale?|toplam|mean|average")
+
+# These are for tables of demand.
+LOAD = _any_of(*_LOAD, r"\w+(demand|load)|\w*bedarf|(gesamt|strom)last|负荷\w*")
+NOT_ALL_LOAD = _any_of(r"residu\w+|shed(ding)?|unserved|lost|loss(es)?|response")
+GENERATION = _any_of(r"generat(ion|ed)|production|\w*erzeugung|generacion|generazione|produ[ck]\w+|supply")
+BESIDE_LOAD = _any_of(
+    r"holidays?|weekend|weekday|workday|dow|doy|dayof\w+|season|quarter|dst|[hc]dd|bulb|dewpnt",
+    r"rrp|lbmp|ptid|id|index|code|verified|status|share|percent|ratio|error",
+)
+WHOLE_SYSTEM = _any_of(r"sum|summe|gesamt\w*|totale?|toplam|all|overall|system|national")
+VERSION = _any_of(
+    r"adjusted|imputed|corrected|corrigee|cleaned|scaled|normali[sz]ed|raw|net|gross|brute?|copy|lag(ged)?|smoothed",
+    r"min|max|minimum|maximum|peak|median|scenario|low|high|base(line)?|ref(erence)?|sim(ulated)?|modell?ed|scheduled",
+    r"actual|observed|measured|estimated?|provisional|statistics|ukm|bzn|cta|cty",
+)
+"""Beside a series without it, such a word marks another version of that, and not another area."""
 
 # These say nothing of whose values they are.
 SPEED_FILLER = _any_of(
