@@ -40,7 +40,12 @@ def add_read_options(parser: argparse.ArgumentParser, sections: Collection[str] 
 
 def _add_demand_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("demand", "The options above do not apply to a demand's table, which has these.")
-    group.add_argument("--demand", metavar="FILE|500MW", help="a table of times and demand, or a flat power")
+    group.add_argument(
+        "--demand",
+        metavar="FILE|500MW",
+        action="append",
+        help="a table of times and demand, or a flat power; repeat it for a table of each year",
+    )
     for option in DEMAND_OPTIONS.values():
         add_flag(group, option)
 

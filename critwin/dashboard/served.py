@@ -65,8 +65,8 @@ class Catalog:
         self.first = start
         """The data set that the server started with, as it was then."""
         self._start = _Kept(reload, start)
-        self._demo = self._start if is_demo(start) else _Kept(load_demo)
-        self._europe = self._start if is_europe(start) else _Kept(load_europe)
+        self._demo = self._start if is_demo(start) and _has_no_own_demand(start) else _Kept(load_demo)
+        self._europe = self._start if is_europe(start) and _has_no_own_demand(start) else _Kept(load_europe)
 
     def open(self, data_id: str) -> Dataset:
         if not data_id:
@@ -91,7 +91,9 @@ class Catalog:
             data = self.open("")
             if not any(entry.readable and self.is_showing(entry.id, data) for entry in stored):
                 start.append(_entry("", data))
-        demo = [] if is_demo(self.first) else [Entry("demo", DEMO_NAME, "Synthetic weather, for trying critwin out")]
+        demo = (
+            [] if self._demo is self._start else [Entry("demo", DEMO_NAME, "Synthetic weather, for trying critwin out")]
+        )
         is_listed = start and self._europe is self._start
         europe = [] if is_listed else [_entry(europe_id(), self._europe.current())]
         return start + stored + europe + demo
@@ -99,9 +101,11 @@ class Catalog:
     def is_showing(self, data_id: str, data: Dataset) -> bool:
         """Whether the id names that data set."""
         if data_id == "demo":
-            return is_demo(data)
+            return is_demo(data) and _has_no_own_demand(data)
         named = self.open(data_id)
-        return named.levels is data.levels and named.sites.equals(data.sites)
+        return (
+            named.levels is data.levels and named.sites.equals(data.sites) and _demand_key(named) == _demand_key(data)
+        )
 
     def _stored_entry(self, stored_id: str) -> Entry:
         try:
@@ -114,7 +118,17 @@ class Catalog:
 def file_version(data: Dataset) -> str:
     """It differs once the data set's file has been overwritten and opened again, but not between two copies."""
     watch = watch_of(data.levels)
-    return f"{watch.stored_checksum or watch.opened_as[:2]} {data.sites_fingerprint}" if watch else ""
+    return (
+        f"{watch.stored_checksum or watch.opened_as[:2]} {data.sites_fingerprint} {_demand_key(data)}" if watch else ""
+    )
+
+
+def _demand_key(data: Dataset) -> str:
+    return data.demand.fingerprint if data.demand else ""
+
+
+def _has_no_own_demand(example: Dataset) -> bool:
+    return example.demand is None or example.demand.synthetic
 
 
 def is_demo(data: Dataset) -> bool:
@@ -122,7 +136,10 @@ def is_demo(data: Dataset) -> bool:
 
 
 def _entry(data_id: str, data: Dataset, stored: bool = False) -> Entry:
-    return Entry(data_id, data.provenance.name, f"{data_summary(data)} · {origin(data)}", stored)
+    parts = [data_summary(data), origin(data)]
+    if data.demand and not data.demand.synthetic:
+        parts.append("with demand")
+    return Entry(data_id, data.provenance.name, " · ".join(parts), stored)
 
 
 @dataclass(frozen=True)

@@ -281,10 +281,10 @@ class Dataset:
         fewer.levels.flags.writeable = False
         return fewer.during(self.counted) if self.part_of else fewer
 
-    def with_demand(self, demand: Demand) -> "Dataset":
+    def with_demand(self, demand: Demand | None) -> "Dataset":
         """The data set with this demand and its notes, in place of any other. No pass over the values is repeated."""
-        replaced = self.demand.notes if self.demand else ()
-        notes = (*(note for note in self.provenance.notes if note not in replaced), *demand.notes)
+        replaced, added = (each.notes if each else () for each in (self.demand, demand))
+        notes = (*(note for note in self.provenance.notes if note not in replaced), *added)
         other = copy(self)
         vars(other).update(
             demand=demand, provenance=replace(self.provenance, notes=notes), _twin=vars(self)["_twin"] or self

@@ -74,10 +74,11 @@ def _loaded(source: Any, sites: Any, demand: Any, settings: ReadOptions, progres
         items = _unfolded(named, finder)
         if len(items) == 1 and isinstance(items[0], Dataset):
             return _finished(items[0], table, table_notes, settings, site_filter)
+        bare = [item.with_demand(None) if isinstance(item, Dataset) else item for item in items]
         sources = [
             # --unit speaks of the other inputs: a data set holds capacity factors.
             raw if raw.origin == DATA_SET else with_units(finder.credited(raw), settings, _listed(raw, table))
-            for raw in open_sources(items, settings, site_filter, progress, stack)
+            for raw in open_sources(bare, settings, site_filter, progress, stack)
         ]
         by_stem = not site_filter.areas and (table is None or "region" not in table)
         whole = side_by_side(named_by_files(by_sites(told_apart(sources)), settings.region_name, by_stem))
@@ -87,6 +88,8 @@ def _loaded(source: Any, sites: Any, demand: Any, settings: ReadOptions, progres
         labelled, kept, dropped = site_filter.applied(labelled, whole.label)
         whole = replace(whole, sites=labelled).keeping(kept)
         data = build(whole.noting(*finder.notes, *table_notes, *notes, *dropped), settings, progress)
+    if demand is not None:
+        return data
     return with_joined_demand(data, [item for item in items if isinstance(item, Dataset)])
 
 

@@ -16,7 +16,7 @@ from critwin.io.units import UNITS, find_unit
 from critwin.support.options import RuleError, between, flag, option, options_of, switch, whole_number
 from critwin.support.values import listing
 
-__all__ = ["FILE_OPTIONS", "READ_OPTIONS", "TABLE_OPTIONS", "ReadOptions", "find_zone", "in_form_words"]
+__all__ = ["FILE_OPTIONS", "READ_OPTIONS", "TABLE_OPTIONS", "ReadOptions", "find_zone"]
 
 _UNIT_NAMES = tuple(unit.name for unit in UNITS)
 _DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -325,11 +325,3 @@ TABLE_OPTIONS = (
     "missing",
 )
 """The options that mean nothing to a grid."""
-
-
-def in_form_words(message: str) -> str:
-    """A message with the Data tab's names for the flags that it mentions."""
-    words = {flag(name): f"“{each.label.split(' (')[0]}”" for name, each in READ_OPTIONS.items()}
-    words |= {"--sites": "a site table", "--geojson": "region outlines", "--power-curve": "a power curve"}
-    message = re.sub(r" \(--sites\)|(?<=as in )--[a-z-]+ ", "", message)
-    return re.sub(r"--[a-z][a-z-]*", lambda named: words.get(named[0], named[0]), message)

@@ -7,11 +7,12 @@ import pandas as pd
 
 from critwin.dataset import ALL, FULL_OUTPUT, MISSING, Dataset, Demand
 from critwin.export.tables import Column, Table, count_column, share_column
+from critwin.figures.demand import demand_series
 from critwin.figures.maps import has_map
 from critwin.figures.power_curves import power_curves
 from critwin.figures.series import site_series
 from critwin.figures.theme import Figure
-from critwin.io.options import in_form_words
+from critwin.io.form_words import in_form_words
 from critwin.io.prepare.time_axis import duration
 from critwin.study.study import Study
 from critwin.study.wording import region_label, step_text
@@ -19,7 +20,7 @@ from critwin.support.values import counted, listing, percent
 from critwin.support.watched_files import reading
 from critwin.views.parts import Caption, Exhibit, Stat, capacity_factor_map, colours_of
 
-__all__ = ["OverviewView", "facts", "first_series", "overview_view", "regions_table"]
+__all__ = ["OverviewView", "facts", "first_demand", "first_series", "overview_view", "regions_table"]
 
 _SHOWN_SITES, _SHOWN_DAYS, _SHOWN_STEPS = 5, 14, 2016
 
@@ -32,6 +33,8 @@ class OverviewView:
     power_curve: Exhibit[Figure] | None
     table: Exhibit[Table]
     notes: list[str]
+    demand: Exhibit[Figure] | None
+    demand_detail: str
 
 
 def overview_view(study: Study) -> OverviewView:
@@ -55,13 +58,31 @@ def overview_view(study: Study) -> OverviewView:
         Exhibit(power_curves(curves), "Power curve", "power-curve", caption) if curves else None,
         Exhibit(regions_table(study), "Regions", "regions", caption),
         list(map(in_form_words, provenance.notes)) or ["Nothing: the values were taken as they are."],
+        _demand_chart(study, data.demand, slice(None), "Demand") if data.demand else None,
+        f"From {data.demand.label}: {_demand_figures(data.demand)}." if data.demand else "",
     )
+
+
+def first_demand(study: Study, demand: Demand) -> Exhibit[Figure]:
+    """Its first days, in which a wrong unit or zone shows."""
+    first = int(np.argmax(~np.isnan(demand.mw)))
+    steps = slice(first, first + _steps_shown(study.whole))
+    return _demand_chart(study, demand, steps, "What will be read: the start of the demand")
+
+
+def _demand_chart(study: Study, demand: Demand, steps: slice, title: str) -> Exhibit[Figure]:
+    chart = demand_series(pd.Series(demand.mw[steps], study.whole.time[steps]), study.whole.step)
+    return Exhibit(chart, title, "demand", Caption(study, (), f"Demand: {demand.label}"))
+
+
+def _steps_shown(data: Dataset) -> int:
+    return int(min(max(_SHOWN_DAYS * pd.Timedelta(days=1) // data.step, 60), _SHOWN_STEPS))
 
 
 def first_series(study: Study) -> Exhibit[Figure]:
     """The start of the first sites' records, in which a wrong unit, zone or column shows."""
     data = study.whole
-    n_steps = int(min(max(_SHOWN_DAYS * pd.Timedelta(days=1) // data.step, 60), _SHOWN_STEPS))
+    n_steps = _steps_shown(data)
     time = pd.date_range(data.time[0], min(data.time[0] + (n_steps - 1) * data.step, data.time[-1]), freq=data.step)
     with reading(data.levels[:1]):
         levels = data.levels[: len(time), :_SHOWN_SITES].astype(float)
@@ -90,12 +111,12 @@ def facts(data: Dataset) -> dict[str, str]:
         "Time steps": f"{data.n_steps:,} of {data.step_hours:g} h",
     }
     found |= {stat.label: f"{stat.value} ({stat.detail})" for stat in (_values(data), _gaps(data))}
-    return found | ({"Demand": _demand_text(data.demand)} if data.demand else {})
+    return found | ({"Demand": f"{_demand_figures(data.demand)} ({data.demand.label})"} if data.demand else {})
 
 
-def _demand_text(demand: Demand) -> str:
+def _demand_figures(demand: Demand) -> str:
     gaps = f"missing in {counted(demand.steps_without, 'step')}" if demand.steps_without else "no gaps"
-    return f"mean {_power_text(demand.mean_mw)}, peak {_power_text(demand.peak_mw)}, {gaps} ({demand.label})"
+    return f"mean {_power_text(demand.mean_mw)}, peak {_power_text(demand.peak_mw)}, {gaps}"
 
 
 def _power_text(mw: float) -> str:

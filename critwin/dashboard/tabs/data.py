@@ -42,6 +42,13 @@ def layout(data: Dataset) -> Component:
             card("Power curve", graph("overview-curve"), id="curve-card", hidden=True),
             kind="figures",
         ),
+        card(
+            "Demand",
+            html.P(id="demand-detail", className="detail"),
+            graph("overview-demand"),
+            id="demand-card",
+            hidden=True,
+        ),
         row(
             card("Regions", table("overview-table")),
             card("What was assumed or altered", html.Ul(id="overview-notes", className="notes")),
@@ -70,6 +77,10 @@ def data_sets(data: Dataset) -> Component:
     Output("curve-card", "hidden"),
     Output("overview-table", "children"),
     Output("overview-notes", "children"),
+    Output("demand-detail", "children"),
+    Output("overview-demand", "figure"),
+    Output("demand-card", "hidden"),
+    Output("demand-card", "className"),
     Input("overview-settings", "data"),
     Input("preview", "data"),
     *PAGE,
@@ -78,7 +89,7 @@ def draw_overview(link: str, preview: str | None, *_: str) -> tuple[Any, ...]:
     """Of the dropped files, while there are any. `preview` is empty until they have been read."""
     study = study_of(link)
     if preview == "":  # What is shown would be taken for those files.
-        return "These files are not read yet.", "unread", *[no_update] * 7
+        return "These files are not read yet.", "unread", *[no_update] * 11
     if preview:
         study = served().catalog.study(f"data={preview}")
     return drawn(lambda: _overview(study), preview or "")
@@ -96,6 +107,10 @@ def _overview(study: Study) -> tuple[Any, ...]:
         not view.power_curve,
         grid_of(view.table),
         [html.Li(note) for note in view.notes],
+        view.demand_detail,
+        figure_of(view.demand),
+        not view.demand,
+        "card synthetic" if study.whole.demand and study.whole.demand.synthetic else "card measured",
     )
 
 

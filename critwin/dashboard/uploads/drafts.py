@@ -6,15 +6,16 @@ import time
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.form_words import in_form_words
 from critwin.io.limits import check_room, most_upload_bytes, size_text
 from critwin.io.loading import load
-from critwin.io.options import in_form_words
+from critwin.io.source import without_extension
 from critwin.io.store import write_stored
 from critwin.io.store.datasets import open_file
 from critwin.support.folders import cache_folder, remove_abandoned
@@ -23,7 +24,13 @@ from critwin.support.values import counted, listing
 
 __all__ = ["PREVIEW_ID", "ROLES", "Draft"]
 
-ROLES = {"data": "Time series", "sites": "Site table", "power_curve": "Power curve", "geojson": "Region outlines"}
+ROLES = {
+    "data": "Time series",
+    "demand": "Demand",
+    "sites": "Site table",
+    "power_curve": "Power curve",
+    "geojson": "Region outlines",
+}
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 PREVIEW_ID = re.compile(rf"draft\.({_TOKEN.pattern})\.(\d{{1,20}})")
 _GONE = "These files are no longer on the server. Discard them, and drop them again."
@@ -80,12 +87,18 @@ class Draft:
                 f"The server cannot keep {name}: {error.strerror}. Check its disk, and drop it again."
             ) from error
 
-    def read(self, roles: Mapping[str, str], options: Mapping[str, Any], progress: Progress) -> str:
-        """Convert the files, each in its role, and return the id of the preview. No option may name a path."""
+    def read(
+        self, roles: Mapping[str, str], options: Mapping[str, Any], progress: Progress, showing: Dataset | None = None
+    ) -> str:
+        """Convert the files, each in its role, and return the id of the preview. No option may name a path.
+
+        If none is a time series, they are added to a copy of the data set that is `showing`.
+        """
         paths = {role: [self.path(name) for name in roles if roles[name] == role] for role in ROLES}
         if not all(self.path(name).is_file() for name in roles):
             raise InputError(_GONE)
-        if not (series := paths.pop("data")):
+        series, demand = paths.pop("data"), paths.pop("demand")
+        if not series and (showing is None or paths["power_curve"]):
             raise InputError("None of these files is a time series. Drop one too, or change what a file is.")
         for role, several in paths.items():
             if len(several) > 1:
@@ -99,11 +112,17 @@ class Draft:
                 if int(earlier.stem) < number:
                     earlier.unlink()
         try:
-            data = load(series, progress=progress, **{role: one[0] for role, one in paths.items() if one}, **options)
+            others = {role: one[0] for role, one in paths.items() if one}
+            data = load(series or showing, demand=demand or None, progress=progress, **others, **options)
+            if not series:
+                added = listing((without_extension(self.path(name).name) for name in roles), 2)
+                data = replace(data, provenance=replace(data.provenance, name=f"{data.provenance.name}, with {added}"))
             progress("Storing", 0.99)
             write_stored(data, self._folder / f"{number}.nc")
         except InputError as mistake:
             message = re.sub(re.escape(str(self._folder / "files")) + r"[/\\]?", "", str(mistake))
+            if not (series or demand):
+                message += " If these files are not for the data set that is showing, drop their time series too."
             raise InputError(in_form_words(message)) from None
         return f"draft.{self.token}.{number}"
 

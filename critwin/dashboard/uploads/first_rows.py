@@ -19,7 +19,8 @@ from critwin.dashboard.uploads.fields import changed_values, given_options
 from critwin.errors import InputError
 from critwin.io.files.finding import Finder
 from critwin.io.files.opening import first_bytes, holds_arrays
-from critwin.io.options import ReadOptions, in_form_words
+from critwin.io.form_words import in_form_words
+from critwin.io.options import ReadOptions
 from critwin.io.tables.inspection import Inspection, inspect_table, options_for_role
 from critwin.io.tables.opening import is_table
 from critwin.io.tables.reading import Reading

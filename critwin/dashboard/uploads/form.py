@@ -16,20 +16,28 @@ from critwin.dashboard.jobs import as_progress
 from critwin.dashboard.rights import check_writable
 from critwin.dashboard.served import served
 from critwin.dashboard.uploads.drafts import ROLES, Draft
-from critwin.dashboard.uploads.fields import REMEMBERED, given_options, option_fields, unset_values
+from critwin.dashboard.uploads.fields import (
+    REMEMBERED,
+    given_demand_options,
+    given_options,
+    option_fields,
+    unset_demand_values,
+    unset_values,
+)
 from critwin.dashboard.uploads.first_rows import first_rows
 from critwin.dashboard.uploads.outcome import outcome
 from critwin.errors import InputError
 from critwin.io.files.roles import guess_roles
+from critwin.io.form_words import in_form_words
 from critwin.io.limits import limits_text
-from critwin.io.options import in_form_words
+from critwin.study.settings import data_named, link_texts
 
 __all__ = ["import_card"]
 
 _BAR = JobBar("read")
 _FORMATS = (
     "CSV, Excel, Parquet, NetCDF, HDF5, GRIB or zip: capacity factors, power, wind speed or sunshine. "
-    "Add a site table for names, regions and coordinates."
+    "Add a site table or a demand, or drop those alone for the data set that is showing."
 )
 
 
@@ -73,6 +81,7 @@ def list_files(uploads: dict[str, Any], page: str) -> tuple[bool, list[Component
 
 @callback(
     Output({"read-option": ALL}, "value"),
+    Output({"demand-option": ALL}, "value"),
     Output("draft-name", "value"),
     Input({"remove-file": ALL}, "n_clicks"),
     Input("discard", "n_clicks"),
@@ -89,7 +98,7 @@ def remove_files(_: list[int], __: int, page: str) -> Any:
         if draft.files():
             return no_update
     draft.discard()
-    return unset_values(), ""
+    return unset_values(), unset_demand_values(), ""
 
 
 @callback(
@@ -98,25 +107,31 @@ def remove_files(_: list[int], __: int, page: str) -> Any:
     Input("listed", "data"),
     Input({"role-of": ALL}, "value"),
     Input({"read-option": ALL}, "value"),
+    Input({"demand-option": ALL}, "value"),
     *_BAR.inputs,
     State("preview", "data"),
+    State("link", "data"),
     prevent_initial_call=True,
 )
-def read_files(listed: dict[str, Any] | None, __: list[str], values: list[Any], *rest: Any) -> Any:
+def read_files(
+    listed: dict[str, Any] | None, __: list[str], values: list[Any], of_demand: list[Any], *rest: Any
+) -> Any:
     """The preview is None without files, empty while they are not read, and then the id of a data set."""
     if listed is None:
         return no_update
-    *_, page, shown = rest
+    *_, page, shown, link = rest
     roles = {each["id"]["role-of"]: each["value"] for each in ctx.inputs_list[1]}
-    options = given_options(values)
+    options = given_options(values) | given_demand_options(of_demand, roles.values())
     preview, error = "" if roles else None, listed.get("error") or ""
     _BAR.hide()
     if roles and not error and not listed.get("arriving"):
         check_writable()
         try:
+            showing = None if "data" in roles.values() else served().catalog.open(data_named(link_texts(link or "")))
             key = json.dumps([roles, options, listed["versions"]])
             preview = (
-                _BAR.follow(key, lambda publish: Draft(page).read(roles, options, as_progress(publish))).value or ""
+                _BAR.follow(key, lambda publish: Draft(page).read(roles, options, as_progress(publish), showing)).value
+                or ""
             )
         except InputError as mistake:
             error = str(mistake)

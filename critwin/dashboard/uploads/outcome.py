@@ -10,10 +10,12 @@ from dash.development.base_component import Component
 
 from critwin.dashboard.components import figure_of, graph
 from critwin.dashboard.served import served
-from critwin.dashboard.uploads.fields import given_options
+from critwin.dashboard.uploads.fields import given_demand_options, given_options
+from critwin.io.demand.options import DEMAND_OPTIONS
 from critwin.io.options import READ_OPTIONS
+from critwin.study.settings import data_named, link_texts
 from critwin.support.options import flag
-from critwin.views.overview import first_series
+from critwin.views.overview import first_demand, first_series
 
 __all__ = ["import_command", "outcome"]
 
@@ -31,11 +33,15 @@ def outcome() -> Component:
     Output("outcome-title", "children"),
     Output("outcome-chart", "figure"),
     Input("preview", "data"),
+    State({"role-of": ALL}, "value"),
 )
-def draw_outcome(preview: str | None) -> tuple[bool, Any, Any, Any]:
-    if not preview:
+def draw_outcome(preview: str | None, roles: list[str]) -> tuple[bool, Any, Any, Any]:
+    if not preview or not {"data", "demand"} & set(roles):
         return True, no_update, no_update, no_update
     study = served().catalog.study(f"data={preview}")
+    if "data" not in roles and study.whole.demand:
+        exhibit = first_demand(study, study.whole.demand)
+        return False, "measured", exhibit.title, figure_of(exhibit)
     exhibit = first_series(study)
     return False, "synthetic" if study.whole.provenance.synthetic else "measured", exhibit.title, figure_of(exhibit)
 
@@ -44,21 +50,35 @@ def draw_outcome(preview: str | None) -> tuple[bool, Any, Any, Any]:
     Output("import-command", "children"),
     Input({"role-of": ALL}, "value"),
     Input({"read-option": ALL}, "value"),
+    Input({"demand-option": ALL}, "value"),
     Input("draft-name", "value"),
     State({"role-of": ALL}, "id"),
+    State("link", "data"),
 )
-def show_command(roles: list[str], values: list[Any], name: str | None, ids: list[dict[str, str]]) -> str:
+def show_command(
+    roles: list[str],
+    values: list[Any],
+    of_demand: list[Any],
+    name: str | None,
+    ids: list[dict[str, str]],
+    link: str | None,
+) -> str:
     files = {each["role-of"]: role for each, role in zip(ids, roles, strict=True)}
-    return import_command(files, given_options(values), " ".join((name or "").split()))
+    options = given_options(values) | given_demand_options(of_demand, roles)
+    return import_command(files, options, " ".join((name or "").split()), data_named(link_texts(link or "")))
 
 
-def import_command(roles: Mapping[str, str], options: Mapping[str, Any], name: str) -> str:
-    """For a folder that holds the files. `roles` is by file name, and `options` are keywords of `load`."""
+def import_command(roles: Mapping[str, str], options: Mapping[str, Any], name: str, showing: str = "") -> str:
+    """For a folder that holds the files. `roles` is by file name, and `options` are keywords of `load`.
+
+    Without a time series, it starts from the data set whose id is `showing`.
+    """
     paths = {f"./{file}" if file.startswith("-") else file: role for file, role in roles.items()}
-    words = ["critwin", "import", *(_quoted(path) for path, role in paths.items() if role == "data")]
+    series = [path for path, role in paths.items() if role == "data"] or [showing or "DATA"]
+    words = ["critwin", "import", *map(_quoted, series)]
     words += [_argument(role, path) for path, role in paths.items() if role != "data"]
     for key, value in options.items():
-        option = READ_OPTIONS[key]
+        option = (READ_OPTIONS | DEMAND_OPTIONS)[key]
         if value is None or value == option.default:
             continue
         if isinstance(value, bool):

@@ -111,8 +111,8 @@ def _repeated(series: Intervals, starts: Seconds, ends: Seconds) -> _Repeated:
     is_own = (pieces >= first) & (pieces < last)
     origins, is_found = pieces.copy(), is_own.copy()
     # Where the year in turn lacks the date, any other year that has it stands in.
-    for year in (preferred, *whole, *years):
-        moved = _in_year(pieces, year)
+    for stand_in in (preferred, *(np.full(len(pieces), year) for year in whole + years)):
+        moved = _in_year(pieces, stand_in)
         fits = ~is_found & (moved >= first) & (moved < last)
         origins[fits] = moved[fits]
         is_found |= fits
@@ -141,11 +141,11 @@ def _years_of(moments: Seconds) -> NDArray[np.int64]:
     return moments.astype("datetime64[s]").astype("datetime64[Y]").astype(np.int64) + 1970
 
 
-def _in_year(moments: Seconds, year: int | NDArray[np.int64]) -> Seconds:
+def _in_year(moments: Seconds, years: NDArray[np.int64]) -> Seconds:
     """The same date and time of day. Where there is no 29 February, that is the 28th."""
     days = moments.astype("datetime64[s]").astype("datetime64[D]")
     months = days.astype("datetime64[M]")
-    moved = months + (12 * (year - _years_of(moments))).astype("timedelta64[M]")
+    moved = months + (12 * (years - _years_of(moments))).astype("timedelta64[M]")
     last_days = (moved + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
     dates = np.minimum(moved + (days - months), last_days)
     return dates.astype(np.int64) * DAY + moments % DAY

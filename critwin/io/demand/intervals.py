@@ -32,7 +32,7 @@ class Intervals:
         own = np.arange(len(stretch)) + (first - (np.cumsum(counts) - counts))[stretch]
         shared = np.minimum(self.ends[own], ends[stretch]) - np.maximum(self.starts[own], starts[stretch])
         lengths = ends - starts
-        means = np.bincount(stretch, self.mw[own] * (shared / lengths[stretch]), len(starts))
+        means = np.bincount(stretch, self.mw[own] * (shared / lengths[stretch]), len(starts)).astype(np.float64)
         is_covered = np.bincount(stretch, shared, len(starts)) == lengths
         return np.where(is_covered, np.where(counts > 1, tidied(means), means), np.nan)
 

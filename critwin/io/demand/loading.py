@@ -41,6 +41,8 @@ class GivenDemand:
     def __init__(self, given: Any, options: DemandOptions, progress: Progress) -> None:
         self._repeats = options.repeats
         self._content: Demand | float | list[TableDemand] | None = None
+        if isinstance(given, list | tuple) and len(given) == 1 and isinstance(given[0], str):
+            given = given[0]  # As the command line gives it.
         if given is None:
             _refuse([*options.table_flags(), *(["--repeat-demand"] if options.repeats else [])])
         elif isinstance(given, Demand):
@@ -71,20 +73,18 @@ class GivenDemand:
 
 
 def with_joined_demand(joined: Dataset, parts: Sequence[Dataset]) -> Dataset:
-    """A data set that was joined from others has their demands, unless these disagree."""
+    """A data set that was joined from the `parts` gets their demands, unless these disagree."""
     demands = [(part, part.demand) for part in parts if part.demand]
     if not demands:
         return joined
     own_notes = [note for _, demand in demands for note in demand.notes]
-    kept_notes = tuple(note for note in joined.provenance.notes if note not in own_notes)
-    joined = replace(joined, provenance=replace(joined.provenance, notes=kept_notes))
     name = listing(dict.fromkeys(demand.name for _, demand in demands), 2)
     mw = np.full(joined.n_steps, np.nan)
     for part, demand in demands:
         own = Intervals(*step_bounds(part), demand.mw).mean_over(*step_bounds(joined))
         if (np.abs(own - mw) > 0).any():
-            note = f"{_PREFIX}The joined data sets differ in it, so it was left out; to give one, set --demand."
-            return replace(joined, provenance=replace(joined.provenance, notes=(*kept_notes, note)))
+            note = "The joined data sets differed in their demand, so none of theirs was kept."
+            return replace(joined, provenance=replace(joined.provenance, notes=(*joined.provenance.notes, note)))
         mw = np.fmax(mw, own)
     # What was counted in a part no longer holds for the whole.
     notes = [f"It is that of the joined data sets, and is missing in {counted(int(np.isnan(mw).sum()), 'step')}."]
@@ -111,7 +111,7 @@ def _is_flat(given: object) -> bool:
     return isinstance(given, Real | Decimal)
 
 
-def _tables(given: object, options: ReadOptions, progress: Progress) -> list[TableDemand]:
+def _tables(given: Any, options: ReadOptions, progress: Progress) -> list[TableDemand]:
     if isinstance(given, pd.Series | pd.DataFrame):
         kind = "Series" if isinstance(given, pd.Series) else "DataFrame"
         table = typed_table(iter([_flat_frame(given)]), f"The demand's {kind}", f"pandas {kind}")
@@ -169,7 +169,7 @@ def _in_a_row(tables: list[TableDemand]) -> Intervals:
 
 def _level_notes(demand: Demand) -> list[str]:
     notes = []
-    if zeros := np.count_nonzero(demand.mw == 0):
+    if zeros := int(np.count_nonzero(demand.mw == 0)):
         notes.append(f"It is 0 in {counted(zeros, 'step')}; if 0 stands for no value, set --demand-missing 0.")
     if np.nanmax(demand.mw) <= 1:
         notes.append("It never exceeds 1 MW; if it is a profile, set --demand-scale to the MW that 1 stands for.")

@@ -89,7 +89,7 @@ class DemandOptions:
         if (unit := keywords.get("demand_unit")) is not None:
             DEMAND_OPTIONS["demand_unit"].read(unit, "--demand-unit")
         with speaking_of_demand():
-            table = ReadOptions(**{name: keywords.get(own) for name, own in _DEMAND_NAMES.items()})
+            table = ReadOptions.from_keywords({name: keywords.get(own) for name, own in _DEMAND_NAMES.items()})
         repeats = keywords.get("repeat_demand")
         return cls(table, repeats is not None and DEMAND_OPTIONS["repeat_demand"].read(repeats, "--repeat-demand"))
 

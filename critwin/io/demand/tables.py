@@ -69,7 +69,7 @@ def read_demand_table(table: RawTable, options: ReadOptions, progress: Progress)
     ]
     if not (options.unit or all(parts.units)):
         notes.append("It states no unit, and was taken as MW; if that is wrong, set --unit.")
-    has_value = ~np.isnan(parts.values).all(axis=1)
+    has_value = np.count_nonzero(~np.isnan(parts.values), axis=1) > 0
     if not any(unit.is_per_step for unit in units) and is_spaced_out(parts.time, has_value):
         parts = replace(parts, time=parts.time[has_value], values=parts.values[has_value])
         notes.append("Its values have a longer step than its rows, so each holds over the empty rows after it.")
@@ -144,8 +144,7 @@ def _check_marks(table: RawTable, reading: Reading) -> None:
 
 
 def _check_values(parts: _Parts, label: str) -> None:
-    if (empty := np.isnan(parts.values).all(axis=0)).any():
-        names = listing(name for name, is_empty in zip(parts.names, empty, strict=True) if is_empty)
+    if names := listing(parts.names[at] for at in np.flatnonzero(np.isnan(parts.values).all(axis=0))):
         raise InputError(
             f"{label} has no values for {names}. Check the export, or choose what to read with --variable or --where."
         )

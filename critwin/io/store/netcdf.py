@@ -18,6 +18,8 @@ from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, Provenance, row_block
 from critwin.errors import InputError
 from critwin.io.files.self_contained import check_hdf5
 from critwin.io.limits import check_memory, check_room
+from critwin.io.store.attributes import attribute
+from critwin.io.store.stored_demand import DEMAND_VARIABLE, add_demand, matches_checksum, stored_demand, stored_notes
 from critwin.support.safe_writing import replacing
 from critwin.support.watched_files import WatchedFile, checksum_of
 
@@ -28,7 +30,8 @@ _HEAD_BYTES = 65_536
 # What HDF5 raises on a damaged file depends on where the damage is.
 _DAMAGE = (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError)
 
-_FORMAT_VERSION = 2
+_FORMAT_VERSION = 3
+_VERSION_WITHOUT_DEMAND = 2  # Written where it will do, so that earlier releases open the file.
 _VERSION_ATTRIBUTE = "critwin_format_version"
 _CHECKSUM_ATTRIBUTE, _OFFSET_ATTRIBUTE = "critwin_checksum", "critwin_values_offset"
 _BYTES_PER_LABEL = 50  # A time or a site, while it is read.
@@ -86,10 +89,11 @@ def read_stored(path: Path) -> Dataset:
 
 def verify_stored(path: Path) -> str | None:
     """The checksum of the file's values, once they have been read and match it. None if the file has none."""
-    found = checksum_of(read_stored(path).levels)
+    data = read_stored(path)
+    found = checksum_of(data.levels)
     with path.open("rb") as file, h5py.File(file) as content:
-        stored = _attribute(content, _CHECKSUM_ATTRIBUTE)
-    if stored not in (None, found):
+        stored, has_its_demand = attribute(content, _CHECKSUM_ATTRIBUTE), matches_checksum(content, data.demand)
+    if stored not in (None, found) or not has_its_demand:
         raise InputError(
             f"The values in {path} do not match their checksum, and another program has saved the file. "
             "If it was meant to change them, store it anew with critwin import."
@@ -116,11 +120,12 @@ def _encode_header(data: Dataset) -> tuple[bytes, int]:
     HDF5 works in memory only, because it does not recover from a full disk.
     """
     columns: dict[str, str] = {}
+    reserved = ["time", "site", "capacity_factor", *([DEMAND_VARIABLE] if data.demand else [])]
     for column in map(str, data.sites.columns):
-        columns[_free_name(column, {"time", "site", "capacity_factor", *columns})] = column
+        columns[_free_name(column, {*reserved, *columns})] = column
     image = io.BytesIO()
     with h5netcdf.File(image, "w") as file:
-        file.attrs[_VERSION_ATTRIBUTE] = np.int32(_FORMAT_VERSION)
+        file.attrs[_VERSION_ATTRIBUTE] = np.int32(_FORMAT_VERSION if data.demand else _VERSION_WITHOUT_DEMAND)
         file.attrs.update(
             # HDF5 puts the first text at the start of the file, where it identifies even a truncated one.
             comment=f"critwin reads this as a stored data set while it has {_VERSION_ATTRIBUTE}.",
@@ -148,6 +153,8 @@ def _encode_header(data: Dataset) -> tuple[bytes, int]:
         for name, (_, values) in zip(columns, data.sites.items(), strict=True):
             variable = _add_site_variable(file, name, values)
             variable.attrs.update(_CF_ATTRIBUTES.get(name, {}), long_name=_storable(columns[name]))
+        if data.demand:
+            add_demand(file, data.demand)
     with h5py.File(image, "r+") as content:
         content["capacity_factor"][0, 0] = MISSING  # The first write reserves the space, at the file's end.
         offset = content["capacity_factor"].id.get_offset()
@@ -193,31 +200,35 @@ def _decode(content: h5py.File, watch: WatchedFile) -> Dataset:
         raise InputError("it has no values")
     held = _BYTES_PER_LABEL * sum(values.shape) + (0 if values.id.get_offset() else 2 * values.size)
     check_memory(held, f"its declared size, {values.shape[0]:,} × {values.shape[1]:,},", "Check that it is as meant")
-    step = pd.Timedelta(seconds=_attribute(content, "critwin_step_seconds"))
-    provenance = json.loads(_attribute(content, "critwin_provenance"))
+    step = pd.Timedelta(seconds=attribute(content, "critwin_step_seconds"))
+    provenance = json.loads(attribute(content, "critwin_provenance"))
+    demand = stored_demand(content)
+    if _is_as_stored(values) and not matches_checksum(content, demand):
+        raise InputError("its demand does not match its checksum")
+    outdated = [] if demand else stored_notes(content)
+    notes = tuple(note for note in provenance["notes"] if note not in outdated)
     return Dataset(
         levels=_levels(values, watch),
         time=_time(content["time"], step),
         step=step,
         sites=_sites(content),
-        provenance=Provenance(**provenance | {"notes": tuple(provenance["notes"])}),
+        provenance=Provenance(**provenance | {"notes": notes}),
+        demand=demand,
     )
 
 
-def _attribute(owner: Any, name: str, default: Any = None) -> Any:
-    """NetCDF libraries differ in whether they write scalars or arrays of one, and text or bytes."""
-    value = np.asarray(owner.attrs.get(name, default)).item()
-    return value.decode() if isinstance(value, bytes) else value
+def _is_as_stored(values: h5py.Dataset) -> bool:
+    """A program that saves the file again moves the values, and may change them on purpose."""
+    offset = values.id.get_offset()
+    return offset is not None and offset == attribute(values.file, _OFFSET_ATTRIBUTE)
 
 
 def _levels(values: h5py.Dataset, watch: WatchedFile) -> NDArray[np.uint16]:
-    scale, shift = _attribute(values, "scale_factor", 1), _attribute(values, "add_offset", 0)
-    fill = _attribute(values, "_FillValue", np.nan)
+    scale, shift = attribute(values, "scale_factor", 1), attribute(values, "add_offset", 0)
+    fill = attribute(values, "_FillValue", np.nan)
     offset = values.id.get_offset()  # None unless contiguous.
     if offset and (values.dtype, scale, shift, fill) == (_LEVEL_TYPE, 1 / FULL_OUTPUT, 0, MISSING):
-        # A program that saves the file again moves the values, and may change them on purpose.
-        is_as_stored = offset == _attribute(values.file, _OFFSET_ATTRIBUTE)
-        checksum = _attribute(values.file, _CHECKSUM_ATTRIBUTE) if is_as_stored else None
+        checksum = attribute(values.file, _CHECKSUM_ATTRIBUTE) if _is_as_stored(values) else None
         return watch.mapped(_LEVEL_TYPE, offset, values.shape, checksum)
     levels = np.empty(values.shape, np.uint16)
     for rows in row_blocks(*values.shape):
@@ -228,7 +239,7 @@ def _levels(values: h5py.Dataset, watch: WatchedFile) -> NDArray[np.uint16]:
 
 
 def _time(variable: h5py.Dataset, step: pd.Timedelta) -> pd.DatetimeIndex:
-    unit, _, origin = _attribute(variable, "units", "").partition(" since ")
+    unit, _, origin = attribute(variable, "units", "").partition(" since ")
     start = pd.to_datetime(origin, utc=True).tz_localize(None)
     time = pd.DatetimeIndex(start + pd.to_timedelta(variable[:], unit))
     spacing = time[1:] - time[:-1]
@@ -242,7 +253,7 @@ def _sites(content: h5py.File) -> pd.DataFrame:
     if not sites.index.is_unique:
         raise InputError("it lists a site twice")
     required = list(sites.columns)
-    columns = json.loads(_attribute(content, "critwin_site_columns"))
+    columns = json.loads(attribute(content, "critwin_site_columns"))
     for name, column in columns.items():
         if name not in content:
             continue
@@ -251,5 +262,5 @@ def _sites(content: h5py.File) -> pd.DataFrame:
             text = pd.Series(variable.asstr()[:], sites.index, "str")
             sites[column] = text if column in required else text.mask(text == "")
         else:
-            sites[column] = variable[:].astype(bool) if _attribute(variable, "dtype") == "bool" else variable[:]
+            sites[column] = variable[:].astype(bool) if attribute(variable, "dtype") == "bool" else variable[:]
     return sites

@@ -63,6 +63,7 @@ _ZONE_IN_TEXT = re.compile(
 _REPEATED_HOUR = re.compile(r"(?<=\d)[AB](?=:\d\d)")  # As in 2A:00 and 2B:00.
 _LONGEST_STAMP = 100  # Parsing takes time by the square of the length.
 _PLAIN_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", re.ASCII)
+_ISO_IN_UTC = re.compile(_PLAIN_ISO.pattern + r"(Z|\+00:00)", re.ASCII)
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T :_]?(\d\d):?(\d\d)?:?(\d\d)?(Z|[+-][\d:]+)?")
 _CLOCK = re.compile(r"(\d+)[:h.]?(\d\d)?[:.]?(\d\d(?:\.\d+)?)? ?([ap])?[.m]*")
 _LONE_CLOCK = re.compile(r"\d\d?[:h]\d\d(:\d\d(\.\d+)?)?( ?[ap]\.?m\.?)?( ?[A-Z+-][\w:+-]{0,8})?", re.IGNORECASE)
@@ -184,6 +185,10 @@ def parse_times(texts: Sequence[str], zone: str | None, date_order: str | None, 
         with suppress(ValueError):  # The long way names the fault.
             time = pd.DatetimeIndex(np.array(texts, "datetime64[s]"))
             return Stamps(time, np.ones(len(time), bool), zone, [], place)
+    if all(map(_ISO_IN_UTC.fullmatch, texts)):
+        with suppress(ValueError):
+            bare = [text.removesuffix("Z").removesuffix("+00:00") for text in texts]
+            return Stamps(pd.DatetimeIndex(np.array(bare, "datetime64[s]")), np.zeros(len(bare), bool), zone, [], place)
     for pattern, seconds, origin, name in _COUNTS:
         if all(map(pattern.fullmatch, texts)):
             counts = np.array([float(text.replace(",", ".")) for text in texts])

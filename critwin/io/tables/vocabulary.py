@@ -89,7 +89,7 @@ PLACE = _any_of(
 TOTAL = _any_of(r"sum|summe|gesamt|totale?|toplam|mean|average")
 
 # These are for tables of demand.
-LOAD = _any_of(*_LOAD, r"\w+(demand|load)|\w*bedarf|(gesamt|strom)last|负荷\w*")
+LOAD = _any_of(*_LOAD, r"\w+demand|(total|system|grid|actual)load|\w*bedarf|(gesamt|strom)last|负荷\w*")
 NOT_ALL_LOAD = _any_of(r"residu\w+|shed(ding)?|unserved|lost|loss(es)?|response")
 GENERATION = _any_of(r"generat(ion|ed)|production|\w*erzeugung|generacion|generazione|produ[ck]\w+|supply")
 BESIDE_LOAD = _any_of(

@@ -127,8 +127,8 @@ def test_a_truncated_file_is_recognised_and_refused(path, share):
 
 def test_a_newer_format_is_refused(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["critwin_format_version"] = 3
-    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
+        file.attrs["critwin_format_version"] = 4
+    with pytest.raises(InputError, match=r"version 4.*Upgrade"):
         read_stored(path)
 
 
