@@ -37,9 +37,8 @@ class OverviewView:
     demand_detail: str
 
 
-def overview_view(study: Study) -> OverviewView:
+def overview_view(study: Study, subject: str = "This data set has") -> OverviewView:
     data, provenance = study.data, study.data.provenance
-    subject = "These files hold" if study.settings.data.startswith("draft.") else "This data set has"
     kinds = data.sites["technology"].value_counts() if "technology" in data.sites else {}
     mix = [f"{count:,} {kind}" for kind, count in kinds.items() if kind]
     mean = percent(data.mean_capacity_factor(data.regions[ALL]))

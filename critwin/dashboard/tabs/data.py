@@ -28,7 +28,7 @@ from critwin.dataset import Dataset
 from critwin.io.store import datasets
 from critwin.study.settings import data_named, link_texts
 from critwin.study.study import Study
-from critwin.views.overview import overview_view
+from critwin.views.overview import OverviewView, overview_view
 
 __all__ = ["data_sets", "layout"]
 
@@ -83,20 +83,22 @@ def data_sets(data: Dataset) -> Component:
     Output("demand-card", "className"),
     Input("overview-settings", "data"),
     Input("preview", "data"),
+    State({"role-of": ALL}, "value"),
     *PAGE,
 )
-def draw_overview(link: str, preview: str | None, *_: str) -> tuple[Any, ...]:
+def draw_overview(link: str, preview: str | None, roles: list[str], *_: str) -> tuple[Any, ...]:
     """Of the dropped files, while there are any. `preview` is empty until they have been read."""
     study = study_of(link)
     if preview == "":  # What is shown would be taken for those files.
         return "These files are not read yet.", "unread", *[no_update] * 11
-    if preview:
-        study = served().catalog.study(f"data={preview}")
-    return drawn(lambda: _overview(study), preview or "")
+    if not preview:
+        return drawn(lambda: _overview(study, overview_view(study)), "")
+    study = served().catalog.study(f"data={preview}")
+    subject = "These files hold" if "data" in roles else "These files go into a copy of this data set, which has"
+    return drawn(lambda: _overview(study, overview_view(study, subject)), preview)
 
 
-def _overview(study: Study) -> tuple[Any, ...]:
-    view = overview_view(study)
+def _overview(study: Study, view: OverviewView) -> tuple[Any, ...]:
     return (
         view.answer,
         "sheet synthetic" if study.whole.provenance.synthetic else "sheet measured",

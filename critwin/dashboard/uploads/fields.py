@@ -18,9 +18,9 @@ from critwin.support.options import Option, flag
 __all__ = [
     "REMEMBERED",
     "changed_values",
-    "given_demand_options",
     "given_options",
     "option_fields",
+    "options_in_use",
     "unset_demand_values",
     "unset_values",
 ]
@@ -55,11 +55,15 @@ def given_options(values: list[Any]) -> dict[str, Any]:
     return {option.name: _given(option, value) for option, value in zip(_OPTIONS, values, strict=True)}
 
 
-def given_demand_options(values: list[Any], roles: Collection[str]) -> dict[str, Any]:
-    """As `given_options`. Without a demand, its fields are hidden and do not count."""
-    if "demand" not in roles:
-        return {}
-    return {option.name: _given(option, value) for option, value in zip(DEMAND_OPTIONS.values(), values, strict=True)}
+def options_in_use(values: list[Any], of_demand: list[Any], roles: Collection[str]) -> dict[str, Any]:
+    """As `given_options`, with the demand's, and without those whose fields are hidden for files of these roles."""
+    options = given_options(values)
+    if "data" not in roles:
+        options = {name: value for name, value in options.items() if _kind(READ_OPTIONS[name]) != "of-series"}
+    if "demand" in roles:
+        pairs = zip(DEMAND_OPTIONS.values(), of_demand, strict=True)
+        options |= {option.name: _given(option, value) for option, value in pairs}
+    return options
 
 
 def changed_values(changes: Mapping[str, Any]) -> list[Any]:

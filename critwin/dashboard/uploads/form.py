@@ -18,9 +18,8 @@ from critwin.dashboard.served import served
 from critwin.dashboard.uploads.drafts import ROLES, Draft
 from critwin.dashboard.uploads.fields import (
     REMEMBERED,
-    given_demand_options,
-    given_options,
     option_fields,
+    options_in_use,
     unset_demand_values,
     unset_values,
 )
@@ -121,7 +120,7 @@ def read_files(
         return no_update
     *_, page, shown, link = rest
     roles = {each["id"]["role-of"]: each["value"] for each in ctx.inputs_list[1]}
-    options = given_options(values) | given_demand_options(of_demand, roles.values())
+    options = options_in_use(values, of_demand, roles.values())
     preview, error = "" if roles else None, listed.get("error") or ""
     _BAR.hide()
     if roles and not error and not listed.get("arriving"):

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from critwin.dashboard.components import figure_of, graph
 from critwin.dashboard.served import served
-from critwin.dashboard.uploads.fields import given_demand_options, given_options
+from critwin.dashboard.uploads.fields import options_in_use
 from critwin.io.demand.options import DEMAND_OPTIONS
 from critwin.io.options import READ_OPTIONS
 from critwin.study.settings import data_named, link_texts
@@ -64,7 +64,7 @@ def show_command(
     link: str | None,
 ) -> str:
     files = {each["role-of"]: role for each, role in zip(ids, roles, strict=True)}
-    options = given_options(values) | given_demand_options(of_demand, roles)
+    options = options_in_use(values, of_demand, roles)
     return import_command(files, options, " ".join((name or "").split()), data_named(link_texts(link or "")))
 
 

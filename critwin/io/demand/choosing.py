@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from critwin.io.tables import vocabulary
 from critwin.io.tables.labels import Kind, has_word, kinds_of, words_of
 
-__all__ = ["Choice", "choose_demand", "says_demand", "total_among"]
+__all__ = ["Choice", "are_in_proportion", "choose_demand", "says_demand", "total_among"]
 
 _BRITISH_COLUMNS = {"tsd", "england_wales_demand", "embedded_wind_generation", "embedded_solar_generation"}
 """Beside any of these, ND is Britain's national demand, and not North Dakota."""
 _GENERAL = (vocabulary.LOAD, vocabulary.WHOLE_SYSTEM, vocabulary.FILLER, re.compile(r"electric\w*|grid|last|carga"))
+_BIDDING_ZONE = re.compile(r"[A-Z]{2}[-_\d]")
+_ASIDE_SIGNS = re.compile(r"[€£$]|(?<![a-z])t2m", re.IGNORECASE)
 _TOTAL_TOLERANCE = 0.01
 _SHARE_THAT_MUST_ADD_UP = 0.98
 
@@ -61,7 +63,7 @@ def choose_demand(labels: Sequence[str]) -> Choice:
         bare = of(_Topic.NAME)
         if is_mix or of(_Topic.FUEL_USE) or (of(_Topic.ASIDE) and len(bare) > 1):
             return Choice(bare, False)
-        return _without_overlap(bare, words)
+        return _without_overlap(bare, labels, words)
     # "Demand (adjusted)" is another version of "Demand".
     named = [at for at in named if not any(_is_version(words[at], words[other]) for other in named)]
     if len(named) == 1 and (is_mix or _is_general(words[named[0]])):
@@ -71,7 +73,7 @@ def choose_demand(labels: Sequence[str]) -> Choice:
     if of(_Topic.NAME) or _has_one_within_another([labels[at] for at in named]):
         totals = _totals(named, words)
         return Choice(totals, True) if len(totals) == 1 else Choice(sorted(named + of(_Topic.NAME)), False)
-    return _without_overlap(named, words)
+    return _without_overlap(named, labels, words)
 
 
 def total_among(mw: NDArray[np.float64]) -> int | None:
@@ -86,6 +88,12 @@ def total_among(mw: NDArray[np.float64]) -> int | None:
     return largest if varies and adds_up.mean() >= _SHARE_THAT_MUST_ADD_UP else None
 
 
+def are_in_proportion(mw: NDArray[np.float64]) -> bool:
+    """Whether the columns are one profile, scaled. That one of them equals the others' sum may then be chance."""
+    whole = mw[mw.sum(axis=1) > 0]
+    return bool(np.ptp(whole / whole.sum(axis=1, keepdims=True), axis=0).max() < _TOTAL_TOLERANCE / 100)
+
+
 def _topics(labels: Sequence[str]) -> list[_Topic]:
     return [_topic(label, kind) for label, kind in zip(labels, kinds_of(labels), strict=True)]
 
@@ -94,7 +102,7 @@ def _topic(label: str, kind: Kind) -> _Topic:
     words = words_of(label)
     if has_word(words, vocabulary.FORECAST) or {"day", "ahead"} <= set(words):
         return _Topic.FORECAST
-    if has_word(words, vocabulary.PRICE, vocabulary.WEATHER, vocabulary.BESIDE_LOAD) or re.search(r"[€£$]", label):
+    if has_word(words, vocabulary.PRICE, vocabulary.WEATHER, vocabulary.BESIDE_LOAD) or _ASIDE_SIGNS.search(label):
         return _Topic.ASIDE
     if has_word(words, vocabulary.TRADE_OR_CAPACITY, vocabulary.NOT_ALL_LOAD):
         return _Topic.SUPPLY
@@ -138,11 +146,19 @@ def _totals(candidates: list[int], words: list[set[str]]) -> list[int]:
     ]
 
 
-def _without_overlap(candidates: list[int], words: list[set[str]]) -> Choice:
+def _without_overlap(candidates: list[int], labels: Sequence[str], words: list[set[str]]) -> Choice:
     if len(candidates) == 1:
         return Choice(candidates, True)
     if len(totals := _totals(candidates, words)) == 1:
         return Choice(totals, True)
     shared = set.intersection(*(words[at] for at in candidates))
     may_overlap = any(has_word(words[at] - shared, vocabulary.VERSION, vocabulary.TOTAL) for at in candidates)
-    return Choice(candidates, not (totals or may_overlap))
+    names = {labels[at] for at in candidates}
+    has_zone_of_a_country = any(_BIDDING_ZONE.match(name) and name[:2] in names for name in names)
+    # "Load" and "Demand" are one thing twice, unlike "Load 1" and "Load 2".
+    n_general = sum(
+        _is_general(words[at]) and not re.search(r"\d", labels[at])
+        for at in candidates
+        if has_word(words[at], vocabulary.LOAD)
+    )
+    return Choice(candidates, not (totals or may_overlap or has_zone_of_a_country or n_general > 1))

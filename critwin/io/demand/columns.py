@@ -56,7 +56,7 @@ def demand_rows(
             kept = [labels[position] for position in choice.kept]
         else:
             raise InputError(
-                f"{reading.label} has rows for {listing(labels, _MOST_LISTED)}, which need not add up to the demand. "
+                f"{reading.label} has rows for {listing(labels, _MOST_LISTED)}, {_doubt(bool(choice.kept))}. "
                 f'Choose with --where, as in --where "{names[at]}={labels[choice.kept[0] if choice.kept else 0]}".'
             )
         if len(kept) < len(labels):
@@ -93,8 +93,13 @@ def _likely(columns: list[ValueColumn], header: Header, label: str) -> list[Valu
     if choice.is_clear and not only_some_have_units and not _are_versions(chosen):
         return chosen
     names = listing((header.names[column.position] for column in columns), _MOST_LISTED)
-    doubt = "which need not add up to the demand" if chosen else "but nothing that is clearly demand"
-    raise InputError(f"{label} has {names}, {doubt}. Name the column, or those to add up, with --variable.")
+    raise InputError(
+        f"{label} has {names}, {_doubt(bool(chosen))}. Name the column, or those to add up, with --variable."
+    )
+
+
+def _doubt(has_candidates: bool) -> str:
+    return "which need not add up to the demand" if has_candidates else "but nothing that is clearly demand"
 
 
 def _may_be_demand(unit: str) -> bool:

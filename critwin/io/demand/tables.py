@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.io.demand.choosing import total_among
+from critwin.io.demand.choosing import are_in_proportion, says_demand, total_among
 from critwin.io.demand.columns import demand_columns, demand_rows
 from critwin.io.demand.intervals import Intervals, Seconds, as_seconds, tidied
 from critwin.io.demand.spacing import is_spaced_out, row_lengths
@@ -63,6 +63,9 @@ def read_demand_table(table: RawTable, options: ReadOptions, progress: Progress)
         raise InputError(reading.refusal)
     _check_marks(table, reading)
     parts, notes = _parts(table, replace(reading, values_are="demand"), options, progress)
+    if not options.variable and _starts_with_row_numbers(parts):
+        notes.append(f"Left out {parts.names[0]}, which numbers the rows; to choose otherwise, set --variable.")
+        parts = _Parts(parts.time, parts.values[:, 1:], parts.names[1:], parts.units[1:])
     _check_values(parts, table.label)
     units = [
         _unit(options.unit or unit, name, table.label) for unit, name in zip(parts.units, parts.names, strict=True)
@@ -108,6 +111,12 @@ def _parts(table: RawTable, reading: Reading, options: ReadOptions, progress: Pr
     notes += reading_notes(reading, grid, times.axis, options)
     time, jitter_notes = without_jitter(times.axis)
     return _Parts(time, values, names, [column.unit or unit for _, unit, column in pairs]), notes + jitter_notes
+
+
+def _starts_with_row_numbers(parts: _Parts) -> bool:
+    first = parts.values[:, 0]
+    counts_up = len(first) > 2 and first[0] in (0, 1) and bool((np.diff(first) == 1).all())
+    return counts_up and len(parts.names) > 1 and not (parts.units[0] or says_demand(parts.names[0]))
 
 
 def _part_name(area: str, column: str, n_areas: int, n_columns: int) -> str:
@@ -184,7 +193,7 @@ def _added_up(
     notes = [f"It is the sum of {len(names):,} series: {listing(names)}."]
     if (total := total_among(mw)) is not None:
         others = counted(len(names) - 1, "other")
-        if not (options.variable or options.where):
+        if not (options.variable or options.where or are_in_proportion(mw)):
             return mw[:, total], [names[total]], [f"Took {names[total]} alone, as it is the sum of {others}; {remedy}."]
         notes.append(f"{names[total]} equals the sum of the {others}, which may so be counted twice; {remedy}.")
     return tidied(mw.sum(axis=1)), names, notes

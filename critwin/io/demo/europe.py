@@ -31,7 +31,7 @@ def europe_path() -> Path:
 def load_europe() -> Dataset:
     """Its weather is real, and its demand is not."""
     data = read_stored(europe_path())
-    return replace(data, demand=synthetic_demand(data.time, 10_000, 0.15, "a synthetic profile of 10 GW on average"))
+    return replace(data, demand=synthetic_demand(data.time, 10_000, 0.15, "a synthetic profile"))
 
 
 def is_europe(data: Dataset) -> bool:

@@ -93,14 +93,14 @@ LOAD = _any_of(*_LOAD, r"\w+demand|(total|system|grid|actual)load|\w*bedarf|(ges
 NOT_ALL_LOAD = _any_of(r"residu\w+|shed(ding)?|unserved|lost|loss(es)?|response")
 GENERATION = _any_of(r"generat(ion|ed)|production|\w*erzeugung|generacion|generazione|produ[ck]\w+|supply")
 BESIDE_LOAD = _any_of(
-    r"holidays?|weekend|weekday|workday|dow|doy|dayof\w+|season|quarter|dst|[hc]dd|bulb|dewpnt",
+    r"holidays?|weekend|weekday|workday|dow|doy|dayof\w+|season|quarter|dst|[hc]dd|bulb|dewpnt|\w*radia\w+|ghi|dni|ssrd",
     r"rrp|lbmp|ptid|id|index|code|verified|status|share|percent|ratio|error",
 )
 WHOLE_SYSTEM = _any_of(r"sum|summe|gesamt\w*|totale?|toplam|all|overall|system|national")
 VERSION = _any_of(
     r"adjusted|imputed|corrected|corrigee|cleaned|scaled|normali[sz]ed|raw|net|gross|brute?|copy|lag(ged)?|smoothed",
     r"min|max|minimum|maximum|peak|median|scenario|low|high|base(line)?|ref(erence)?|sim(ulated)?|modell?ed|scheduled",
-    r"actual|observed|measured|estimated?|provisional|statistics|ukm|bzn|cta|cty",
+    r"actual|observed|measured|estimated?|provisional|statistics|market|ukm|bzn|cta|cty",
 )
 """Beside a series without it, such a word marks another version of that, and not another area."""
 

@@ -91,12 +91,16 @@ def test_pandas_objects_and_demands():
         ),
         ({"TOTALDEMAND": A, "RRP": B}, (0,)),
         ({"Load forecast": A}, (0,)),
+        ({"n": np.arange(48), "GB": A}, (0,)),
+        ({"GB": A, "T2m": B}, (0,)),
+        ({"Load 1": A, "Load 2": B}, (0, 1)),
+        ({"a": A, "b": sum_of(0, 0), "c": sum_of(0, 0, 0)}, (0,) * 6),
     ],
 )
 def test_only_demand_is_added_up_and_nothing_twice(read, columns, parts):
     demand = read(columns)
     assert demand.mw.tolist() == sum_of(*parts).tolist()
-    assert len(columns) == 1 or re.search("Took|the sum of", " ".join(demand.notes))
+    assert len(columns) == 1 or re.search("Took|Left out|the sum of", " ".join(demand.notes))
 
 
 @pytest.mark.parametrize(
@@ -106,6 +110,9 @@ def test_only_demand_is_added_up_and_nothing_twice(read, columns, parts):
         ("XA_load_actual", "XB_load_actual", "XA_wind_generation"),
         ("Demand low", "Demand high"),
         ("2015", "2016"),
+        ("DE", "DE_LU"),
+        ("demand_mw", "demand_gw"),
+        ("Market Demand", "Ontario Demand"),
         ("North", "Coal", "Wind"),
         ("Wind", "Solar"),
         ("Price (EUR/MWh)",),
