@@ -10,7 +10,8 @@ from critwin.errors import InputError
 from critwin.study.settings import Settings
 from critwin.support.values import counted, listing
 from critwin.system.potential import potential_of
-from critwin.system.site_numbers import EXISTING_MW, site_numbers
+from critwin.system.request import EXISTING_MW
+from critwin.system.site_numbers import site_numbers
 
 __all__ = ["DemandThreshold"]
 

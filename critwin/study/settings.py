@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from fractions import Fraction
 from typing import Any
 from urllib.parse import parse_qs, urlencode
@@ -24,18 +24,25 @@ from critwin.errors import InputError
 from critwin.siting.request import DEFAULT_SECONDS, METHODS, Effort, Quota, Request
 from critwin.study.groups import Group
 from critwin.study.periods import MONTHS, as_month, as_months, as_years, months_text, spans, years_text
+from critwin.study.time_span import TimeSpan, as_moment
 from critwin.support.options import Option, Parse, number, option, options_of, switch, whole_number
-from critwin.support.values import as_hours, as_megawatts, plain
+from critwin.support.values import as_hours, as_megawatt_hours, as_megawatts, plain
+from critwin.system.assumptions import Assumption
+from critwin.system.request import EXISTING_MW, PlanRequest, RegionLimit, as_budget, budget_text
 
 __all__ = [
+    "ADEQUACY_SETTINGS",
     "CURVE_SETTINGS",
     "DEMAND_SETTINGS",
     "FIELDS",
     "FLEET_SETTINGS",
+    "INTERCONNECTOR_SETTINGS",
     "PERIOD_SETTINGS",
+    "PLAN_SETTINGS",
     "REPORT_SETTINGS",
     "SITING_SETTINGS",
     "WINDOW_SETTINGS",
+    "WORTH_SETTINGS",
     "Settings",
     "data_named",
     "link_texts",
@@ -54,21 +61,23 @@ FLEET_SETTINGS = (*WINDOW_SETTINGS, "beta", "group", "by", "region")
 _RULES = ("region", "group", "include", "exclude", "spacing", "floor")
 SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "seed")
 """What a choice of sites depends on."""
-REPORT_SETTINGS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
+_PLAN_RULES = ("exclude", "target", "budget", "limit")
+PLAN_SETTINGS = (*PERIOD_SETTINGS, *DEMAND_SETTINGS, "group", "plan_region", *_PLAN_RULES, "assume")
+"""What a least-cost plan depends on."""
+INTERCONNECTOR_SETTINGS = (*(name for name in PLAN_SETTINGS if name != "plan_region"), "home", "away")
+WORTH_SETTINGS = (*SITING_SETTINGS, "train", "target", "assume")
+_STORE = ("eta_charge", "eta_discharge", "store_mw", "store_mwh")
+ADEQUACY_SETTINGS = ("delta", "alpha", *PERIOD_SETTINGS, "demand", "group", "plan_region", "mw", *_STORE)
+"""What the adequacy of the site table's MW depends on."""
+_OF_WINDOWS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
+REPORT_SETTINGS = tuple(dict.fromkeys((*_OF_WINDOWS, *PLAN_SETTINGS, "home", "away", "fleet", *ADEQUACY_SETTINGS)))
 _MOST_ALPHAS = 20
 _TIME_LIMITS = f"for one choice (default: {', '.join(f'{most} for {name}' for name, most in DEFAULT_SECONDS.items())})"
 _KM = number("0 km or more", lambda km: km >= 0)
 _SECONDS = number("more than 0 seconds", lambda seconds: seconds > 0)
 _DENSITY = number("more than 0 MW per km²", lambda density: density > 0, float)
+_EFFICIENCY = number("a share from 0.01 to 1 (1% to 100%)", lambda share: 1 <= 100 * share <= 100, float)
 _SHARE = number("a share between 0 and 1 (0% to 100%)", lambda share: 0 <= share <= 1)
-
-
-def _moment(text: str) -> datetime:
-    try:
-        time = datetime.fromisoformat(text)
-        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
-    except (ValueError, OverflowError):
-        raise InputError(f"The event’s time {text[:40]!r} is not understood. Write it like 2016-01-31T18:00.") from None
 
 
 def _alphas(text: str) -> tuple[Fraction, ...]:
@@ -200,8 +209,54 @@ class Settings:
     map: str = option("mean", choices=("mean", "critical"))
     point: int | None = option(None, whole_number(1))
     of: str = option("region", help="whose events to show", choices=("region", "yield", "min-gamma"))
-    event: datetime | None = option(None, _moment, write=lambda time: time.isoformat(timespec="minutes"))
+    event: datetime | None = option(
+        None, lambda text: as_moment(text, "The event’s time"), write=lambda time: time.isoformat(timespec="minutes")
+    )
     """A time within the event that is shown."""
+
+    plan_region: str = option("all", str, "NAME", "keep a plan or a fleet to one region, technology or group")
+    target: float | None = option(
+        None, _power("The target"), "POWER", "the sites' total, with what is built, such as 50GW", write=plain
+    )
+    budget: float | None = option(
+        None,
+        as_budget,
+        "AMOUNT",
+        "the most a year for all that is built, such as 20bn; fuel is extra",
+        write=budget_text,
+    )
+    limit: tuple[RegionLimit, ...] = option(
+        (), RegionLimit.of, "REGION<=POWER", "a region's total: 'France<=40GW', 'solar>=5GW' or wind=30GW", repeats=True
+    )
+    assume: tuple[Assumption, ...] = option(
+        (), Assumption.of, "KEY=VALUE", "change one assumption, such as backup.fuel_cost=120 or store=off", repeats=True
+    )
+    zoom: TimeSpan | None = option(None, TimeSpan.of)
+    """What the plan's dispatch shows."""
+    worth_map: str = option("worth", choices=("worth", "net"))
+    home: str = option("", str, "REGION", "where the demand is (default: the first region)")
+    away: str = option("", str, "REGION", "where the link leads (default: the next region)")
+
+    fleet: str = option(
+        "table",
+        help="whose adequacy to judge: the MW of --mw (default), the same MW at every site, or the least-cost plan",
+        choices=("table", "even", "plan"),
+    )
+    mw: str = option(
+        EXISTING_MW, str, "COLUMN", f"the site table's column of MW (default: {EXISTING_MW}), or a power for each site"
+    )
+    eta_charge: float = option(
+        1.0, _EFFICIENCY, "SHARE", "a store's efficiency in (default: 1)", label="The efficiency in", write=plain
+    )
+    eta_discharge: float = option(
+        1.0, _EFFICIENCY, "SHARE", "and out (default: 1)", label="The efficiency out", write=plain
+    )
+    store_mw: float | None = option(
+        None, _power("The store’s power"), "POWER", "of a given store, both ways (default: no limit)", write=plain
+    )
+    store_mwh: float | None = option(
+        None, lambda text: as_megawatt_hours(text, "The store’s size"), "ENERGY", "what it holds, in MWh", write=plain
+    )
 
     @property
     def uses_alpha(self) -> bool:
@@ -221,6 +276,12 @@ class Settings:
     @property
     def request(self) -> Request:
         return Request(self.n, self.region, self.quota, self.include, self.exclude, self.spacing, self.floor)
+
+    @property
+    def plan_request(self) -> PlanRequest:
+        return PlanRequest(
+            self.plan_region, self.exclude, self.max_mw, self.density, self.limit, self.target, self.budget
+        )
 
     @property
     def effort(self) -> Effort:

@@ -24,6 +24,8 @@ from critwin.study.demand_threshold import DemandThreshold
 from critwin.study.selection import listed_alphas, narrowed
 from critwin.study.settings import Settings
 from critwin.support.workload import HeavyWorkError
+from critwin.system.request import EXISTING_MW
+from critwin.system.site_numbers import column_named
 
 __all__ = ["Study", "default_settings", "recover_settings"]
 
@@ -162,6 +164,11 @@ def default_settings(data: Dataset) -> Settings:
     if len(regions[region]) == data.n_sites or region in data.groups:
         region = ALL
     usual = Settings(delta=Fraction(steps * step), region=region, n=max(1, min(5, data.n_sites - 1)))
+    if len(regions) > 2:
+        home, away, *_ = regions
+        usual = replace(usual, home=home, away=away)
+    if column_named(data, EXISTING_MW) is None:
+        usual = replace(usual, fleet="even")
     own = data.provenance.details.get("first_view", {})
     return usual.updated({name: [str(own[name])] for name in ("alpha", "beta", "region") if name in own})
 

@@ -2,7 +2,7 @@
 
 import math
 
-__all__ = ["energy_text", "money_text", "power_text", "rounded", "scale_of"]
+__all__ = ["energy_text", "money_scale", "money_text", "power_text", "rounded", "scale_of"]
 
 _PREFIXES = ((1e6, "T"), (1e3, "G"), (1, "M"), (1e-3, "k"))
 _LARGE_SUMS = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
@@ -36,6 +36,16 @@ def energy_text(mwh: float) -> str:
 def money_text(amount: float, currency: str) -> str:
     """Such as "€32.2 billion" or "CHF 112,000"."""
     size = float(f"{abs(amount):.3g}")
-    factor, word = next(((factor, word) for factor, word in _LARGE_SUMS if size >= factor), (1, ""))
+    factor, word = _large_sum(size)
     sign = f"{currency} " if currency[-1:].isalpha() else currency
     return f"{'−' if amount < 0 else ''}{sign}{rounded(size / factor)}{word}"
+
+
+def money_scale(largest: float, currency: str) -> tuple[float, str]:
+    """The factor and the unit for an axis, such as 1e9 and "€ billion"."""
+    factor, word = _large_sum(largest)
+    return factor, f"{currency}{word}".strip()
+
+
+def _large_sum(size: float) -> tuple[float, str]:
+    return next(((factor, word) for factor, word in _LARGE_SUMS if size >= factor), (1, ""))

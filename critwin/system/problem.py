@@ -14,10 +14,10 @@ from critwin.support.values import counted, listing
 from critwin.system.assumptions import SITE_COST, Assumptions
 from critwin.system.potential import potential_of
 from critwin.system.record import HOURS_A_YEAR, Record
-from critwin.system.request import PlanRequest
+from critwin.system.request import EXISTING_MW, PlanRequest
 from critwin.system.rules import Rule, rules_of
 from critwin.system.site_costs import SiteCosts, site_costs
-from critwin.system.site_numbers import EXISTING_MW, site_numbers
+from critwin.system.site_numbers import site_numbers
 from critwin.system.storage import Store
 
 __all__ = ["Equipment", "PlanProblem"]
@@ -45,9 +45,18 @@ class PlanProblem:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, data: Dataset, demand: Demand, request: PlanRequest, assumptions: Assumptions) -> "PlanProblem":
+    def of(
+        cls,
+        data: Dataset,
+        demand: Demand,
+        request: PlanRequest,
+        assumptions: Assumptions,
+        offered: NDArray[np.intp] | None = None,
+    ) -> "PlanProblem":
+        """`offered` are the sites, if the request's region is only a name for them."""
         built = np.nan_to_num(site_numbers(data, EXISTING_MW))
-        offered = data.region_sites(request.region)
+        if offered is None:
+            offered = data.region_sites(request.region)
         is_ruled_out = np.isin(offered, sites_in(data, request.exclude))
         kept = ~is_ruled_out | (built[offered] > 0)
         if not kept.any():
@@ -63,6 +72,15 @@ class PlanProblem:
             notes.append(f"What is built at {counted(elsewhere, 'site')} outside {request.region} is not counted.")
         rules = rules_of(record, existing, request)
         return cls(record, assumptions, existing, room, costs, rules, request.budget, tuple(filter(None, notes)))
+
+    @classmethod
+    def from_nothing(
+        cls, data: Dataset, demand: Demand, sites: NDArray[np.intp], assumptions: Assumptions
+    ) -> "PlanProblem":
+        """With nothing built, and no limit or rule."""
+        record, costs = Record.of(data, demand, sites), site_costs(data, sites, np.ones(len(sites), bool), assumptions)
+        notes = tuple(filter(None, [record.note, costs.note]))
+        return cls(record, assumptions, np.zeros(len(sites)), np.full(len(sites), np.inf), costs, notes=notes)
 
     @cached_property
     def cost_per_mw(self) -> NDArray[np.float64]:

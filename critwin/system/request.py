@@ -7,7 +7,10 @@ from typing import Any
 from critwin.errors import InputError
 from critwin.support.values import as_megawatts, plain
 
-__all__ = ["PlanRequest", "RegionLimit", "as_budget"]
+__all__ = ["EXISTING_MW", "PlanRequest", "RegionLimit", "as_budget", "budget_text"]
+
+EXISTING_MW = "existing_mw"
+"""The site table's column of what is built."""
 
 _RELATIONS = {"=": "=", "==": "=", ">=": ">=", "≥": ">=", "<=": "<=", "≤": "<="}
 _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9, "billion": 1e9}
@@ -41,6 +44,16 @@ def as_budget(value: Any) -> float:
     if parts is None or parts[2] not in _MULTIPLES:
         raise InputError(f"The budget must be an amount a year, such as 800M, 20bn or 2.5e9, not {text[:40]!r}.")
     return float(parts[1]) * _MULTIPLES[parts[2]]
+
+
+def budget_text(amount: float) -> str:
+    """The inverse of `as_budget`."""
+    short = (
+        f"{plain(amount / _MULTIPLES[word.lower()])}{word}"
+        for word in ("bn", "M")
+        if amount >= _MULTIPLES[word.lower()]
+    )
+    return next((text for text in short if as_budget(text) == amount), plain(amount))
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,7 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.support.values import listing
 
-__all__ = ["EXISTING_MW", "column_named", "site_numbers"]
-
-EXISTING_MW = "existing_mw"
+__all__ = ["column_named", "site_numbers"]
 
 
 def column_named(data: Dataset, name: str) -> str | None:

@@ -1,0 +1,47 @@
+"""Work on a study that needs its demand, kept in the disk cache so that every tab, worker and report shows the same."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+
+from critwin import __version__
+from critwin.study.study import Study
+from critwin.support.byte_cache import byte_cache
+
+__all__ = ["KeptWork", "OnStep", "unreported"]
+
+OnStep = Callable[[str, float, Any], None]
+"""Called with what is being done, the share that is done, and the best result so far or None. May raise, to stop."""
+
+_MEGABYTES = 100
+_CACHE_VERSION = 1  # Raise it when a result's fields or meaning change.
+
+
+def unreported(task: str, share: float, so_far: Any) -> None:
+    """Report nothing."""
+
+
+@dataclass(frozen=True)
+class KeptWork:
+    name: str
+    reads: tuple[str, ...]
+    """The settings that it depends on."""
+    run: Callable[[Study, OnStep], Any]
+    """Gives its result as plain JSON values."""
+
+    def recall(self, study: Study) -> Any:
+        """None if it has not been done."""
+        stored = byte_cache("plans", _MEGABYTES).get(self._key(study))
+        return None if stored is None else orjson.loads(stored)
+
+    def computed(self, study: Study, report: OnStep = unreported) -> Any:
+        if (result := self.recall(study)) is None:
+            result = self.run(study, report)
+            byte_cache("plans", _MEGABYTES).put(self._key(study), orjson.dumps(result))
+        return result
+
+    def _key(self, study: Study) -> str:
+        inputs = f"{study.data.fingerprint} {study.data.sites_fingerprint} {study.demand.fingerprint}"
+        return f"{__version__} {_CACHE_VERSION} {self.name} {inputs} {study.settings.query(self.reads)}"
