@@ -11,13 +11,19 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from critwin.support.values import percent, plain
+from critwin.system.amounts import rounded
 
 __all__ = [
     "Column",
     "Table",
+    "amount_column",
     "count_column",
     "csv_text",
+    "frame_csv",
     "number_column",
     "setting_column",
     "share_column",
@@ -73,6 +79,17 @@ def count_column(label: str) -> Column:
     return Column(label, "{:,}".format, numeric=True)
 
 
+def amount_column(label: str) -> Column:
+    """Whole numbers, with three digits at least. NaN leaves a cell blank."""
+    return Column(label, _amount, numeric=True)
+
+
+def _amount(value: float) -> str:
+    if math.isnan(value):
+        return ""
+    return rounded(value) if 1e-3 <= abs(value) < 100 else f"{round(value):,}".replace("-", "−")
+
+
 def number_column(label: str, decimals: int, minor: bool = False) -> Column:
     return Column(
         label,
@@ -122,6 +139,12 @@ def _cell(value: Any) -> Any:
     if isinstance(value, str):
         return f"'{value}" if value.startswith(_FORMULA_STARTS) or value.lstrip().startswith("=") else value
     return "" if value is None or math.isnan(value) else f"{float(value):.10g}"
+
+
+def frame_csv(frame: pd.DataFrame) -> str:
+    """Numbers by time, in UTC."""
+    times = pd.Index(np.datetime_as_string(frame.index.to_numpy(), "s", timezone="UTC"), name="time")
+    return frame.set_axis(times).to_csv(float_format="%.10g")
 
 
 def table_csv(table: Table, caption: str) -> str:

@@ -29,11 +29,17 @@ __all__ = [
     "LAND",
     "SEA",
     "WARM",
+    "MapPanel",
     "Marks",
     "choice_map",
+    "colour_key",
     "colour_scale",
     "has_map",
+    "hover_names",
+    "map_figure",
+    "map_panels",
     "value_map",
+    "value_trace",
 ]
 
 SEA, LAND, BORDER = "#e3eef7", "#f8f7f3", "#98a4b3"
@@ -238,8 +244,8 @@ class Marks:
 def value_map(data: Dataset, values: NDArray[np.float64], label: str, colours: Sequence[str]) -> Figure:
     """Every site, coloured by a share."""
     panels = map_panels(data, data.regions[ALL])
-    traces = [_value_trace(data, panel, values, label) for panel in panels]
-    return map_figure(data, panels, traces, showlegend=False, **_colour_bar(label, colours))
+    traces = [value_trace(data, panel, values, label) for panel in panels]
+    return map_figure(data, panels, traces, showlegend=False, **colour_key(label, colours))
 
 
 def choice_map(
@@ -250,9 +256,9 @@ def choice_map(
 ) -> Figure:
     """The marked sites, over those `offered`. `ground` is their shares, its label and colours, if not their yield."""
     values, label, colours = ground or (data.mean_capacity_factors, "Mean capacity factor", _PALE)
-    panels, key = map_panels(data, offered), _colour_bar(label, colours, top=30)
+    panels, key = map_panels(data, offered), colour_key(label, colours, top=30)
     key["coloraxis"] |= {"cmin": 0, "cmax": 1} if ground else {}
-    traces = [_value_trace(data, panel, values, label) for panel in panels]
+    traces = [value_trace(data, panel, values, label) for panel in panels]
     return map_figure(data, panels, traces + _marked(data, panels, marks), legend=_KEY, **key)
 
 
@@ -269,18 +275,20 @@ def colour_scale(colours: Sequence[str]) -> list[list[float | str]]:
     return [[number / (len(colours) - 1), colour] for number, colour in enumerate(colours)]
 
 
-def _colour_bar(label: str, colours: Sequence[str], top: int = 4) -> dict[str, Any]:
+def colour_key(label: str, colours: Sequence[str], top: int = 4) -> dict[str, Any]:
     return {
         "coloraxis": {"colorscale": colour_scale(colours), "colorbar": colour_bar(label)},
         "margin": {"l": 4, "r": 4, "t": top, "b": 16},
     }
 
 
-def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], label: str) -> dict[str, Any]:
+def value_trace(
+    data: Dataset, panel: MapPanel, values: NDArray[np.float64], label: str, number_format: str = ".1%"
+) -> dict[str, Any]:
     """Grid cells where the sites form a grid, dots otherwise."""
     known = ~np.isnan(values[panel.sites])  # The others would be black.
     shown, lon, lat = values[panel.sites][known].astype(np.float32), panel.lon[known], panel.lat[known]
-    names = _hover_names(data, panel.sites[known])
+    names = hover_names(data, panel.sites[known])
     columns, rows = lattice(lon), lattice(lat)
     if columns and rows and len(shown) >= max(FEWEST_CELLS, len(columns[0]) * len(rows[0]) / 20):
         cells = np.full((len(rows[0]), len(columns[0])), np.nan, np.float32)
@@ -296,7 +304,7 @@ def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], la
                 "text": text.tolist(),
                 "coloraxis": "coloraxis",
                 "hoverongaps": False,
-                "hovertemplate": f"%{{text}}<br>{label}: %{{z:.1%}}<extra></extra>",
+                "hovertemplate": f"%{{text}}<br>{label}: %{{z:{number_format}}}<extra></extra>",
             }
     size = float(np.clip(150 / np.sqrt(len(known)), 3, 12))
     # Where a place has a wind and a solar site, the first shows as a ring around the second.
@@ -317,7 +325,7 @@ def _value_trace(data: Dataset, panel: MapPanel, values: NDArray[np.float64], la
             "opacity": 1,
             "line": {"color": MUTED, "width": 0.6 if size > 6 else 0},
         },
-        "hovertemplate": f"%{{text}}<br>{label}: %{{marker.color:.1%}}<extra></extra>",
+        "hovertemplate": f"%{{text}}<br>{label}: %{{marker.color:{number_format}}}<extra></extra>",
     }
 
 
@@ -334,7 +342,7 @@ def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> di
         "unselected": _UNDIMMED,
         "text": [str(number + 1) for number in rank],
         "textfont": {"color": "white", "size": 11, "weight": 600},
-        "hovertext": _hover_names(data, sites),
+        "hovertext": hover_names(data, sites),
         "hovertemplate": f"%{{hovertext}}<br>{marks.name}<extra></extra>",
         "marker": {
             "color": marks.colour,
@@ -345,6 +353,6 @@ def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> di
     }
 
 
-def _hover_names(data: Dataset, sites: NDArray[np.intp]) -> list[str]:
+def hover_names(data: Dataset, sites: NDArray[np.intp]) -> list[str]:
     names = data.sites["name"].iloc[sites]
     return [literal(site if name == site else f"{name} ({site})") for site, name in names.items()]

@@ -11,10 +11,17 @@ from typing import Any
 from critwin.dataset import ALL
 
 __all__ = [
+    "BACKUP",
     "FAINT",
+    "FUEL",
     "INK",
+    "LEAST_COST",
+    "LOST",
     "MIN_GAMMA",
     "MUTED",
+    "SITES",
+    "STORE",
+    "SUNLIT",
     "YIELD",
     "Figure",
     "axis",
@@ -39,6 +46,9 @@ FONT = "Inter, Helvetica, Arial, sans-serif"
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 YIELD = "#e69f00"
 MIN_GAMMA = "#882255"
+LEAST_COST = "#117733"
+# The parts of a system, from Paul Tol's light and muted palettes.
+SITES, SUNLIT, STORE, BACKUP, FUEL, LOST = "#4477aa", "#ddaa33", "#44bb99", "#aab2bd", "#6b7280", "#cc3311"
 _REGIONS = ("#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#999933", "#332288", "#44aa99", "#aa4499")
 
 

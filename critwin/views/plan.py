@@ -1,0 +1,234 @@
+"""The least-cost plan: what it builds, what that costs, and what one more MW would be worth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from critwin.dataset import ALL
+from critwin.dataset.technologies import technologies_of
+from critwin.export.tables import Column, Table, amount_column, share_column
+from critwin.figures.costs import cost_breakdown, cost_by_year
+from critwin.figures.maps import has_map
+from critwin.figures.plan_maps import mw_bars, mw_map, worth_map
+from critwin.figures.theme import BACKUP, FUEL, LOST, SITES, STORE, Figure, tint
+from critwin.study.periods import year_text
+from critwin.study.study import Study
+from critwin.study.wording import sentences, sites_text
+from critwin.support.values import counted, listing, percent
+from critwin.system.amounts import energy_text, power_text
+from critwin.system.plan import Plan
+from critwin.system.record import HOURS_A_YEAR
+from critwin.views.assumptions import demand_caption, demand_sentence, illustrative_sentence, money_of
+from critwin.views.parts import Caption, Exhibit, SeriesView, site_rows
+
+__all__ = ["MODEL_LIMITS", "PlanText", "PlanView", "plan_caption", "plan_text", "plan_view"]
+
+MODEL_LIMITS = "One bus, one store, perfect foresight."
+_WHOLE_YEAR = 0.9  # Of the hours that the fullest year has.
+_TRACE = 1e-7  # Of the demand. Lost load below this is within the search's accuracy.
+
+
+@dataclass(frozen=True)
+class PlanText:
+    answer: str
+    detail: str
+    notice: str
+    notes: list[str]
+    costs: Exhibit[Table]
+    built: Exhibit[Table]
+    years_detail: str
+
+
+@dataclass(frozen=True)
+class PlanView:
+    text: PlanText
+    where: Exhibit[Figure]
+    """A map, or bars for data without coordinates."""
+    costs: Exhibit[Figure]
+    years: SeriesView
+    worth_detail: str
+    worth_map: Exhibit[Figure] | None
+    candidates: Exhibit[Table]
+
+
+def plan_text(study: Study, plan: Plan) -> PlanText:
+    caption = plan_caption(study, plan)
+    costs = [[name, size, cost, cost / plan.cost if plan.cost else ""] for name, size, cost, _ in _parts(plan)]
+    columns = [Column("Part"), Column("Size"), amount_column("Cost a year"), share_column("Share")]
+    return PlanText(
+        _answer(study, plan),
+        sentences(demand_sentence(study), _proof(study, plan), MODEL_LIMITS),
+        sentences(illustrative_sentence(study, plan.problem.illustrative), *_cautions(study, plan)),
+        list(plan.problem.notes),
+        Exhibit(Table(columns, costs), "What the plan costs", "plan-costs", caption),
+        Exhibit(_sites_table(plan, plan.total_mw > 0), "The plan’s sites", "plan-sites", caption),
+        _years_detail(study, plan),
+    )
+
+
+def plan_view(study: Study, plan: Plan) -> PlanView:
+    text, problem = plan_text(study, plan), plan.problem
+    caption, currency, is_mapped = text.costs.caption, problem.assumptions.currency, has_map(study.data)
+    is_net = study.settings.worth_map == "net"
+    worth = plan.solution.worth - problem.costs.build - problem.costs.connection if is_net else plan.solution.worth
+    label = f"{'Worth less cost' if is_net else 'Worth'} of one more MW{currency and f', {currency}'} a year"
+    title = "What one more MW would be worth" + (", less its cost" if is_net else "")
+    return PlanView(
+        text,
+        Exhibit(mw_map(plan) if is_mapped else mw_bars(plan), "What to build where", "plan-map", caption),
+        Exhibit(cost_breakdown(_parts(plan), currency), text.costs.title, text.costs.subject, caption),
+        _years_view(study, plan, text),
+        _worth_detail(study, plan),
+        Exhibit(worth_map(plan, worth, label, is_net), title, "plan-worth", caption) if is_mapped else None,
+        Exhibit(_sites_table(plan, np.ones(len(worth), bool)), "Every candidate", "plan-candidates", caption),
+    )
+
+
+def plan_caption(study: Study, plan: Plan) -> Caption:
+    problem, region = plan.problem, study.settings.plan_region
+    about = [rule.name for rule in problem.rules]
+    if region != ALL:
+        about.insert(0, f"among {sites_text(region)}")
+    if problem.budget is not None:
+        about.append(f"a budget of {money_of(study, problem.budget)} a year")
+    if plan.status != "optimal":
+        about.append(f"not proven the cheapest (gap {percent(plan.gap)})")
+    return demand_caption(study, *about, illustrative=problem.illustrative)
+
+
+def _answer(study: Study, plan: Plan) -> str:
+    subject = "the least-cost plan" if plan.status == "optimal" else "the best plan so far"
+    opening = (
+        f"At illustrative costs, {subject} comes to" if plan.problem.illustrative else f"{subject.capitalize()} costs"
+    )
+    things = [_new_sites(plan)]
+    if plan.store.mwh:
+        things.append(f"a store of {energy_text(plan.store.mwh)}")
+    if plan.backup_mw:
+        share = percent(plan.backup_mwh_per_year / plan.problem.demand_mwh)
+        things.append(f"{power_text(plan.backup_mw)} of backup, which supplies {share} of demand")
+    lost = plan.lost_mwh_per_year / plan.problem.demand_mwh
+    if lost > _TRACE:
+        shed = f"{energy_text(plan.lost_mwh_per_year)} of load a year ({percent(lost)}) is lost."
+    else:
+        shed = "Practically no load is lost." if lost else "No load is lost."
+    return (
+        f"{opening} {money_of(study, plan.cost)} a year, or {money_of(study, plan.cost_per_mwh)} per MWh. "
+        f"It builds {listing(filter(None, things)) or 'nothing'}. {shed}"
+    )
+
+
+def _new_sites(plan: Plan) -> str:
+    """Such as "120 GW of wind and 80.0 GW of solar at 14 sites"; empty if there are none."""
+    record, new = plan.problem.record, plan.solution.new_mw
+    if not new.any():
+        return ""
+    by_kind = pd.Series(new).groupby(technologies_of(record.data.sites).to_numpy()[record.sites], sort=False).sum()
+    by_kind = by_kind[by_kind > 0]
+    amounts = (
+        [power_text(new.sum())] if "" in by_kind else [f"{power_text(mw)} of {kind}" for kind, mw in by_kind.items()]
+    )
+    beside = f" beside the {power_text(built)} there is" if (built := plan.problem.existing.sum()) else ""
+    return f"{listing(amounts)} at {counted(int(np.count_nonzero(new)), 'site')}{beside}"
+
+
+def _proof(study: Study, plan: Plan) -> str:
+    if plan.status == "optimal":
+        return "No plan within the rules is more than 0.001% cheaper."
+    return f"It is not proven the cheapest: the lower bound is {money_of(study, plan.lower_bound)}."
+
+
+def _cautions(study: Study, plan: Plan) -> list[str]:
+    problem, record, cautions = plan.problem, plan.problem.record, []
+    if study.settings.months or record.hours < _WHOLE_YEAR * HOURS_A_YEAR:
+        cautions.append("Only part of a year is counted, and scaled up as if the rest were like it.")
+    elif record.hours < 2 * _WHOLE_YEAR * HOURS_A_YEAR:
+        cautions.append("One weather year can mislead.")
+    if record.left_out > len(record.steps) / 10:
+        cautions.append(
+            f"{percent(record.left_out / (record.left_out + len(record.steps)))} of the time is left out for gaps."
+        )
+    regions = record.data.sites["region"].iloc[record.sites]
+    if regions.nunique() > 1 and not (problem.costs.connection.any() or problem.costs.loss.any()):
+        cautions.append("Power moves between regions at no cost or loss.")
+    return cautions
+
+
+def _parts(plan: Plan) -> list[tuple[str, str, float, str]]:
+    """The name, size, cost and colour of each part that the plan could have."""
+    costs, assumptions, store, new = plan.cost_parts, plan.problem.assumptions, plan.store, plan.solution.new_mw
+    parts = [("New sites", power_text(new.sum()), costs["sites"], SITES)]
+    if plan.problem.costs.connection.any():
+        connected = power_text(new[plan.problem.costs.connection > 0].sum())
+        parts.append(("Connections", connected, costs["connections"], tint(SITES, 0.5)))
+    if assumptions.store:
+        power = power_text(store.discharge_mw)
+        if not assumptions.store.one_rating:
+            power = f"{power_text(store.charge_mw)} in, {power} out"
+        parts.append(("Store", f"{energy_text(store.mwh)}, {power}", costs["store"], STORE))
+    if assumptions.backup:
+        parts.append(("Backup", power_text(plan.backup_mw), costs["backup"], BACKUP))
+        parts.append(("Fuel", f"{energy_text(plan.backup_mwh_per_year)} a year", costs["fuel"], FUEL))
+    return [*parts, ("Lost load", f"{energy_text(plan.lost_mwh_per_year)} a year", costs["lost_load"], LOST)]
+
+
+def _whole_years(study: Study, plan: Plan) -> tuple[pd.DataFrame, list[str]]:
+    """`Plan.by_year` by the years' names, and those that are left out for being partial."""
+    years = plan.by_year.rename(index=lambda year: year_text(year, study.data.year_start))
+    is_whole = years["hours"] >= _WHOLE_YEAR * years["hours"].max()
+    return years[is_whole], list(years.index[~is_whole])
+
+
+def _years_detail(study: Study, plan: Plan) -> str:
+    years, partial = _whole_years(study, plan)
+    costs = years["cost"]
+    spread = "There is one weather year to go by. Others could cost much more or less."
+    if len(years) > 1:
+        spread = (
+            f"The same plan costs from {money_of(study, costs.min())} in the weather of {costs.idxmin()} to "
+            f"{money_of(study, costs.max())} in that of {costs.idxmax()}."
+        )
+    return sentences(spread, f"Not shown, being only partly in the record: {listing(partial)}." if partial else "")
+
+
+def _years_view(study: Study, plan: Plan, text: PlanText) -> SeriesView:
+    years, problem = _whole_years(study, plan)[0], plan.problem
+    fuel, lost = problem.fuel_cost * years["backup_mwh"], problem.assumptions.lost_load_cost * years["lost_mwh"]
+    stacked = pd.DataFrame({"What is built": years["cost"] - fuel - lost, "Fuel": fuel, "Lost load": lost})
+    columns = [Column("Year"), *map(amount_column, ("Cost", "Backup, MWh", "Lost load, MWh"))]
+    table = Table(columns, list(years[["cost", "backup_mwh", "lost_mwh"]].itertuples(name=None)))
+    chart = cost_by_year(stacked, problem.assumptions.currency)
+    return SeriesView.of(text.years_detail, chart, table, "Cost in each weather year", "plan-years", text.costs.caption)
+
+
+def _worth_detail(study: Study, plan: Plan) -> str:
+    worth, ids = plan.solution.worth, plan.problem.record.ids
+    if plan.status != "optimal":
+        return "These are rough until the search has ended."
+    return (
+        "Its worth is what it would save a year in other sites, store, backup and lost load. That is highest at "
+        f"{ids[worth.argmax()]}: {money_of(study, worth.max())}. Where it exceeds the cost, a limit or a rule holds "
+        "the plan back."
+    )
+
+
+def _sites_table(plan: Plan, shown: np.ndarray) -> Table:
+    """Largest first, and then by what one more MW would gain."""
+    problem = plan.problem
+    cost, worth = problem.costs.build + problem.costs.connection, plan.solution.worth
+    order = np.lexsort((np.nan_to_num(cost) - worth, -plan.total_mw.round(6)))
+    order = order[shown[order]]
+    data, sites = problem.record.data, problem.record.sites[order]
+    known = site_rows(data, sites, {"Mean capacity factor": data.mean_capacity_factors})
+    amounts = {"MW": plan.total_mw}
+    if problem.existing.any():
+        amounts["New MW"] = plan.solution.new_mw
+    if np.isfinite(problem.room).any():
+        amounts["Limit, MW"] = np.where(np.isfinite(problem.room), problem.existing + problem.room, np.nan)
+    amounts |= {"Cost per MW and year": cost, "Worth of one more MW": worth}
+    rows = [
+        [*row, *more]
+        for row, more in zip(known.rows, np.column_stack(list(amounts.values()))[order].tolist(), strict=True)
+    ]
+    return Table([*known.columns, *map(amount_column, amounts)], rows)
