@@ -30,6 +30,7 @@ __all__ = [
     "series_outputs",
     "stat_tiles",
     "was_pressed",
+    "zoomed_graph",
 ]
 
 _CHART: Any = {"displaylogo": False, "showSendToCloud": False, "showTips": False, "displayModeBar": False}
@@ -58,7 +59,7 @@ def notice(id: str) -> Component:
     return html.P(id=id, className="caution", role="status")
 
 
-def card(title: str, *body: Any, tools: Any = None, kind: str = "", **props: Any) -> Component:
+def card(title: str | Component, *body: Any, tools: Any = None, kind: str = "", **props: Any) -> Component:
     heading = html.Header([html.H3(title), html.Div(tools, className="tools")])
     return html.Section([heading, *body], className=f"card {kind}".strip(), **props)
 
@@ -100,6 +101,11 @@ def graph(id: str, config: Any = _CHART, hidden: bool = False) -> Component:
 
 def map_graph(id: str, hidden: bool = False) -> Component:
     return graph(id, _MAP, hidden)
+
+
+def zoomed_graph(id: str) -> Component:
+    """For a chart that is drawn anew for each span, and so has nothing to reset to."""
+    return graph(id, _CHART | {"doubleClick": False, "showAxisDragHandles": False})
 
 
 def figure_of(exhibit: Exhibit[Figure] | None, **layout: Any) -> Any:

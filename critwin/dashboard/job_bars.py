@@ -19,12 +19,18 @@ from critwin.hosting.sign_in import visitor
 from critwin.siting.rules import constraints_for
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import SERIES_READS, Series, computed, from_json, recall, to_json
+from critwin.study.interconnector import INTERCONNECTOR
+from critwin.study.kept_work import KeptWork
+from critwin.study.plans import PLAN
 from critwin.study.study import Study
+from critwin.study.worth import WORTH
 from critwin.support.workload import HeavyWorkError, light_only
 
-__all__ = ["JobBar", "Siting"]
+__all__ = ["JobBar", "Planning", "Siting"]
 
 _POLL_MS = 250
+_READS_BY_KIND = {series.__name__: reads for series, reads in SERIES_READS.items()}
+_READS_BY_KIND |= {work.name: work.reads for work in (PLAN, WORTH, INTERCONNECTOR)}
 
 
 @dataclass(frozen=True)
@@ -85,40 +91,27 @@ class JobBar:
 
 
 @dataclass(frozen=True)
-class Siting(JobBar):
-    """The bar of a panel that draws a series of choices of sites. Panels with the same series share its job."""
-
-    series: Series
-    are_needed: Callable[[Study], bool] = lambda study: True
-
-    def panel(self, reads: Iterable[str], *children: Any, mild: bool = False) -> Component:
-        """`reads` are the settings that it reads beside those of the series."""
-        return panel(self.name, (*SERIES_READS[self.series], *reads), *children, pace="job", mild=mild)
+class ResultBar(JobBar):
+    """The bar of a panel that draws a job's result, and its best so far. Panels with the same work share its job."""
 
     @property
     def inputs(self) -> list[Input | State]:
         return [*super().inputs, State({"reply": self.name}, "data")]
 
-    def from_choices(self, draw: Callable[..., Any]) -> Callable[..., Any]:
-        """Makes the panel's callback of a function of the study, the results so far and any further inputs."""
-
+    def _callback(self, draw: Callable[..., Any], result_of: Callable[[Study], Any]) -> Callable[..., Any]:
         @wraps(draw)
         def callback(link: str | None, *values: Any) -> Any:
             self.hide()
             study, further = study_of(link), values[: -len(self.inputs)]
-            pairs = self._choices(study) if self.are_needed(study) else []
-            variant = xxhash.xxh3_64_hexdigest(repr((pairs, further)).encode())
-            return drawn(lambda: draw(study, pairs, *further), variant)
+            result = result_of(study)
+            variant = xxhash.xxh3_64_hexdigest(repr((result, further)).encode())
+            return drawn(lambda: draw(study, result, *further), variant)
 
         return callback
 
-    def _choices(self, study: Study) -> list[Tradeoff]:
-        """Ends the callback if there is nothing new to draw."""
-        with suppress(HeavyWorkError), light_only():  # A known answer or a plain mistake need not queue for a slot.
-            if known := recall(self.series, study):
-                return known
-            constraints_for(study.data, study.settings.request)
-        state = self.follow(_key(self.series, study), lambda publish: self._work(study, publish), self.series.__name__)
+    def _value(self, key: str, work: Callable[[Publish], Any], kind: str) -> Any:
+        """Of the job so far. Ends the callback if there is nothing new to draw."""
+        state = self.follow(key, work, kind)
         if not state.value:
             reply("waiting" if state.pending else "stopped")
             raise PreventUpdate
@@ -127,7 +120,31 @@ class Siting(JobBar):
             is_poll = list(ctx.triggered_prop_ids) == [f"{self.name}-poll.n_intervals"]
             if is_poll and ctx.states_list[-1]["value"].get("version") == state.version:
                 raise PreventUpdate
-        return from_json(state.value)
+        return state.value
+
+
+@dataclass(frozen=True)
+class Siting(ResultBar):
+    """For a series of choices of sites."""
+
+    series: Series
+    are_needed: Callable[[Study], bool] = lambda study: True
+
+    def panel(self, reads: Iterable[str], *children: Any, mild: bool = False) -> Component:
+        """`reads` are the settings that it reads beside those of the series."""
+        return panel(self.name, (*SERIES_READS[self.series], *reads), *children, pace="job", mild=mild)
+
+    def from_choices(self, draw: Callable[..., Any]) -> Callable[..., Any]:
+        """Makes the panel's callback of a function of the study, the results so far and any further inputs."""
+        return self._callback(draw, lambda study: self._choices(study) if self.are_needed(study) else [])
+
+    def _choices(self, study: Study) -> list[Tradeoff]:
+        with suppress(HeavyWorkError), light_only():  # A known answer or a plain mistake need not queue for a slot.
+            if known := recall(self.series, study):
+                return known
+            constraints_for(study.data, study.settings.request)
+        key = study.settings.query(SERIES_READS[self.series])
+        return from_json(self._value(key, lambda publish: self._work(study, publish), self.series.__name__))
 
     def _work(self, study: Study, publish: Publish) -> Any:
         def report(share: float, so_far: list[Tradeoff]) -> None:
@@ -136,15 +153,36 @@ class Siting(JobBar):
         return to_json(computed(self.series, study, report))
 
 
+@dataclass(frozen=True)
+class Planning(ResultBar):
+    """For work that is made of least-cost plans."""
+
+    work: KeptWork
+    is_needed: Callable[[Study], bool] = lambda study: True
+    chooses_sites: bool = False
+    """A search takes its time however small the data, so it is never tried within the request."""
+
+    def panel(self, reads: Iterable[str], *children: Any, mild: bool = False) -> Component:
+        """`reads` are the settings that it reads beside those of the work."""
+        return panel(self.name, (*self.work.reads, *reads), *children, pace="job", mild=mild)
+
+    def from_result(self, draw: Callable[..., Any]) -> Callable[..., Any]:
+        """Makes the panel's callback of a function of the study and the work's JSON, or None if it is not needed."""
+        return self._callback(draw, lambda study: self._result(study) if self.is_needed(study) else None)
+
+    def _result(self, study: Study) -> Any:
+        with suppress(HeavyWorkError), light_only():  # A small plan need not queue for a slot.
+            if known := self.work.recall(study) if self.chooses_sites else self.work.computed(study):
+                return known
+        key = study.settings.query(self.work.reads)
+        return self._value(key, lambda publish: self.work.computed(study, publish), self.work.name)
+
+
 @callback(Input("link", "data"), State("page-token", "data"), prevent_initial_call=True)
-def give_up_outdated_searches(link: str, page: str) -> None:
+def give_up_outdated_jobs(link: str, page: str) -> None:
     """Also those of tabs that are not open."""
-    wanted = dict.fromkeys((series.__name__ for series in SERIES_READS), "")
+    wanted = dict.fromkeys(_READS_BY_KIND, "")
     with suppress(InputError):
-        study = served().catalog.study(link)
-        wanted = {series.__name__: _key(series, study) for series in SERIES_READS}
+        settings = served().catalog.study(link).settings
+        wanted = {kind: settings.query(reads) for kind, reads in _READS_BY_KIND.items()}
     served().jobs.forget(page, lambda kind, key: wanted.get(kind, key) != key)
-
-
-def _key(series: Series, study: Study) -> str:
-    return study.settings.query(SERIES_READS[series])

@@ -78,6 +78,7 @@ def open_page(link: str) -> Component:
     Output("tab-buttons", "children"),
     Output("tab-aside", "children"),
     Output("tab-aside", "className"),
+    Output("window-controls", "className"),
     *(Output(part, "hidden") for part in ("window-controls", "chips", "coverage")),
     Input("tab-settings", "data"),
     State("tab-aside", "className"),
@@ -92,7 +93,9 @@ def open_tab(link: str, shown_aside: str | None) -> tuple[Any, ...]:
         action_buttons("tab", [Action(each.label, {"tab": name}, each is tab) for name, each in TABS.items()]),
         no_update if aside == shown_aside else tab.aside and tab.aside(data),
         aside,
-        *[not tab.reads_settings] * 3,
+        tab.window_controls,
+        tab.window_controls == "none",
+        *[tab.window_controls != "all"] * 2,
     )
 
 

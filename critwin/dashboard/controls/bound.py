@@ -59,8 +59,10 @@ class Count(Kind):
 
 
 class Region(Kind):
+    """Its list follows the user's own regions."""
+
     def changes(self, form: Form, setting: str, value: Any) -> Changes:
-        return {"region": [value], "quota": []}
+        return {setting: [value], "quota": []} if setting == "region" else {setting: [value]}
 
 
 class Sites(Kind):
@@ -102,6 +104,36 @@ class QuotaRelation(QuotaCount):
         return _quotas(form).get(setting, (form.values["quota-relation", setting] or "=", ""))[0]
 
 
+class Assumed(Kind):
+    """Its `setting` is an assumption's key. An empty box leaves that illustrative."""
+
+    def value(self, form: Form, setting: str) -> Any:
+        return self.show(_assumed(form).get(setting, ""))
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        text = self.read(value).strip()
+        assumed = _assumed(form) | {setting: text}
+        return {"assume": [f"{key}={each}" for key, each in assumed.items() if each]}
+
+
+class LeastMw(Kind):
+    """Its `setting` is the region's name. The most is the same with another `relation`."""
+
+    relation = ">="
+
+    def value(self, form: Form, setting: str) -> Any:
+        limits = _limits(form)
+        return limits.get((setting, self.relation), "").removesuffix("MW")
+
+    def changes(self, form: Form, setting: str, value: Any) -> Changes:
+        limits = _limits(form) | {(setting, self.relation): _number(value)}
+        return {"limit": [f"{region}{relation}{mw}" for (region, relation), mw in limits.items() if mw]}
+
+
+class MostMw(LeastMw):
+    relation = "<="
+
+
 def _number(typed: str) -> str:
     """Without a percent sign, and with a point for a decimal comma."""
     return re.sub(r"^(\d+),(\d{1,2})$", r"\1.\2", typed.strip().removesuffix("%").strip())
@@ -124,8 +156,22 @@ def _shares(percents: str) -> str:
 
 def _quotas(form: Form) -> dict[str, tuple[str, str]]:
     """The relation and the count, by region."""
-    found = (re.fullmatch(r"(.+?)([<>]?=)([^<>=]*)", quota, re.DOTALL) for quota in form.texts["quota"])
-    return {parts[1]: (parts[2], parts[3]) for parts in found if parts}
+    return {region: (relation, count) for region, relation, count in _relations(form.texts["quota"])}
+
+
+def _limits(form: Form) -> dict[tuple[str, str], str]:
+    """The MW, by region and relation. An exact one is both a least and a most."""
+    found = _relations(form.texts["limit"])
+    return {(region, each): mw for region, relation, mw in found for each in (">=", "<=") if each.endswith(relation)}
+
+
+def _relations(texts: list[str]) -> list[tuple[str, str, str]]:
+    found = (re.fullmatch(r"(.+?)([<>]?=)([^<>=]*)", text, re.DOTALL) for text in texts)
+    return [(parts[1], parts[2], parts[3]) for parts in found if parts]
+
+
+def _assumed(form: Form) -> dict[str, str]:
+    return {key: value for key, _, value in (text.rpartition("=") for text in form.texts["assume"])}
 
 
 KINDS = {
@@ -141,6 +187,11 @@ KINDS = {
     "sites": Sites(),
     "quota-count": QuotaCount(),
     "quota-relation": QuotaRelation(),
+    "assumed": Assumed(read=_number),
+    "assumed-percent": Assumed(_percents, lambda typed: _scaled(_number(typed), 0.01)),
+    "assumed-switch": Assumed(lambda text: [] if text == "off" else ["on"], lambda ticked: "" if ticked else "off"),
+    "least-mw": LeastMw(),
+    "most-mw": MostMw(),
 }
 
 
@@ -160,8 +211,8 @@ def segments(setting: str, options: Mapping[str, str]) -> Component:
     return dcc.RadioItems(_listed(options), id=_id("text", setting), className="segments")
 
 
-def switch(setting: str, label: str) -> Component:
-    return dcc.Checklist(_listed({"on": label}), [], id=_id("switch", setting), className="switch")
+def switch(setting: str, label: str, kind: str = "switch") -> Component:
+    return dcc.Checklist(_listed({"on": label}), [], id=_id(kind, setting), className="switch")
 
 
 def _id(kind: str, setting: str, place: str = "") -> dict[str, str]:

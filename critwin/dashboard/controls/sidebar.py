@@ -19,7 +19,7 @@ from critwin.study.periods import MONTHS
 from critwin.study.selection import threshold_columns
 from critwin.system.grid_cells import cell_areas
 
-__all__ = ["siting_controls", "window_controls"]
+__all__ = ["folded", "siting_controls", "window_controls"]
 
 _MEASURES = {"mean": "mean", "median": "median", "p90": "a percentile"}
 _THRESHOLDS = {
@@ -72,9 +72,9 @@ def siting_controls(data: Dataset) -> Component:
         html.H2("Sites to choose"),
         html.Div(how_many, className="pair"),
         field("Method", dropdown("method", METHODS)),
-        _folded("Quotas per region", ["quota"], list(map(_quota_row, named))) if several else None,
-        _folded("Rules for sites", ["include", "exclude", "spacing", "floor"], rules),
-        _folded("Search effort", ["time_limit", "seed"], effort),
+        folded("Quotas per region", ["quota"], list(map(_quota_row, named))) if several else None,
+        folded("Rules for sites", ["include", "exclude", "spacing", "floor"], rules),
+        folded("Search effort", ["time_limit", "seed"], effort),
     ]
     return html.Section(controls)
 
@@ -109,7 +109,7 @@ def _demand_fields(data: Dataset) -> list[Component]:
     ]
 
 
-def _folded(title: str, settings: Sequence[str], body: list[Any]) -> Component:
+def folded(title: str, settings: Sequence[str], body: list[Any]) -> Component:
     """Controls behind a heading, which opens by itself when one of their `settings` is in use."""
     return html.Details([html.Summary(title), html.Div(body)], id={"holds": " ".join(settings)})
 

@@ -16,6 +16,8 @@ _HOURS = (*range(1, 5), 6, 8, *range(9, 24, 3), *range(24, 48, 6), *range(48, 96
 _DAYS = (*range(4, 15), *range(16, 31, 2))
 _HOUR_MARKS = {"24": "1 d", "168": "7 d", "720": "30 d"}
 _PERCENT_MARKS = {0: "0%", 50: "50%", 100: "100%"}
+_AGAINST_DEMAND = {"delta": "Energy is summed over this long.", "alpha": "At most this share of the demand."}
+"""The hints where a fleet's windows are judged against its demand."""
 
 
 def slider_stops(data: Dataset) -> dict[str, list[str]]:
@@ -57,6 +59,8 @@ def _slider(setting: str, label: str, symbol: str, unit: str, marks: Mapping[int
         allow_direct_input=False,
     )
     parts = [html.Label(heading), html.Small(hint, id=f"{setting}-hint"), slider]
+    if setting in _AGAINST_DEMAND:
+        parts.insert(2, html.Small(_AGAINST_DEMAND[setting], className="against-demand"))
     return html.Div(parts, id=f"{setting}-slider", className="slider")
 
 

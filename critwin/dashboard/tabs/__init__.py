@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from dash.development.base_component import Component
 
+from critwin.dashboard.controls.megawatts import adequacy_controls, plan_controls
 from critwin.dashboard.controls.sidebar import siting_controls
-from critwin.dashboard.tabs import comparison, criticality, data, deployment, events, sensitivity
+from critwin.dashboard.tabs import adequacy, comparison, criticality, data, deployment, events, plan, sensitivity
 from critwin.dataset import Dataset
 
 __all__ = ["TABS", "Tab"]
@@ -18,8 +20,8 @@ class Tab:
     layout: Callable[[Dataset], Component]
     aside: Callable[[Dataset], Component] | None = None
     """What it adds to the sidebar."""
-    reads_settings: bool = True
-    """If not, the sliders and what goes with them are hidden."""
+    window_controls: Literal["all", "delta-and-alpha", "none"] = "all"
+    """Which of them it heeds. With fewer than all, the chips and the line on windows are hidden too."""
     has_own_gaps: bool = False
     """Whether it judges the chosen region on its own gaps, not on the windows common to all sites."""
 
@@ -30,5 +32,7 @@ TABS = {
     "comparison": Tab("Comparison", comparison.layout, siting_controls),
     "events": Tab("Events", events.layout, siting_controls, has_own_gaps=True),
     "sensitivity": Tab("Sensitivity", sensitivity.layout, has_own_gaps=True),
-    "data": Tab("Data", data.layout, data.data_sets, reads_settings=False),
+    "adequacy": Tab("Adequacy", adequacy.layout, adequacy_controls, window_controls="delta-and-alpha"),
+    "plan": Tab("Plan", plan.layout, plan_controls, window_controls="none"),
+    "data": Tab("Data", data.layout, data.data_sets, window_controls="none"),
 }

@@ -19,18 +19,22 @@ from critwin.dashboard.components import (
     row,
     stat_tiles,
 )
-from critwin.dashboard.controls.bound import text_box
+from critwin.dashboard.controls.bound import dropdown, text_box
 from critwin.dashboard.controls.link import action_buttons, change_settings
+from critwin.dashboard.controls.megawatts import flat_demand_box
 from critwin.dashboard.grids import grid_of, table
-from critwin.dashboard.job_bars import Siting
-from critwin.dataset import Dataset
+from critwin.dashboard.job_bars import Planning, Siting
+from critwin.dataset import ALL, Dataset
 from critwin.errors import InputError
 from critwin.figures.maps import has_map
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import along_front, checked_choice, over_sizes, over_thresholds
+from critwin.study.interconnector import INTERCONNECTOR, Interconnector
 from critwin.study.study import Study
 from critwin.study.wording import NO_ALPHA_TO_VARY
+from critwin.study.worth import WORTH, Worth
 from critwin.views.comparison import comparison_view, front_view, sizes_view, thresholds_view
+from critwin.views.worth import interconnector_view, worth_view
 
 __all__ = ["layout"]
 
@@ -38,6 +42,8 @@ _PAIR = Siting("pair", checked_choice)
 _THRESHOLDS = Siting("thresholds", over_thresholds, are_needed=lambda study: study.settings.uses_alpha)
 _FRONT = Siting("front", along_front)
 _SIZES = Siting("sizes", over_sizes)
+_WORTH = Planning("worth", WORTH, chooses_sites=True)
+_LINK = Planning("interconnector", INTERCONNECTOR)
 
 
 def layout(data: Dataset) -> Component:
@@ -54,6 +60,8 @@ def layout(data: Dataset) -> Component:
             card("Their sites", _PAIR.layout(), table("pair-table"), kind="wider"),
             kind="medium compact",
         ),
+        _worth_card(data),
+        _link_card(data),
         card(
             "Gain and loss at other thresholds",
             _THRESHOLDS.panel(["published"], _THRESHOLDS.layout(), *gains_parts("thresholds"), mild=True),
@@ -74,6 +82,29 @@ def layout(data: Dataset) -> Component:
     )
 
 
+def _worth_card(data: Dataset) -> Component:
+    results = html.Div([graph("worth-chart"), table("worth-table")], className="split")
+    parts = [html.P(id="worth-answer", className="finding"), results, html.P(id="worth-detail", className="help")]
+    tools = [
+        field("Flat demand, MW", flat_demand_box(data, "worth"), "narrow"),
+        field("Total, MW", text_box("target", placeholder="usual", place="worth"), "narrow"),
+    ]
+    return card("What complementarity is worth", _WORTH.panel([], _WORTH.layout(), *parts, mild=True), tools=tools)
+
+
+def _link_card(data: Dataset) -> Component | None:
+    regions = {name: name for name in data.regions if name != ALL}
+    if len(regions) < 2:
+        return None
+    parts = [
+        html.P(id="interconnector-answer", className="finding"),
+        html.Div(id="interconnector-stats", className="stats"),
+        html.P(id="interconnector-detail", className="help"),
+    ]
+    tools = [field("Demand in", dropdown("home", regions)), field("Link to", dropdown("away", regions))]
+    return card("What a link between regions is worth", _LINK.panel([], _LINK.layout(), *parts, mild=True), tools=tools)
+
+
 @callback(
     Output("pair-answer", "children"),
     Output("pair-detail", "children"),
@@ -88,6 +119,33 @@ def layout(data: Dataset) -> Component:
 def draw_pair(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
     view = comparison_view(study, pairs)
     return view.answer, view.detail, view.notice, stat_tiles(view.stats), figure_of(view.map), grid_of(view.table)
+
+
+@callback(
+    Output("worth-answer", "children"),
+    Output("worth-chart", "figure"),
+    Output("worth-table", "children"),
+    Output("worth-detail", "children"),
+    Input("worth-settings", "data"),
+    *_WORTH.inputs,
+)
+@_WORTH.from_result
+def draw_worth(study: Study, kept: dict[str, Any]) -> tuple[Any, ...]:
+    view = worth_view(study, Worth.from_json(kept))
+    return view.answer, figure_of(view.chart), grid_of(view.table), view.detail
+
+
+@callback(
+    Output("interconnector-answer", "children"),
+    Output("interconnector-stats", "children"),
+    Output("interconnector-detail", "children"),
+    Input("interconnector-settings", "data"),
+    *_LINK.inputs,
+)
+@_LINK.from_result
+def draw_interconnector(study: Study, kept: dict[str, Any]) -> tuple[Any, ...]:
+    view = interconnector_view(study, Interconnector(**kept))
+    return view.answer, stat_tiles(view.stats), view.detail
 
 
 @callback(*gains_outputs("thresholds"), Input("thresholds-settings", "data"), *_THRESHOLDS.inputs)
