@@ -27,7 +27,8 @@ _DECIMALS = 6
 _LARGEST_PRODUCT = 2**61
 _VALUES_PER_THREAD = 1_000_000
 _SITES_AT_ONCE = 32
-_PASSES_FOR_MEAN, _PASSES_FOR_PERCENTILE = 4, 40
+_LEVELS_PER_INSTRUCTION = 16
+_PASSES_FOR_MEAN, _PASSES_FOR_PERCENTILE = 2, 50
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,7 @@ def _fill_ranks(
 ) -> None:
     """Set the windows in which `rank` or more levels, times the site's potential, are within the window's limit.
 
-    The count of such levels follows the limit through the window's histogram or, if that is further, starts afresh.
+    The count of such levels follows the limit through the window's histogram or, if that is slower, starts afresh.
     """
     histogram = np.zeros(MISSING + 1, np.int32)
     for site in range(len(by_site)):
@@ -155,10 +156,8 @@ def _fill_ranks(
                 wanted = MISSING
             else:
                 wanted = min(limits[window] // potential, MISSING)
-            if abs(wanted - ceiling) > length:
-                within = 0
-                for level in levels[window : window + length]:
-                    within += level <= wanted
+            if abs(wanted - ceiling) > length // _LEVELS_PER_INSTRUCTION:
+                within = _count_within(levels[window : window + length], wanted)
             else:
                 for level in range(ceiling + 1, wanted + 1):
                     within += histogram[level]
@@ -168,3 +167,12 @@ def _fill_ranks(
             bits[site, window >> 6] |= np.uint64(within >= rank) << np.uint64(window & 63)
             histogram[levels[window]] -= 1
             within -= levels[window] <= ceiling
+
+
+@njit(nogil=True, cache=True)
+def _count_within(levels: NDArray[np.uint16], ceiling: int) -> int:
+    """In narrow types, so that it takes many levels at once."""
+    count, narrow = np.int32(0), np.int32(ceiling)
+    for step in range(len(levels)):
+        count = np.int32(count + np.int32(np.int32(levels[step]) <= narrow))
+    return int(count)

@@ -45,14 +45,15 @@ PERIOD_SETTINGS = ("drop", "years", "months", "year_start")
 """What narrows the data set itself."""
 DEMAND_SETTINGS = ("demand", "max_mw", "density")
 """The demand, and the sites' potentials."""
-WINDOW_SETTINGS = ("delta", "alpha", *PERIOD_SETTINGS, "measure", "threshold", *DEMAND_SETTINGS, "n", "quota")
-"""What a window mask depends on: the last five only where the threshold follows demand."""
+_CRITERION = ("delta", "alpha", *PERIOD_SETTINGS, "measure", "threshold", *DEMAND_SETTINGS)
+WINDOW_SETTINGS = (*_CRITERION, "n", "quota")
+"""What a window mask depends on: the demand, the potentials and the number of sites only if its threshold does."""
 CURVE_SETTINGS = (*WINDOW_SETTINGS, "group", "by", "gaps")
 """What the Γ curves depend on."""
 FLEET_SETTINGS = (*WINDOW_SETTINGS, "beta", "group", "by", "region")
 """What the events, years and heat map of a region depend on."""
-_RULES = ("region", "group", "include", "exclude", "spacing", "floor")
-SITING_SETTINGS = (*WINDOW_SETTINGS, "beta", *_RULES, "method", "time_limit", "seed")
+_RULES = ("n", "region", "group", "quota", "include", "exclude", "spacing", "floor")
+SITING_SETTINGS = (*_CRITERION, "beta", *_RULES, "method", "time_limit", "seed")
 """What a choice of sites depends on."""
 REPORT_SETTINGS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
 _MOST_ALPHAS = 20

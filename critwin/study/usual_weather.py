@@ -79,7 +79,7 @@ def _demand_notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.in
     usual, potentials = thresholds.mean(), share.potentials
     amount = f"{usual:,.0f}" if usual >= 100 else f"{usual:.3g}"
     subject = f"The threshold, α of the demand over {counted(share.n, 'site')}, averages {amount} MW."
-    lower = "Lower α or the demand, or raise the number of sites or the most per site."
+    lower = "Lower α or the demand, or raise the number of sites or their max_mw."
     if names := [name for name, sites in sets.items() if potentials[sites].max() <= thresholds.min()]:
         return f"{subject} None of {listing(names, 3)} has a potential above it, so every window is critical. {lower}"
     is_below = potentials * data.mean_capacity_factors < usual * (1 - _TIE)
@@ -90,6 +90,6 @@ def _demand_notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.in
     if names := [name for name, sites in sets.items() if is_vast[sites].mean() > 0.5]:
         return (
             f"{subject} That is under {_NEXT_TO_NOTHING:.0%} of the potential of most of {listing(names, 3)}, so only "
-            "windows with next to no output are critical. Raise α, or lower the number of sites or the most per site."
+            "windows with next to no output are critical. Raise α, or lower the number of sites or their max_mw."
         )
     return ""

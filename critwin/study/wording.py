@@ -82,7 +82,8 @@ def low_output(study: Study, one: bool = False) -> str:
     limits = {FIXED: f"{alpha} of capacity", SITE_MEAN: f"{alpha} of {their} own mean"}
     verb = "average" + "s" * one if measure == "mean" else f"{'has' if one else 'have'} a {measure} of"
     if settings.follows_demand:
-        return f"{verb} {alpha} or less of {their} share of demand when built to {their} potential ({_sharing(study)})"
+        amount = "average" if measure == "mean" else f"have a {measure} of"
+        return f"would, at {their} potential, {amount} {alpha} or less of {their} share of demand ({_sharing(study)})"
     return f"{verb} {limits.get(settings.threshold, f'{their} own threshold')} or less"
 
 

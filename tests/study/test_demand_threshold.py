@@ -86,6 +86,16 @@ def test_slow_demand_and_extreme_sizes(name, measure):
     assert in_mask(study.at(measure=name)) == expected
 
 
+def test_a_long_windows_median_follows_a_threshold_that_drifts_across_it():
+    rng, table = np.random.default_rng(0), random_table(0, 300)
+    table[:] = rng.integers(2995, 3006, table.shape) / 10_000
+    mw, potentials = (500 + 0.8 * np.sin(np.arange(300) / 25)).round(2), [100] * 5
+    data = replace(load_table(table, max_mw=potentials), demand=Demand(mw, "drifting"))
+    critical, starts = defined(table, mw, 64, 5, measure=percentile(50), potentials=potentials, sites=["s0"])
+    assert 0 < len(critical["s0"]) < len(starts)
+    assert in_mask(study_of(data, **ASKED, delta=64, measure="median"))["s0"] == critical["s0"]
+
+
 def test_curves_years_and_sweeps_leave_out_the_demands_gaps():
     table, mw, data = case(2)
     critical, starts = defined(table, mw, 4, 5, sites=["s0", "s1", "s2"])
