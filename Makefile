@@ -3,13 +3,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 
-.PHONY: run test lint
+# Idle BLAS threads spin on the other workers' cores, and without bytecode each server compiles the source anew.
+TEST_ENV := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
+
+.PHONY: run test prepare-tests lint
 
 run: .venv/.run
 	$(BIN)/critwin serve $(ARGS)
 
+# Three workers fill two cores, since browser tests often wait. tests/conftest.py orders the files.
 test: .venv/.test
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(TEST_ENV) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# For .ci/run, on the core that lint leaves idle.
+prepare-tests: .venv/.test
+	$(TEST_ENV) $(BIN)/python .ci/prepare_tests.py "$(PREPARED_HOME)"
 
 lint: .venv/.test
 	$(BIN)/ruff check .

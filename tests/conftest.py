@@ -1,8 +1,10 @@
 import os
+import shutil
+from collections import Counter
 from functools import cache
 
 import pytest
-from dashboard_driver import Dashboard, chromium
+from dashboard_driver import THRIFTY_CHROMIUM, Dashboard, chromium
 from definitions import SHARED
 from hypothesis import settings
 
@@ -13,10 +15,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Files with the most browser tests go first, so that the workers end together, on short files."""
+    in_browser = Counter(item.path for item in items if "browser" in item.fixturenames)
+    items.sort(key=lambda item: -in_browser[item.path])
+
+
 @pytest.fixture(scope="session", autouse=True)
 def home(tmp_path_factory):
     """Keep the cache and stored data sets of a test run away from the user's."""
     folder = tmp_path_factory.mktemp("home")
+    if prepared := os.environ.get("PREPARED_HOME"):  # By .ci/run, so that the demo is generated only once.
+        shutil.copytree(prepared, folder, dirs_exist_ok=True)
     os.environ["CRITWIN_HOME"] = str(folder)
     return folder
 
@@ -53,22 +63,31 @@ def cli(capsys):
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as started:
+    with chromium(*THRIFTY_CHROMIUM) as started:
         yield started
 
 
+@pytest.fixture(scope="module")
+def warm_context(browser):
+    """Outlasts a test, since fetching and compiling the page's scripts anew takes seconds."""
+    return browser.new_context()
+
+
 @pytest.fixture
-def visit(browser):
-    """Opens a dashboard, and fails the test on a console error or a request to another host."""
+def visit(browser, warm_context):
+    """Opens a dashboard as a new user, and fails the test on a console error or a request to another host."""
     opened = []
 
     def open_link(address, link="", account=None, **size):
-        opened.append(Dashboard(browser, address, **size))
+        if not warm_context.pages:
+            warm_context.new_page().goto(f"{address}healthz")  # Left open, it keeps the renderer alive.
+        opened.append(Dashboard(browser if opened else warm_context, address, **size))
         opened[-1].page.goto(address + link)
         return opened[-1].sign_in(*account) if account else opened[-1].settle()
 
     yield open_link
     faults = [fault for dashboard in opened for fault in dashboard.faults]
     for dashboard in opened:
-        dashboard.page.context.close()
+        dashboard.close()
+    warm_context.clear_cookies()
     assert faults == []

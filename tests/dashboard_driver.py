@@ -20,6 +20,11 @@ QUIET_CHROMIUM = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# For tests, whose pages live for seconds. Benchmarks leave them out, to time the browser that users have.
+THRIFTY_CHROMIUM = [
+    "--process-per-site",  # A context's pages then share the scripts that they have compiled.
+    "--js-flags=--no-turbofan --no-flush-bytecode --min-semi-space-size=64 --initial-old-space-size=1000",
+]
 SETTLED = """() => {
     const panels = [...document.querySelectorAll(".panel")];
     const busy = "._dash-loading-callback, .dash-graph--pending, .grid:not(:has(.ag-header-cell))";
@@ -82,20 +87,24 @@ def gunicorn(variables):
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM)
+        browser = playwright.chromium.launch(executable_path=path, args=[*QUIET_CHROMIUM, *flags])
         yield browser
         browser.close()
 
 
 class Dashboard:
-    """One user's window. `faults` gathers console errors and requests to other hosts."""
+    """One user's window. `faults` gathers console errors and requests to other hosts.
+
+    `browser` is a browser, for a user with cookies and a cache of their own, or one of its contexts.
+    """
 
     def __init__(self, browser, address, width=1280, height=720):
         self.address, self.faults = address, []
-        self.page = browser.new_context(viewport={"width": width, "height": height}).new_page()
+        self.page = browser.new_page()
+        self.page.set_viewport_size({"width": width, "height": height})
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
