@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING, Any
 from critwin.errors import InputError
 
 if TYPE_CHECKING:
-    from critwin.api import compare, criticality, events, front, holdout, select_sites, sensitivity, sizes, yearly
+    from critwin.api import adequacy, interconnector, plan, to_pypsa, worth, compare, criticality, events, front, holdout, select_sites, sensitivity, sizes, yearly
     from critwin.compute.cluster import cluster
     from critwin.dataset import Dataset
     from critwin.io.loading import load
     from critwin.io.store.verifying import verify
     from critwin.siting.result import SitingResult
     from critwin.study.presets import PRESETS
+    from critwin.system.adequacy import Adequacy
+    from critwin.system.plan import Plan
 
 __all__ = [
     "PRESETS",
+"Adequacy","Plan","adequacy","interconnector","plan","to_pypsa","worth",
     "Dataset",
     "InputError",
     "SitingResult",
@@ -39,6 +42,8 @@ _MODULE_OF = {
     "cluster": "critwin.compute.cluster",
     "Dataset": "critwin.dataset",
     "SitingResult": "critwin.siting.result",
+    "Adequacy": "critwin.system.adequacy",
+    "Plan": "critwin.system.plan",
     "load": "critwin.io.loading",
     "verify": "critwin.io.store.verifying",
     "PRESETS": "critwin.study.presets",

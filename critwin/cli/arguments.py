@@ -1,5 +1,6 @@
 """From parsed options to data and settings."""
 
+from critwin.system.assumptions import replacing_defaults
 from argparse import Namespace
 from fractions import Fraction
 
@@ -24,6 +25,8 @@ def setting_texts(arguments: Namespace) -> dict[str, list[str]]:
     """The settings given, over those of a preset, over the command's defaults."""
     preset = preset_texts(name) if (name := getattr(arguments, "alpha_preset", None)) else {}
     given = {name: texts for name in FIELDS if (texts := getattr(arguments, f"setting_{name}", None))}
+    if path := getattr(arguments, "assumptions", None):
+        given["assume"] = [*map(str, replacing_defaults(path)), *given.get("assume", [])]
     return {name: [text] for name, text in arguments.default_texts.items()} | preset | given
 
 

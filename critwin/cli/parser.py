@@ -7,7 +7,7 @@ from critwin import __version__, paper
 from critwin.cli.flags import add_fetch_options, add_flag, add_read_options, add_storing_options
 from critwin.hosting.options import ROLES, Hosting
 from critwin.study.presets import PRESETS
-from critwin.study.settings import CURVE_SETTINGS, FIELDS, FLEET_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, Settings
+from critwin.study.settings import ADEQUACY_SETTINGS, INTERCONNECTOR_SETTINGS, PLAN_SETTINGS, WORTH_SETTINGS, CURVE_SETTINGS, FIELDS, FLEET_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.support.options import options_of
 from critwin.support.values import plain
 
@@ -63,6 +63,18 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     holdout = command("holdout", "siting:holdout", "Choose sites on some years, and score them on the others.")
     _add_analysis(holdout, (*SITING_SETTINGS, "train"), _SITING_DEFAULTS)
 
+    adequacy = command("adequacy", "megawatts:adequacy", "Find how far a fleet meets a demand, and the store it needs.")
+    _add_megawatts(adequacy, ADEQUACY_SETTINGS, {name: _GAMMA_DEFAULTS[name] for name in ("delta", "alpha")})
+    adequacy.add_argument("--out", metavar="FILE", help="also write a PyPSA network (.nc), or every time step (.csv)")
+    plan = command("plan", "megawatts:plan", "Find the MW per site, store and backup that meet a demand at least cost.")
+    _add_megawatts(plan, PLAN_SETTINGS, {})
+    plan.add_argument("--out", metavar="FILE", help="also write a PyPSA network (.nc), or every candidate (.csv)")
+    plan.add_argument("--dispatch", metavar="FILE", help="also write every time step to a .csv file")
+    worth = command("worth", "megawatts:worth", "Cost the highest-yield, min-Γ and least-cost sites at equal MW.")
+    _add_megawatts(worth, WORTH_SETTINGS, _SITING_DEFAULTS)
+    link = command("interconnector", "megawatts:interconnector", "Find what a link between two regions may cost.")
+    _add_megawatts(link, INTERCONNECTOR_SETTINGS, {})
+
     importing = command("import", "storing:import_data", "Convert data once, and store it as a data set.")
     _add_data(importing, required=True)
     add_storing_options(importing)
@@ -74,6 +86,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     report.add_argument("--out", metavar="FILE", required=True, help="a name that ends in .html, .pdf or .zip")
     report.add_argument("--link", metavar="URL", default="", help="take the settings from a dashboard link")
     _add_settings(report, REPORT_SETTINGS, {})
+    _add_assumptions(report)
     user = command(
         "user", "users:user", "Manage the accounts of a hosted dashboard. Passwords are asked for, or piped in."
     )
@@ -110,6 +123,19 @@ def _add_analysis(
     _add_settings(parser, names, defaults, lists)
 
 
+def _add_megawatts(parser: argparse.ArgumentParser, names: Sequence[str], defaults: dict[str, str]) -> None:
+    """Where no sites are chosen, a plan's region is the only one, and its flag is plain --region."""
+    _add_analysis(parser, set(names) - {"plan_region"}, defaults)
+    if "plan_region" in names:
+        parser.add_argument("--region", dest="setting_plan_region", action="append", metavar="NAME", help=FIELDS["plan_region"].help)
+    if "assume" in names:
+        _add_assumptions(parser)
+
+
+def _add_assumptions(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--assumptions", metavar="FILE", help="a TOML file of costs, in place of the illustrative ones")
+
+
 def _add_settings(
     parser: argparse.ArgumentParser, names: Iterable[str], defaults: dict[str, str], lists: Iterable[str] = ()
 ) -> None:
@@ -122,7 +148,7 @@ def _add_settings(
         remark = "; a comma-separated list" if name in lists else ""
         remark += f" (default: {defaults[name]})" if name in defaults else ""
         add_flag(group, FIELDS[name], remark, dest=f"setting_{name}", action="append")
-        if name == "alpha":
+        if name == "alpha" and "threshold" in flags:
             help = "sets --alpha and --threshold: 35%% of capacity, 10%% of capacity, or each site's lowest 5%%"
             group.add_argument("--preset", dest="alpha_preset", choices=list(PRESETS), help=help)
 

@@ -6,7 +6,7 @@ import zipfile
 from critwin.export.tables import table_csv, table_latex, tables_workbook
 from critwin.figures.standalone import standalone_layout
 from critwin.report.browser import printing
-from critwin.report.content import Numbered, Report
+from critwin.report.outline import Numbered, Report
 from critwin.report.page import page
 from critwin.support.progress import Progress
 

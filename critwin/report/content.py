@@ -1,5 +1,7 @@
 """What a report says: the dashboard's own views, in reading order."""
 
+from critwin.report.outline import Report
+from critwin.report.megawatts import add_megawatts
 import shlex
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,73 +30,9 @@ from critwin.views.overview import overview_view
 from critwin.views.parts import Caption, Exhibit, proof_sentences
 from critwin.views.sensitivity import heat_view, years_view
 
-__all__ = ["Numbered", "Report", "gather"]
+__all__ = ["gather"]
 
 _STEPS = 5
-
-
-@dataclass(frozen=True)
-class Numbered:
-    """Figures and tables are each counted from 1."""
-
-    number: int
-    exhibit: Exhibit[Any]
-
-    @property
-    def is_table(self) -> bool:
-        return isinstance(self.exhibit.content, Table)
-
-
-@dataclass
-class Report:
-    study: Study
-    findings: list[str] = field(default_factory=list)
-    sections: dict[str, list[str | Numbered]] = field(default_factory=dict)
-
-    @property
-    def numbered(self) -> list[Numbered]:
-        return [item for items in self.sections.values() for item in items if isinstance(item, Numbered)]
-
-    @property
-    def record(self) -> dict[str, str]:
-        """All that it takes to repeat the study."""
-        data, settings = self.study.whole, self.study.settings
-        texts, usual = settings.texts(), Settings().texts()
-        names = [
-            name
-            for name in REPORT_SETTINGS
-            if name in ("delta", "alpha", "beta", "region") or texts[name] != usual[name]
-        ]
-        flags = [f"{flag(name)} {shlex.quote(text)}" for name in names for text in texts[name]]
-        conversion = {
-            name: value for name, value in data.provenance.details.items() if isinstance(value, str | int | float)
-        }
-        return {
-            "Data": f"{data.provenance.name} ({origin(data)}): {data_summary(data)}",
-            "Source files": ", ".join(data.provenance.details.get("sources", ())),
-            "Conversion": "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in conversion.items()),
-            "Data fingerprint": data.fingerprint,
-            "Settings": settings_text(settings, SITING_SETTINGS),
-            "Command": " ".join(["critwin report DATA --out report.html", *flags]),
-            "Dashboard link": "?" + settings.query(["data"] * bool(settings.data) + names),
-            "Version": f"critwin {__version__}",
-        }
-
-    def conclude(self, *findings: str) -> None:
-        """That most windows are left out is said only once."""
-        left_out = left_out_sentence(self.study.windows)
-        for finding in findings:
-            is_said = any(left_out in earlier for earlier in self.findings)
-            self.findings.append(finding.replace(f" {left_out}", "") if left_out and is_said else finding)
-
-    def add(self, section: str, *parts: str | Exhibit[Any] | None) -> None:
-        items = self.sections.setdefault(section, [])
-        for part in filter(None, parts):
-            if isinstance(part, str):
-                items.append(part)
-            else:
-                earlier = sum(item.is_table == isinstance(part.content, Table) for item in self.numbered)
-                items.append(Numbered(earlier + 1, part))
 
 
 def gather(study: Study, progress: Progress) -> Report:
@@ -107,6 +45,7 @@ def gather(study: Study, progress: Progress) -> Report:
     _siting(report, chosen, run)
     _paper_cases(report, run)
     _events_and_years(report, chosen)
+    add_megawatts(report, progress)
     return report
 
 

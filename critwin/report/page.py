@@ -8,7 +8,7 @@ import jinja2
 from plotly.io.json import to_json_plotly
 
 from critwin.figures.theme import Figure
-from critwin.report.content import Report
+from critwin.report.outline import Report
 from critwin.study.wording import data_summary, origin
 from critwin.support.folders import bundled
 

@@ -36,6 +36,7 @@ class Interconnector:
     cost_with_free: float
     loss: float
     """The mean share that is lost on the way."""
+    demand: str
     illustrative: list[str]
     notes: list[str]
 
@@ -66,6 +67,7 @@ def interconnector_of(study: Study, report: OnStep = unreported) -> Interconnect
         without.cost,
         min(linked.cost, without.cost),
         float(free.costs.loss[can_grow].mean()),
+        study.demand.label,
         free.illustrative,
         list(free.notes),
     )

@@ -1,5 +1,6 @@
 """Work on a study that needs its demand, kept in the disk cache so that every tab, worker and report shows the same."""
 
+from critwin.support.progress import Progress
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from critwin import __version__
 from critwin.study.study import Study
 from critwin.support.byte_cache import byte_cache
 
-__all__ = ["KeptWork", "OnStep", "unreported"]
+__all__ = ["KeptWork", "OnStep", "as_steps", "unreported"]
 
 OnStep = Callable[[str, float, Any], None]
 """Called with what is being done, the share that is done, and the best result so far or None. May raise, to stop."""
@@ -21,6 +22,11 @@ _CACHE_VERSION = 1  # Raise it when a result's fields or meaning change.
 
 def unreported(task: str, share: float, so_far: Any) -> None:
     """Report nothing."""
+
+
+def as_steps(progress: Progress) -> OnStep:
+    """For a caller that has no use for the best so far."""
+    return lambda task, share, so_far: progress(task, share)
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,7 @@ class Worth:
     chosen_on: list[int]
     judged_on: list[int]
     """The same years, where the record has too few to hold any out."""
+    demand: str
     illustrative: list[str]
     notes: list[str]
 
@@ -98,7 +99,7 @@ def worth_of(study: Study, report: OnStep = unreported) -> Worth:
     if (np.max(mixes, axis=0) > limits).any():
         notes.append("Some sites get more MW than they could hold: limits per site are lifted for all three.")
     years = [sorted(each.data.days_by_year) for each in (training, testing)]
-    return Worth(total, by_yield, by_gamma, by_cost, years[0], years[1], seen.illustrative, notes)
+    return Worth(total, by_yield, by_gamma, by_cost, years[0], years[1], study.demand.label, seen.illustrative, notes)
 
 
 def _split(study: Study) -> tuple[Study, Study]:

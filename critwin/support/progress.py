@@ -24,6 +24,12 @@ class TerminalProgress:
         self._quiet_until = time.monotonic() + patience
         self._last: tuple[str, int] | None = None
 
+    def __enter__(self) -> "TerminalProgress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.finish()
+
     def __call__(self, task: str, share: float) -> None:
         interactive = sys.stderr.isatty()
         percent = int(share * 100) if interactive else int(share * 10) * 10

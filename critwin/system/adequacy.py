@@ -60,7 +60,17 @@ class Adequacy:
         return cls(Record.of(data, demand, sites), mw[sites], delta, alpha, store)
 
     def __repr__(self) -> str:
-        return f"<Adequacy: {power_text(self.site_mw.sum())}, short in {self.hours_short:,g} of {self.hours:,g} hours>"
+        short = f"short in {self.hours_short:,.10g} of {self.hours:,.10g} hours"
+        return f"<Adequacy: {power_text(self.site_mw.sum())}, {short}; demand: {self.demand}>"
+
+    @property
+    def demand(self) -> str:
+        """In words, which say so if it is synthetic or repeated."""
+        return self.record.demand.label
+
+    @property
+    def steps_left_out(self) -> int:
+        return self.record.left_out
 
     @property
     def mw(self) -> dict[str, float]:

@@ -62,7 +62,8 @@ class Plan:
 
     def __repr__(self) -> str:
         cost = money_text(self.cost, self.problem.assumptions.currency)
-        return f"<Plan: {cost} a year, {power_text(sum(self.mw.values()))} at the sites, {self.status}>"
+        cost += " a year (illustrative)" if self.illustrative else " a year"
+        return f"<Plan: {cost}, {power_text(self.total_mw.sum())} at the sites, {self.status}; demand: {self.demand}>"
 
     @property
     def cost(self) -> float:
@@ -143,6 +144,21 @@ class Plan:
             "worth_per_mw_year": self.solution.worth,
         }
         return pd.DataFrame(columns, problem.record.ids)
+
+    @property
+    def demand(self) -> str:
+        """In words, which say so if it is synthetic or repeated."""
+        return self.problem.record.demand.label
+
+    @property
+    def illustrative(self) -> list[str]:
+        """The assumptions in use that are defaults."""
+        return self.problem.illustrative
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or left out."""
+        return list(self.problem.notes)
 
     @cached_property
     def available(self) -> NDArray[np.float64]:

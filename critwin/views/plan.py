@@ -1,5 +1,6 @@
 """The least-cost plan: what it builds, what that costs, and what one more MW would be worth."""
 
+from numpy.typing import NDArray
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ from critwin.system.record import HOURS_A_YEAR
 from critwin.views.assumptions import demand_caption, demand_sentence, illustrative_sentence, money_of
 from critwin.views.parts import Caption, Exhibit, SeriesView, site_rows
 
-__all__ = ["MODEL_LIMITS", "PlanText", "PlanView", "plan_caption", "plan_text", "plan_view"]
+__all__ = ["MODEL_LIMITS", "PlanText", "PlanView", "candidates_table", "plan_caption", "plan_text", "plan_view"]
 
 MODEL_LIMITS = "One bus, one store, perfect foresight."
 _WHOLE_YEAR = 0.9  # Of the hours that the fullest year has.
@@ -81,7 +82,7 @@ def plan_view(study: Study, plan: Plan) -> PlanView:
         _years_view(study, plan, text),
         _worth_detail(study, plan),
         Exhibit(worth_map(plan, worth, label, is_net), title, "plan-worth", caption) if is_mapped else None,
-        Exhibit(_sites_table(plan, np.ones(len(worth), bool)), "Every candidate", "plan-candidates", caption),
+        Exhibit(candidates_table(plan), "Every candidate", "plan-candidates", caption),
     )
 
 
@@ -213,7 +214,11 @@ def _worth_detail(study: Study, plan: Plan) -> str:
     )
 
 
-def _sites_table(plan: Plan, shown: np.ndarray) -> Table:
+def candidates_table(plan: Plan) -> Table:
+    return _sites_table(plan, np.ones(len(plan.total_mw), bool))
+
+
+def _sites_table(plan: Plan, shown: NDArray[np.bool_]) -> Table:
     """Largest first, and then by what one more MW would gain."""
     problem = plan.problem
     cost, worth = problem.costs.build + problem.costs.connection, plan.solution.worth

@@ -1,5 +1,6 @@
-"""The library's public functions. Each turns its arguments into a study, and the answer into a familiar type."""
+"""The public functions on critical windows and choices of sites."""
 
+from critwin.api.arguments import study_from
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypedDict, Unpack
@@ -99,7 +100,7 @@ def criticality(
     The result is region by beta. Its coordinates hold the counts: `critical_windows`, and by region `windows` and
     `windows_left_out`. With `gaps="own"`, Γ is NaN for a region that has no window.
     """
-    study = _study(data, CURVE_SETTINGS, delta=delta, alpha=alpha, **options)
+    study = study_from(data, CURVE_SETTINGS, delta=delta, alpha=alpha, **options)
     betas, regions = [as_beta(share) for share in as_list(beta)], study.all_regions
     critical = np.zeros((len(regions), len(betas)), np.int64)
     for region in study.with_windows(regions):
@@ -125,7 +126,7 @@ def select_sites(
     data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
 ) -> SitingResult:
     """Choose `n` sites with a low Γ. The result's `status` says whether it is proven to be the lowest."""
-    study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
+    study = study_from(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
     return solve(study.problem(), study.settings.effort)
 
 
@@ -146,7 +147,7 @@ def compare(
     and `gamma_gain_held_out`, which is the gain of sets chosen on the years `train` in the other years.
     """
     known = (*SITING_SETTINGS, "alphas", "train")
-    study = _study(data, known, n=n, delta=delta, alphas=alpha, beta=beta, train=train, **options)
+    study = study_from(data, known, n=n, delta=delta, alphas=alpha, beta=beta, train=train, **options)
     if train is not None:
         choice_series.split_years(study)  # Years that were asked for are refused, not passed over.
     pairs = choice_series.over_thresholds(study)
@@ -161,7 +162,7 @@ def front(
     data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
 ) -> pd.DataFrame:
     """Sets from the highest yield to the lowest Γ, none beaten on both by another; columns as for `compare`."""
-    study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
+    study = study_from(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
     return _frame(study, choice_series.along_front(study))
 
 
@@ -169,7 +170,7 @@ def sizes(
     data: Dataset, n: int | None = None, *, delta: float, alpha: float, beta: float, **options: Unpack[SitingOptions]
 ) -> pd.DataFrame:
     """Γ against the number of sites, around `n` and without quotas; columns as for `compare`."""
-    study = _study(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
+    study = study_from(data, SITING_SETTINGS, n=n, delta=delta, alpha=alpha, beta=beta, **options)
     pairs = choice_series.over_sizes(study)
     return _frame(study, pairs, n=[len(pair.min_gamma.sites) for pair in pairs])
 
@@ -185,7 +186,7 @@ def holdout(
     **options: Unpack[SitingOptions],
 ) -> pd.DataFrame:
     """Both sets, chosen on the years `train` (the first half by default): a row for those, and one for the others."""
-    study = _study(data, (*SITING_SETTINGS, "train"), n=n, delta=delta, alpha=alpha, beta=beta, train=train, **options)
+    study = study_from(data, (*SITING_SETTINGS, "train"), n=n, delta=delta, alpha=alpha, beta=beta, train=train, **options)
     return _frame(
         study, choice_series.held_out(study), years=[spans(years) for years in choice_series.split_years(study)]
     )
@@ -243,7 +244,7 @@ def sensitivity(
 
 
 def _fleet(data: Any, sites: Iterable[str] | None = None, **values: Any) -> Fleet:
-    study = _study(data, (*WINDOW_SETTINGS, "beta", "group", "region"), **values)
+    study = study_from(data, (*WINDOW_SETTINGS, "beta", "group", "region"), **values)
     if sites is None:
         return Fleet.of_region(study, study.settings.region)
     return Fleet.of_sites(study, [sites] if isinstance(sites, str) else list(map(str, sites)))
@@ -263,28 +264,6 @@ def _about(study: Study, windows: Windows, notice: str) -> dict[Any, Any]:
         "origin": origin(study.data),
         **demand_fields(study),
     }
-
-
-def _study(data: Any, known: Iterable[str], **values: Any) -> Study:
-    if not isinstance(data, Dataset):
-        raise InputError(
-            f"Expected a critwin data set, not a {type(data).__name__}. Pass it through critwin.load first."
-        )
-    if unknown := sorted(set(values) - set(known)):
-        raise InputError(f"There is no option {unknown[0]!r} here. Choose from: {', '.join(known)}.")
-    return Study(data, Settings().updated({name: _texts(name, value) for name, value in values.items()}))
-
-
-def _texts(name: str, value: Any) -> list[str]:
-    """An argument as it would stand in a link."""
-    if name == "quota":
-        return list(map(str, as_quotas(value)))
-    if name == "group" and isinstance(value, Mapping):
-        return [str(Group.named(own, map(str, as_list(sites)))) for own, sites in value.items()]
-    if value is None and FIELDS[name].default in (None, ()):
-        return []
-    texts = [value] if isinstance(value, str) else list(map(str, as_list(value)))
-    return texts if FIELDS[name].repeats else [",".join(texts)]
 
 
 def _frame(study: Study, pairs: list[Tradeoff], **leading: list[Any]) -> pd.DataFrame:
