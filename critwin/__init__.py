@@ -6,7 +6,22 @@ from typing import TYPE_CHECKING, Any
 from critwin.errors import InputError
 
 if TYPE_CHECKING:
-    from critwin.api import adequacy, interconnector, plan, to_pypsa, worth, compare, criticality, events, front, holdout, select_sites, sensitivity, sizes, yearly
+    from critwin.api import (
+        adequacy,
+        compare,
+        criticality,
+        events,
+        front,
+        holdout,
+        interconnector,
+        plan,
+        select_sites,
+        sensitivity,
+        sizes,
+        to_pypsa,
+        worth,
+        yearly,
+    )
     from critwin.compute.cluster import cluster
     from critwin.dataset import Dataset
     from critwin.io.loading import load
@@ -18,21 +33,27 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PRESETS",
-"Adequacy","Plan","adequacy","interconnector","plan","to_pypsa","worth",
+    "Adequacy",
     "Dataset",
     "InputError",
+    "Plan",
     "SitingResult",
+    "adequacy",
     "cluster",
     "compare",
     "criticality",
     "events",
     "front",
     "holdout",
+    "interconnector",
     "load",
+    "plan",
     "select_sites",
     "sensitivity",
     "sizes",
+    "to_pypsa",
     "verify",
+    "worth",
     "yearly",
 ]
 __version__ = "0.1.0"

@@ -36,5 +36,3 @@ def _texts(name: str, value: Any) -> list[str]:
         return []
     texts = [value] if isinstance(value, str) else list(map(str, as_list(value)))
     return texts if FIELDS[name].repeats else [",".join(texts)]
-
-

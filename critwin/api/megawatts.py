@@ -107,8 +107,8 @@ def plan(
     """The MW per site, store and backup that meet the demand at the least cost a year, with a bound that proves it.
 
     The model has one bus, one store and perfect foresight. `demand` is as for `load`, and defaults to the data set's.
-    `assumptions` is a TOML file or a dictionary, and replaces the illustrative defaults whole. `target` fixes the sites'
-    total. `max_mw` limits each site that has no limit in the site table. Rules that clash raise `InputError`.
+    `assumptions` is a TOML file or a dictionary, and replaces the illustrative defaults whole. `target` fixes the
+    sites' total. `max_mw` limits each site that has no limit in the site table. Rules that clash raise `InputError`.
     """
     values = {"target": target, "max_mw": max_mw, "plan_region": region, **options}
     return plan_of(_study(data, demand, assumptions, PLAN_SETTINGS, values), as_steps(progress))
@@ -166,7 +166,9 @@ def to_pypsa(result: Plan | Adequacy, path: str | os.PathLike[str]) -> list[str]
     return list(network.notes)
 
 
-def _study(data: Any, demand: Any, assumptions: GivenAssumptions, known: Iterable[str], values: dict[str, Any]) -> Study:
+def _study(
+    data: Any, demand: Any, assumptions: GivenAssumptions, known: Iterable[str], values: dict[str, Any]
+) -> Study:
     if demand is not None and isinstance(data, Dataset):
         data = load(data, demand=demand)
     study = study_from(data, known, **values)

@@ -1,6 +1,5 @@
 """The public functions on critical windows and choices of sites."""
 
-from critwin.api.arguments import study_from
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypedDict, Unpack
@@ -10,20 +9,19 @@ import pandas as pd
 import xarray as xr
 
 from critwin import paper
+from critwin.api.arguments import study_from
 from critwin.compute.criterion import as_alpha, as_beta
 from critwin.compute.masks import wait_for_writes
 from critwin.compute.windows import Windows, left_out_note
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.siting.request import as_quotas
 from critwin.siting.result import SitingResult
 from critwin.siting.solve import solve
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import choice_series
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet
-from critwin.study.groups import Group
 from critwin.study.periods import spans
-from critwin.study.settings import CURVE_SETTINGS, FIELDS, SITING_SETTINGS, WINDOW_SETTINGS, Settings
+from critwin.study.settings import CURVE_SETTINGS, SITING_SETTINGS, WINDOW_SETTINGS
 from critwin.study.study import Study
 from critwin.study.usual_weather import fleet_notice, regions_notice, thresholds_notice
 from critwin.study.wording import demand_fields, origin, sentences
@@ -186,7 +184,9 @@ def holdout(
     **options: Unpack[SitingOptions],
 ) -> pd.DataFrame:
     """Both sets, chosen on the years `train` (the first half by default): a row for those, and one for the others."""
-    study = study_from(data, (*SITING_SETTINGS, "train"), n=n, delta=delta, alpha=alpha, beta=beta, train=train, **options)
+    study = study_from(
+        data, (*SITING_SETTINGS, "train"), n=n, delta=delta, alpha=alpha, beta=beta, train=train, **options
+    )
     return _frame(
         study, choice_series.held_out(study), years=[spans(years) for years in choice_series.split_years(study)]
     )

@@ -1,6 +1,5 @@
 """From parsed options to data and settings."""
 
-from critwin.system.assumptions import replacing_defaults
 from argparse import Namespace
 from fractions import Fraction
 
@@ -13,6 +12,7 @@ from critwin.study.presets import preset_texts
 from critwin.study.settings import FIELDS, Settings
 from critwin.study.study import Study
 from critwin.support.progress import TerminalProgress
+from critwin.system.assumptions import replacing_defaults
 
 __all__ = ["load_data", "setting_texts", "split_list", "studies_and_betas"]
 

@@ -3,7 +3,6 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
-from contextlib import closing
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -93,7 +92,11 @@ def plan(arguments: Namespace) -> None:
         _print_json(study, _plan_fields(result))
     else:
         sites = text.built.content
-        rest = f"\n… and {len(sites.rows) - _MOST_ROWS:,} more; --out FILE.csv has all." if len(sites.rows) > _MOST_ROWS else ""
+        rest = (
+            f"\n… and {len(sites.rows) - _MOST_ROWS:,} more; --out FILE.csv has all."
+            if len(sites.rows) > _MOST_ROWS
+            else ""
+        )
         listed = f"{replace(sites, rows=sites.rows[:_MOST_ROWS])}{rest}" if sites.rows else ""
         print_text(study.data, *filter(None, [text.answer, text.detail, text.costs.content, text.years_detail, listed]))
     if out:

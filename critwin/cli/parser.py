@@ -7,7 +7,18 @@ from critwin import __version__, paper
 from critwin.cli.flags import add_fetch_options, add_flag, add_read_options, add_storing_options
 from critwin.hosting.options import ROLES, Hosting
 from critwin.study.presets import PRESETS
-from critwin.study.settings import ADEQUACY_SETTINGS, INTERCONNECTOR_SETTINGS, PLAN_SETTINGS, WORTH_SETTINGS, CURVE_SETTINGS, FIELDS, FLEET_SETTINGS, REPORT_SETTINGS, SITING_SETTINGS, Settings
+from critwin.study.settings import (
+    ADEQUACY_SETTINGS,
+    CURVE_SETTINGS,
+    FIELDS,
+    FLEET_SETTINGS,
+    INTERCONNECTOR_SETTINGS,
+    PLAN_SETTINGS,
+    REPORT_SETTINGS,
+    SITING_SETTINGS,
+    WORTH_SETTINGS,
+    Settings,
+)
 from critwin.support.options import options_of
 from critwin.support.values import plain
 
@@ -127,7 +138,9 @@ def _add_megawatts(parser: argparse.ArgumentParser, names: Sequence[str], defaul
     """Where no sites are chosen, a plan's region is the only one, and its flag is plain --region."""
     _add_analysis(parser, set(names) - {"plan_region"}, defaults)
     if "plan_region" in names:
-        parser.add_argument("--region", dest="setting_plan_region", action="append", metavar="NAME", help=FIELDS["plan_region"].help)
+        parser.add_argument(
+            "--region", dest="setting_plan_region", action="append", metavar="NAME", help=FIELDS["plan_region"].help
+        )
     if "assume" in names:
         _add_assumptions(parser)
 

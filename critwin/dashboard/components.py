@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from critwin.dashboard.grids import grid_of, table
 from critwin.figures.standalone import standalone_layout
 from critwin.figures.theme import Figure
+from critwin.study.study import Study
 from critwin.views.comparison import GainsView
 from critwin.views.parts import Exhibit, SeriesView, Stat
 
@@ -25,6 +26,7 @@ __all__ = [
     "graph",
     "map_graph",
     "notice",
+    "on_demand",
     "row",
     "series_of",
     "series_outputs",
@@ -70,6 +72,11 @@ def row(*cards: Any, kind: str = "") -> Component:
 
 def field(label: str, control: Component, kind: str = "", **props: Any) -> Component:
     return html.Label([html.Span(label, className="label"), control], className=f"field {kind}".strip(), **props)
+
+
+def on_demand(text: str, study: Study) -> Component:
+    """A line that names the demand. If that is synthetic, the figures of its panel are stamped so."""
+    return html.Span(text, className="synthetic-demand" if study.demand.synthetic else "")
 
 
 def was_pressed() -> bool:

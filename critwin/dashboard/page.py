@@ -6,7 +6,7 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
-from critwin.compute.windows import left_out_note, windows_of
+from critwin.compute.windows import left_out_note
 from critwin.dashboard import reports, scenarios
 from critwin.dashboard.controls.chips import chips
 from critwin.dashboard.controls.link import action_buttons, link_stores
@@ -104,7 +104,7 @@ def open_tab(link: str, shown_aside: str | None) -> tuple[Any, ...]:
 def draw_coverage(study: Study) -> list[Any]:
     data, settings, dropped = study.data, study.settings, study.settings.drop
     region = settings.region if TABS[settings.tab].has_own_gaps else ALL
-    windows = windows_of(data, settings.delta, data.region_sites(region))
+    windows = study.own_windows(data.region_sites(region))
     differ_by_region = len(data.gaps) and (region != ALL or settings.gaps == "own")
     whose = f"{region_label(region)}: " if differ_by_region else ""
     line: list[Any] = [whose + left_out_note(data, windows)]

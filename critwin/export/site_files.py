@@ -8,7 +8,7 @@ from critwin.export.tables import csv_text
 from critwin.siting.result import SitingResult
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
-from critwin.study.wording import options_in_use, origin
+from critwin.study.wording import demand_fields, options_in_use, origin
 
 __all__ = ["SITE_FORMATS"]
 
@@ -38,6 +38,7 @@ def _records(study: Study, result: SitingResult) -> list[dict[str, Any]]:
         alpha=float(settings.alpha) if settings.uses_alpha else None,
         beta=float(settings.beta),
         **{name: ",".join(settings.texts()[name]) for name in options_in_use(settings) if name in SITING_SETTINGS},
+        **demand_fields(study),
         gamma_of_set=result.gamma,
         method=result.method,
         status=result.status,

@@ -11,6 +11,7 @@ from critwin.system.amounts import money_scale, money_text
 
 __all__ = ["Measure", "cost_breakdown", "cost_by_year", "side_by_side"]
 
+_MOST_YEAR_LABELS = 7
 _BARS = {"type": "bar", "orientation": "h", "textposition": "outside", "cliponaxis": False, "hoverinfo": "skip"}
 
 
@@ -56,7 +57,14 @@ def cost_by_year(costs: pd.DataFrame, currency: str) -> Figure:
     ]
     return figure(
         traces,
-        xaxis=axis("Weather year", type="category", showgrid=False, range=[-0.5, len(costs) - 0.5]),
+        xaxis=axis(
+            "Weather year",
+            type="category",
+            showgrid=False,
+            tickangle=0,
+            tickvals=list(costs.index)[:: -(-len(costs) // _MOST_YEAR_LABELS)],
+            range=[-0.5, len(costs) - 0.5],
+        ),
         yaxis=axis(literal(f"Cost, {unit}" if unit else "Cost"), rangemode="tozero"),
         barmode="stack",
         hovermode="x unified",

@@ -16,7 +16,7 @@ from critwin.figures.maps import (
     map_panels,
     value_trace,
 )
-from critwin.figures.theme import INK, MUTED, SITES, SUNLIT, Figure, axis, figure, literal
+from critwin.figures.theme import SITES, SUNLIT, Figure, axis, figure, literal
 from critwin.system.amounts import power_text, scale_of
 from critwin.system.plan import Plan
 
@@ -111,7 +111,7 @@ def _circles(plan: Plan, panel: MapPanel, shown: NDArray[np.bool_], widest: floa
         "marker": {
             "color": colour,
             "size": np.maximum(widest * np.sqrt(mw / plan.total_mw.max()), 4),
-            "opacity": 0.9,
-            "line": {"color": INK if widest > 10 else MUTED, "width": 0.6},
+            "opacity": 1,
+            "line": {"color": "white", "width": 1 if widest > 10 else 0.5},
         },
     }

@@ -47,8 +47,8 @@ FONT = "Inter, Helvetica, Arial, sans-serif"
 YIELD = "#e69f00"
 MIN_GAMMA = "#882255"
 LEAST_COST = "#117733"
-# The parts of a system, from Paul Tol's light and muted palettes.
-SITES, SUNLIT, STORE, BACKUP, FUEL, LOST = "#4477aa", "#ddaa33", "#44bb99", "#aab2bd", "#6b7280", "#cc3311"
+# The parts of a system. They differ in lightness as well as in hue.
+SITES, SUNLIT, STORE, BACKUP, FUEL, LOST = "#33669f", "#ddaa33", "#44bb99", "#aab2bd", "#6b7280", "#cc3311"
 _REGIONS = ("#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#999933", "#332288", "#44aa99", "#aa4499")
 
 

@@ -1,25 +1,21 @@
 """What a report says: the dashboard's own views, in reading order."""
 
-from critwin.report.outline import Report
-from critwin.report.megawatts import add_megawatts
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
-from critwin import __version__, paper
+from critwin import paper
 from critwin.compute.windows import left_out_note
 from critwin.dataset import ALL
 from critwin.errors import InputError
-from critwin.export.tables import Table
+from critwin.report.megawatts import add_megawatts
+from critwin.report.outline import Report
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study import choice_series
 from critwin.study.choice_series import computed
-from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
+from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, left_out_sentence, origin, sentences, settings_text, sites_text
-from critwin.support.options import flag
+from critwin.study.wording import sentences, sites_text
 from critwin.support.progress import Progress
 from critwin.views.comparison import comparison_view, front_exhibit, gain_sentence, holdout_view, thresholds_view
 from critwin.views.criticality import curves_view, gamma_table_view, site_values_view, window_lengths_view
@@ -27,7 +23,7 @@ from critwin.views.deployment import deployment_view
 from critwin.views.events import EVENTS_EXPLAINED, events_view
 from critwin.views.evidence import counts_sentence, held_out_sentence
 from critwin.views.overview import overview_view
-from critwin.views.parts import Caption, Exhibit, proof_sentences
+from critwin.views.parts import Caption, proof_sentences
 from critwin.views.sensitivity import heat_view, years_view
 
 __all__ = ["gather"]

@@ -1,32 +1,16 @@
 """A report's findings, its numbered exhibits, and what it takes to repeat it."""
 
 import shlex
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from critwin import __version__, paper
-from critwin.compute.windows import left_out_note
-from critwin.dataset import ALL
-from critwin.errors import InputError
+from critwin import __version__
 from critwin.export.tables import Table
-from critwin.siting.tradeoff import Tradeoff
-from critwin.study import choice_series
-from critwin.study.choice_series import computed
 from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, left_out_sentence, origin, sentences, settings_text, sites_text
+from critwin.study.wording import data_summary, left_out_sentence, origin, study_text
 from critwin.support.options import flag
-from critwin.support.progress import Progress
-from critwin.views.comparison import comparison_view, front_exhibit, gain_sentence, holdout_view, thresholds_view
-from critwin.views.criticality import curves_view, gamma_table_view, site_values_view, window_lengths_view
-from critwin.views.deployment import deployment_view
-from critwin.views.events import EVENTS_EXPLAINED, events_view
-from critwin.views.evidence import counts_sentence, held_out_sentence
-from critwin.views.overview import overview_view
-from critwin.views.parts import Caption, Exhibit, proof_sentences
-from critwin.views.sensitivity import heat_view, years_view
+from critwin.views.parts import Exhibit
 
 __all__ = ["Numbered", "Report"]
 
@@ -72,7 +56,7 @@ class Report:
             "Source files": ", ".join(data.provenance.details.get("sources", ())),
             "Conversion": "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in conversion.items()),
             "Data fingerprint": data.fingerprint,
-            "Settings": settings_text(settings, SITING_SETTINGS),
+            "Settings": study_text(self.study, SITING_SETTINGS),
             "Command": " ".join(["critwin report DATA --out report.html", *flags]),
             "Dashboard link": "?" + settings.query(["data"] * bool(settings.data) + names),
             "Version": f"critwin {__version__}",
@@ -93,5 +77,3 @@ class Report:
             else:
                 earlier = sum(item.is_table == isinstance(part.content, Table) for item in self.numbered)
                 items.append(Numbered(earlier + 1, part))
-
-

@@ -31,7 +31,7 @@ class Interconnector:
     free_mw: float
     """What the plan builds `away` if the line is free."""
     free_break_even_per_mw_year: float | None
-    """The cost at which a line of that size uses up all that it saves."""
+    """The cost at which a line of that size uses up all that it saves. None under a budget, which it would share."""
     cost_without: float
     cost_with_free: float
     loss: float
@@ -58,12 +58,14 @@ def interconnector_of(study: Study, report: OnStep = unreported) -> Interconnect
     )
     linked = least_cost(free, as_part(report, f"Planning with {away}", 0.5, 1))
     mw = float(linked.solution.new_mw[is_far].sum())
+    first = float((without.solution.break_even - free.cost_per_mw)[can_grow].max())
+    has_mean = mw > 0 and settings.budget is None
     return Interconnector(
         home,
         away,
-        float((without.solution.break_even - free.cost_per_mw)[can_grow].max()),
+        first,
         mw,
-        max(without.cost - linked.cost, 0) / mw if mw else None,
+        min(max(without.cost - linked.cost, 0) / mw, first) if has_mean else None,
         without.cost,
         min(linked.cost, without.cost),
         float(free.costs.loss[can_grow].mean()),

@@ -1,6 +1,5 @@
 """Work on a study that needs its demand, kept in the disk cache so that every tab, worker and report shows the same."""
 
-from critwin.support.progress import Progress
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ import orjson
 from critwin import __version__
 from critwin.study.study import Study
 from critwin.support.byte_cache import byte_cache
+from critwin.support.progress import Progress
 
 __all__ = ["KeptWork", "OnStep", "as_steps", "unreported"]
 

@@ -119,7 +119,9 @@ class Settings:
     """On the dashboard: `demo`, `europe`, a stored data set's id, or empty for the server's first."""
     tab: str = option("criticality")
     delta: Fraction = option(paper.GAMMA_DELTA, as_hours, "HOURS", "window length δ")
-    alpha: Fraction = option(paper.ALPHA, as_alpha, "SHARE", "share α of capacity (for adequacy, of demand) up to which a window is critical")
+    alpha: Fraction = option(
+        paper.ALPHA, as_alpha, "SHARE", "share α of capacity (for adequacy, of demand) up to which a window is critical"
+    )
     beta: Fraction = option(Fraction("0.8"), as_beta, "SHARE", "share β of the sites that must be critical together")
     drop: tuple[str, ...] = option((), str, "SITE", "take a site out of the data set, gaps and all", repeats=True)
 

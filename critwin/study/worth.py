@@ -90,7 +90,7 @@ def worth_of(study: Study, report: OnStep = unreported) -> Worth:
     ]
     whole = Rule("the total", np.ones(len(seen.room), bool), total, total)
     mixes.append(least_cost(replace(seen, rules=(whole,)), as_part(report, "Planning", _CHOOSING, _PLANNING)).total_mw)
-    ends = np.linspace(_PLANNING, 1, len(mixes) + 1)
+    ends = np.linspace(_PLANNING, 1, len(mixes) + 1).tolist()
     by_yield, by_gamma, by_cost = (
         _outcome(unseen, mw, as_part(report, "Costing", *ends[number : number + 2])) for number, mw in enumerate(mixes)
     )

@@ -29,7 +29,8 @@ _GAP = 1e-7
 _STRIDE = 0.4
 _MOST_ROUNDS = 5000
 _MOST_FRUITLESS_ROUNDS = 200
-_CRUMBS = (1e-3, 1e-5)  # Of the mean demand.
+_CRUMB = 1e-3  # Of the mean demand.
+_MOST_CLEARINGS = 5
 # The work, in values read: for each value, for each time step, and for each site.
 _WORK = (50, 30_000, 1_000_000)
 
@@ -156,13 +157,16 @@ def _closed_in(master: Master, trials: _Trials, start: Capacities, report: OnRou
 
 def _without_crumbs(master: Master, trials: _Trials, best: _Trial, bound: float, report: OnRound) -> _Trial:
     """Part-way trials keep a little of every earlier proposal. With that cleared, the rest is fitted again."""
-    for crumb in _CRUMBS:
+    crumb = _CRUMB
+    for _ in range(_MOST_CLEARINGS):
         if not master.settle(best.capacities, crumb):
             break
-        if cleared := master.propose(best.cost):
-            tidy, _ = _closed_in(master, trials, cleared.capacities, report)
-            if tidy.cost - bound <= PROVEN_GAP / 2 * tidy.cost:
-                return tidy
+        cleared = master.propose(best.cost)
+        tidy = _closed_in(master, trials, cleared.capacities, report)[0] if cleared else None
+        if tidy and tidy.cost - bound <= PROVEN_GAP / 2 * tidy.cost:
+            best = tidy
+        else:
+            crumb /= 30  # Something small was needed after all.
     return best
 
 

@@ -45,7 +45,7 @@ def adequacy_text(study: Study, fleet: Adequacy) -> AdequacyText:
     notes = [fleet.record.note]
     if column_named(study.data, LOSS) is not None:
         notes.append("Connections’ losses count in a plan, but not here.")
-    detail = sentences(f"The fleet is {_fleet_text(study, fleet)}.", demand_sentence(study), _totals_sentence(fleet))
+    detail = sentences(f"Fleet: {_fleet_text(study, fleet)}.", demand_sentence(study))
     return AdequacyText(_answer(fleet), detail, list(filter(None, notes)), _stats(study, fleet), _spell_sentence(fleet))
 
 
@@ -87,10 +87,6 @@ def _fleet_text(study: Study, fleet: Adequacy) -> str:
     return each
 
 
-def _totals_sentence(fleet: Adequacy) -> str:
-    return f"Totals are over {fleet.hours:,.10g} hours."
-
-
 def _efficiency_text(fleet: Adequacy) -> str:
     store = fleet.store
     if store.eta_charge == store.eta_discharge == 1:
@@ -100,9 +96,10 @@ def _efficiency_text(fleet: Adequacy) -> str:
 
 def _stats(study: Study, fleet: Adequacy) -> list[Stat]:
     least, store = fleet.least_store_mwh, fleet.store
-    short = f"{percent(fleet.unserved_mwh / fleet.demand_mwh)} of demand, in {fleet.hours_short:,.10g} hours"
+    hours = f"{fleet.hours_short:,.10g} of {fleet.hours:,.10g} hours"
+    short = f"{percent(fleet.unserved_mwh / fleet.demand_mwh)} of demand; short in {hours}"
     stats = [
-        Stat("Unserved without a store", energy_text(fleet.unserved_mwh), short, LOST),
+        Stat("Unserved in all, with no store", energy_text(fleet.unserved_mwh), short, LOST),
         Stat("Peak residual load", power_text(fleet.peak_residual_mw), "demand less output, at its highest"),
         Stat("Least store", "None is enough" if least is None else energy_text(least), _efficiency_text(fleet), STORE),
     ]

@@ -12,7 +12,7 @@ from critwin.system.assumptions import CONNECTION, LOSS, SITE_COST, Assumptions
 from critwin.system.problem import PlanProblem
 from critwin.views.parts import Caption
 
-__all__ = ["assumptions_table", "demand_caption", "demand_sentence", "illustrative_sentence", "money_of"]
+__all__ = ["assumptions_table", "at_costs", "demand_caption", "demand_sentence", "illustrative_sentence", "money_of"]
 
 _NAMES = {
     "lost_load_cost": "Lost load, per MWh",
@@ -35,12 +35,17 @@ def money_of(study: Study, amount: float) -> str:
     return money_text(amount, Assumptions.of(study.settings.assume).currency)
 
 
+def at_costs(sentence: str, illustrative: Sequence[str]) -> str:
+    """A sentence about money, given in lower case. It opens by saying so if any assumption is illustrative."""
+    return f"At illustrative costs, {sentence}" if illustrative else sentence[0].upper() + sentence[1:]
+
+
 def illustrative_sentence(study: Study, keys: Sequence[str]) -> str:
     """Empty once the user has set every assumption in use."""
     if not keys:
         return ""
     if not Assumptions.of(study.settings.assume).own:
-        return "All costs are illustrative until you set your own."
+        return "The costs are illustrative until you set your own."
     parts = {"store": "the store", "backup": "the backup", "lost_load_cost": "lost load"}
     named = (parts.get(table) or f"{name} sites" for table, _, name in (key.partition(".") for key in keys))
     return f"Some figures are still illustrative, for {listing(dict.fromkeys(named))}."

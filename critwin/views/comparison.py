@@ -153,6 +153,8 @@ def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
     detail = "Each number of sites is chosen afresh" + (", without the quotas." if study.settings.quota else ".")
     if 0 < study.settings.beta < 1:
         detail += " The share β is rounded up to whole sites, so Γ can rise with one site more."
+    if study.settings.follows_demand:
+        detail += " More sites share the same demand, so each one’s threshold falls."
     detail = sentences(doubts_sentence(pairs), detail)
     title, caption = "Γ by the number of sites", Caption(study, set(SITING_SETTINGS) - {"n", "quota"})
     lead, sizes = count_column("Sites"), [len(pair.min_gamma.sites) for pair in pairs]

@@ -1,10 +1,10 @@
 """The least-cost plan: what it builds, what that costs, and what one more MW would be worth."""
 
-from numpy.typing import NDArray
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from critwin.dataset import ALL
 from critwin.dataset.technologies import technologies_of
@@ -20,7 +20,7 @@ from critwin.support.values import counted, listing, percent
 from critwin.system.amounts import energy_text, power_text
 from critwin.system.plan import Plan
 from critwin.system.record import HOURS_A_YEAR
-from critwin.views.assumptions import demand_caption, demand_sentence, illustrative_sentence, money_of
+from critwin.views.assumptions import at_costs, demand_caption, demand_sentence, illustrative_sentence, money_of
 from critwin.views.parts import Caption, Exhibit, SeriesView, site_rows
 
 __all__ = ["MODEL_LIMITS", "PlanText", "PlanView", "candidates_table", "plan_caption", "plan_text", "plan_view"]
@@ -100,23 +100,21 @@ def plan_caption(study: Study, plan: Plan) -> Caption:
 
 def _answer(study: Study, plan: Plan) -> str:
     subject = "the least-cost plan" if plan.status == "optimal" else "the best plan so far"
-    opening = (
-        f"At illustrative costs, {subject} comes to" if plan.problem.illustrative else f"{subject.capitalize()} costs"
-    )
     things = [_new_sites(plan)]
     if plan.store.mwh:
-        things.append(f"a store of {energy_text(plan.store.mwh)}")
+        things.append(f"{energy_text(plan.store.mwh)} of storage")
     if plan.backup_mw:
-        share = percent(plan.backup_mwh_per_year / plan.problem.demand_mwh)
-        things.append(f"{power_text(plan.backup_mw)} of backup, which supplies {share} of demand")
-    lost = plan.lost_mwh_per_year / plan.problem.demand_mwh
+        things.append(f"{power_text(plan.backup_mw)} of backup")
+    backup, lost = (mwh / plan.problem.demand_mwh for mwh in (plan.backup_mwh_per_year, plan.lost_mwh_per_year))
     if lost > _TRACE:
-        shed = f"{energy_text(plan.lost_mwh_per_year)} of load a year ({percent(lost)}) is lost."
+        shed = f"lost load is {percent(lost)}{'' if plan.backup_mw else ' of demand'}"
     else:
-        shed = "Practically no load is lost." if lost else "No load is lost."
-    return (
-        f"{opening} {money_of(study, plan.cost)} a year, or {money_of(study, plan.cost_per_mwh)} per MWh. "
-        f"It builds {listing(filter(None, things)) or 'nothing'}. {shed}"
+        shed = "practically no load is lost" if lost else "no load is lost"
+    cost = f"{subject} comes to {money_of(study, plan.cost)} a year, or {money_of(study, plan.cost_per_mwh)} per MWh."
+    return sentences(
+        at_costs(cost, plan.illustrative),
+        f"It builds {listing(filter(None, things)) or 'nothing'}.",
+        f"Backup supplies {percent(backup)} of demand, and {shed}." if plan.backup_mw else f"{shed.capitalize()}.",
     )
 
 
@@ -130,7 +128,7 @@ def _new_sites(plan: Plan) -> str:
     amounts = (
         [power_text(new.sum())] if "" in by_kind else [f"{power_text(mw)} of {kind}" for kind, mw in by_kind.items()]
     )
-    beside = f" beside the {power_text(built)} there is" if (built := plan.problem.existing.sum()) else ""
+    beside = f" beside the {power_text(built)} already there" if (built := plan.problem.existing.sum()) else ""
     return f"{listing(amounts)} at {counted(int(np.count_nonzero(new)), 'site')}{beside}"
 
 
@@ -208,9 +206,8 @@ def _worth_detail(study: Study, plan: Plan) -> str:
     if plan.status != "optimal":
         return "These are rough until the search has ended."
     return (
-        "Its worth is what it would save a year in other sites, store, backup and lost load. That is highest at "
-        f"{ids[worth.argmax()]}: {money_of(study, worth.max())}. Where it exceeds the cost, a limit or a rule holds "
-        "the plan back."
+        "One more MW is worth what it saves in other sites, storage, backup and lost load. That is most at "
+        f"{ids[worth.argmax()]}: {money_of(study, worth.max())} a year, before its own cost."
     )
 
 

@@ -14,7 +14,7 @@ from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, sentences
 from critwin.study.worth import Outcome, Worth
 from critwin.support.values import listing, percent
 from critwin.system.amounts import energy_text, power_text
-from critwin.views.assumptions import demand_caption, demand_sentence, illustrative_sentence, money_of
+from critwin.views.assumptions import at_costs, demand_caption, demand_sentence, illustrative_sentence, money_of
 from critwin.views.parts import Caption, Exhibit, Stat
 
 __all__ = ["InterconnectorView", "WorthView", "interconnector_view", "worth_view"]
@@ -40,15 +40,16 @@ def worth_view(study: Study, worth: Worth) -> WorthView:
     complementary = f"the complementary sites {_against(worth.min_gamma, worth.highest_yield)}"
     if worth.min_gamma.mw == worth.highest_yield.mw:
         complementary = "the complementary sites make no difference, being the same sites"
-    answer = (
-        f"Against the highest-yield sites, at {power_text(worth.total_mw, exact=True)} each, {complementary}. "
-        f"The least-cost plan’s sites {_against(worth.least_cost, worth.highest_yield)}."
+    answer = sentences(
+        f"Each set gets {power_text(worth.total_mw, exact=True)}, and is set against the highest-yield sites.",
+        at_costs(f"{complementary}.", worth.illustrative),
+        f"The least-cost plan’s sites {_against(worth.least_cost, worth.highest_yield)}.",
     )
     detail = sentences(
         f"Sites are {period}.",
         "" if worth.is_held_out else "With no years held out, any gain may be flattered.",
-        "Each set starts from nothing, and gets the store and backup that suit it best. The least store is what it "
-        "would need with no backup at all.",
+        "Each set starts from nothing, and its cost includes the store and backup that suit it best. The storage that "
+        "it needs is its least store: what it would take with no backup at all.",
         demand_sentence(study),
         illustrative_sentence(study, worth.illustrative),
         *worth.notes,
@@ -70,10 +71,12 @@ def worth_view(study: Study, worth: Worth) -> WorthView:
 
 def _against(own: Outcome, base: Outcome) -> str:
     """Such as "cost 3.0% less, and need 10.2% less backup energy and 43.0% more storage"."""
-    if own.least_store_mwh is None or base.least_store_mwh is None:
+    if own.least_store_mwh is None:
+        storage = "" if base.least_store_mwh is None else "backup whatever their storage"
+    elif base.least_store_mwh is None:
         storage = ""
     else:
-        storage = _change(own.least_store_mwh, base.least_store_mwh, "storage to do without backup")
+        storage = _change(own.least_store_mwh, base.least_store_mwh, "storage")
     needs = listing(
         filter(None, [_change(own.backup_mwh_per_year, base.backup_mwh_per_year, "backup energy"), storage])
     )
@@ -91,12 +94,19 @@ def _change(value: float, base: float, what: str) -> str:
 
 
 def _table(outcomes: list[Outcome]) -> Table:
-    amounts = ("Cost a year", "Backup, MWh a year", "Lost load, MWh a year", "Least store, MWh")
-    columns = [Column("Set"), count_column("Sites"), share_column("Capacity factor"), *map(amount_column, amounts)]
+    amounts = ("Cost a year", "Backup, MWh a year", "Lost load, MWh a year")
+    store = Column("Least store, MWh", lambda mwh: "none" if mwh is None else amount_column("").show(mwh), numeric=True)
+    columns = [
+        Column("Set"),
+        count_column("Sites"),
+        share_column("Capacity factor"),
+        *map(amount_column, amounts),
+        store,
+    ]
     rows = [
         [
             *(name, len(each.mw), each.capacity_factor, each.cost, each.backup_mwh_per_year, each.lost_mwh_per_year),
-            "" if each.least_store_mwh is None else each.least_store_mwh,
+            each.least_store_mwh,
         ]
         for name, each in zip(_COLOURS, outcomes, strict=True)
     ]
@@ -112,23 +122,18 @@ class InterconnectorView:
 
 def interconnector_view(study: Study, link: Interconnector) -> InterconnectorView:
     money, saving = partial(money_of, study), link.cost_without - link.cost_with_free
-    subject = f"For a demand in {link.home}, a link to {link.away}"
+    subject = f"a link from {link.away} to a demand in {link.home}"
     stats = [Stat(f"Cost without {link.away}", money(link.cost_without), "a year, for the least-cost plan")]
-    if link.free_break_even_per_mw_year is None:
-        answer = f"{subject} does not pay even if it is free: the least-cost plan builds nothing there."
+    if link.free_mw == 0 or link.break_even_per_mw_year <= 0:
+        answer = f"{subject} does not pay, even if it is free."
     else:
-        highest = money(max(link.break_even_per_mw_year, link.free_break_even_per_mw_year))
-        answer = f"{subject} breaks even at {highest} per MW and year. Any dearer, and the plan builds nothing there."
-        size = power_text(link.free_mw)
-        stats += [
-            Stat(
-                "Saving with a free link",
-                money(saving),
-                f"a year, or {percent(saving / link.cost_without)}, with {size} there",
-            ),
-            Stat("Break-even of the first MW", highest, "per MW and year; later ones save less"),
-            Stat(f"Break-even of all {size}", money(link.free_break_even_per_mw_year), "per MW and year"),
-        ]
+        highest, size = money(link.break_even_per_mw_year), power_text(link.free_mw)
+        answer = f"{subject} breaks even at {highest} per MW and year: only below that does the plan build there."
+        saved = f"a year ({percent(saving / link.cost_without)}), with {size}"
+        stats.append(Stat("Saving with a free link", money(saving), saved))
+        stats.append(Stat("Break-even of the first MW", highest, "per MW and year"))
+        if link.free_break_even_per_mw_year is not None:
+            stats.append(Stat(f"Break-even of all {size}", money(link.free_break_even_per_mw_year), "per MW and year"))
     loss = f"loses {percent(link.loss)} on the way" if link.loss else "loses nothing on the way"
     detail = sentences(
         f"The link carries the output of new sites in {link.away}, is rated at their MW, and {loss}.",
@@ -137,4 +142,4 @@ def interconnector_view(study: Study, link: Interconnector) -> InterconnectorVie
         illustrative_sentence(study, link.illustrative),
         *link.notes,
     )
-    return InterconnectorView(answer, detail, stats)
+    return InterconnectorView(at_costs(answer, link.illustrative), detail, stats)

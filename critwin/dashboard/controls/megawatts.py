@@ -29,10 +29,10 @@ def plan_controls(data: Dataset) -> Component:
         name for name in data.regions | data.groups if name != ALL and len(data.region_sites(name)) < data.n_sites
     ]
     per_site = [
-        _inline("Most per site, MW", text_box("max_mw", placeholder="data’s", place=_PLACE)),
+        _inline("Most per site, MW", text_box("max_mw", placeholder="from data", place=_PLACE)),
         None
         if np.isnan(cell_areas(data)).all()
-        else _inline("Grid cells, MW/km²", text_box("density", "number", "usual", _PLACE)),
+        else _inline("Grid cells, MW/km²", text_box("density", "number", "2.5", _PLACE)),
         field("Ruled out", text_box("exclude", "sites", "site ids, with commas", _PLACE)),
     ]
     limits = [(name, text_box(name, "least-mw", "any"), text_box(name, "most-mw", "any")) for name in regions]
@@ -45,13 +45,13 @@ def plan_controls(data: Dataset) -> Component:
         _inline("Flat demand, MW", flat_demand_box(data, _PLACE)),
         _inline("Target, MW in all", text_box("target", placeholder="none", place=_PLACE)),
         _inline("Budget a year", text_box("budget", placeholder="none")),
-        _inline("Build in", dropdown("plan_region", {}, "region"), "list"),
+        _inline("Sites in", dropdown("plan_region", {}, "region"), "list"),
         _period(),
         folded("Limits per site", ["max_mw", "density", "exclude"], per_site),
         folded("Limits per region", ["limit"], _by_region("Least MW", "Most MW", limits)) if regions else None,
         folded("Connections", [], _by_region("Cost per MW", "Loss, %", lines)),
         html.H2("Costs a year"),
-        html.Small("Grey figures are illustrative. Type your own."),
+        html.Small("Grey figures are illustrative."),
         *(_assumed(f"{name.capitalize()}, per MW", key) for name, key in _site_costs(data).items()),
         switch("store", "A store may be built", "assumed-switch"),
         _assumed("Store, per MW", "store.power_cost"),
@@ -75,7 +75,7 @@ def adequacy_controls(data: Dataset) -> Component:
         html.H2("Fleet and demand"),
         field("MW at the sites", dropdown("fleet", fleets)),
         _inline("Column", dropdown("mw", listed), "list", id={"for-fleet": "table"}),
-        _inline("Total, MW", text_box("target", placeholder="usual", place=_PLACE), id={"for-fleet": "even plan"}),
+        _inline("Total, MW", text_box("target", placeholder="automatic", place=_PLACE), id={"for-fleet": "even plan"}),
         _inline("Sites in", dropdown("plan_region", {}, "region"), "list"),
         _inline("Flat demand, MW", flat_demand_box(data, _PLACE)),
         _period(),
@@ -89,7 +89,7 @@ def adequacy_controls(data: Dataset) -> Component:
 
 
 def flat_demand_box(data: Dataset, place: str) -> Component:
-    return text_box("demand", placeholder="data’s" if data.demand else "e.g. 500", place=place)
+    return text_box("demand", placeholder="from data" if data.demand else "e.g. 500", place=place)
 
 
 def _inline(label: str, control: Component, kind: str = "", **props: object) -> Component:

@@ -98,11 +98,11 @@ def _demand_fields(data: Dataset) -> list[Component]:
     """What a threshold from demand needs."""
     boxes = {
         "Sites that share the demand": text_box("n", "count", "all", place=DEMAND),
-        "Flat demand, MW": text_box("demand", placeholder="data’s" if data.demand else "none", place=DEMAND),
-        "Most per site, MW": text_box("max_mw", placeholder="data’s", place=DEMAND),
+        "Flat demand, MW": text_box("demand", placeholder="from data" if data.demand else "none", place=DEMAND),
+        "Most per site, MW": text_box("max_mw", placeholder="from data", place=DEMAND),
     }
     if not np.isnan(cell_areas(data)).all():
-        boxes["Grid cells, MW/km²"] = text_box("density", "number", "usual", place=DEMAND)
+        boxes["Grid cells, MW/km²"] = text_box("density", "number", "2.5", place=DEMAND)
     return [
         field(label, box, "inline", id={"for-demand": number}, hidden=True)
         for number, (label, box) in enumerate(boxes.items())

@@ -5,7 +5,7 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import answer, card, figure_of, graph, notice, row, stat_tiles
+from critwin.dashboard.components import answer, card, figure_of, graph, notice, on_demand, row, stat_tiles
 from critwin.dashboard.controls.bound import Form
 from critwin.dashboard.job_bars import Planning
 from critwin.dashboard.served import served
@@ -71,7 +71,7 @@ def draw_adequacy(study: Study, kept_plan: dict[str, Any] | None) -> tuple[Any, 
     view = adequacy_view(study, _adequacy(study, kept_plan))
     return (
         view.text.answer,
-        view.text.detail,
+        on_demand(view.text.detail, study),
         sentences(*view.text.notes),
         stat_tiles(view.text.stats),
         figure_of(view.duration),

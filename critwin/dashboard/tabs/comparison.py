@@ -16,6 +16,7 @@ from critwin.dashboard.components import (
     graph,
     map_graph,
     notice,
+    on_demand,
     row,
     stat_tiles,
 )
@@ -87,7 +88,7 @@ def _worth_card(data: Dataset) -> Component:
     parts = [html.P(id="worth-answer", className="finding"), results, html.P(id="worth-detail", className="help")]
     tools = [
         field("Flat demand, MW", flat_demand_box(data, "worth"), "narrow"),
-        field("Total, MW", text_box("target", placeholder="usual", place="worth"), "narrow"),
+        field("Total, MW", text_box("target", placeholder="automatic", place="worth"), "narrow"),
     ]
     return card("What complementarity is worth", _WORTH.panel([], _WORTH.layout(), *parts, mild=True), tools=tools)
 
@@ -132,7 +133,7 @@ def draw_pair(study: Study, pairs: list[Tradeoff]) -> tuple[Any, ...]:
 @_WORTH.from_result
 def draw_worth(study: Study, kept: dict[str, Any]) -> tuple[Any, ...]:
     view = worth_view(study, Worth.from_json(kept))
-    return view.answer, figure_of(view.chart), grid_of(view.table), view.detail
+    return view.answer, figure_of(view.chart), grid_of(view.table), on_demand(view.detail, study)
 
 
 @callback(

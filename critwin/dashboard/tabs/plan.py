@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
-from critwin.dashboard.components import answer, card, figure_of, graph, map_graph, notice, row, zoomed_graph
+from critwin.dashboard.components import answer, card, figure_of, graph, map_graph, notice, on_demand, row, zoomed_graph
 from critwin.dashboard.controls.bound import segments
 from critwin.dashboard.controls.link import action_buttons, change_settings
 from critwin.dashboard.grids import grid_of, table
@@ -94,7 +94,7 @@ def draw_plan(study: Study, kept: dict[str, Any]) -> tuple[Any, ...]:
     view, running = plan_view(study, plan), dispatch_view(study, plan)
     return (
         view.text.answer,
-        view.text.detail,
+        on_demand(view.text.detail, study),
         view.text.notice,
         figure_of(view.where),
         figure_of(view.costs),
