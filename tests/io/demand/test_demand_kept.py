@@ -17,7 +17,7 @@ from critwin.io.store.sharing import shared_copy
 
 TIME = pd.date_range("2020-01-01", periods=48, freq="h", name="time")
 FARMS = pd.DataFrame({"a": 0.5, "b": 0.25}, TIME)
-LOAD = pd.Series(np.where(TIME == TIME[7], np.nan, 60891.3 + np.arange(48)), TIME, name="load")
+LOAD = pd.Series(np.where(np.arange(48) == 7, np.nan, 60891.3 + np.arange(48)), TIME, name="load")
 
 
 @pytest.fixture

@@ -134,6 +134,7 @@ def test_it_is_one_click_from_the_first_screen_and_fills_every_tab(visit):
             dashboard.click(tab)
             assert page.locator("#tab .main-svg").count()
             assert all("two years or more" in text for text in page.locator("#tab .error:visible").all_inner_texts())
-            assert "ynthetic" not in page.locator("main").inner_text() + page.locator("#app > header").inner_text()
+            shown = page.locator("main").inner_text() + page.locator("#app > header").inner_text()
+            assert "ynthetic" not in shown.replace("a synthetic profile", "")  # Which is its demand.
         assert EUROPE_NAME in page.locator("#data-sets li", has_text="Showing").inner_text()
         dashboard.close()

@@ -229,3 +229,9 @@ def test_an_address_with_a_key_is_refused_unquoted(service):
     with pytest.raises(InputError, match="plain address") as refused:
         make_plan(Places(points=["48,2"]), period_from("2017", None, None), url=f"{service.url}?apikey=secret")
     assert "secret" not in str(refused.value)
+
+
+def test_a_demand_is_checked_before_the_download_and_stored_with_it(cli, service, tmp_path):
+    assert (cli("fetch", *TWO, "--demand", tmp_path / "absent.csv")[0], service.queries) == (2, [])
+    assert cli("fetch", *TWO, "--demand", "2GW", "--name", "met")[0] == 0
+    assert set(critwin.load("met").demand.mw) == {2000}
