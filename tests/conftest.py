@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cache
 
 import pytest
-from dashboard_driver import THRIFTY_CHROMIUM, Dashboard, chromium
+from dashboard_driver import Dashboard, chromium
 from definitions import SHARED
 from hypothesis import settings
 
@@ -63,7 +63,7 @@ def cli(capsys):
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium(*THRIFTY_CHROMIUM) as started:
+    with chromium("--process-per-site") as started:  # A context's pages then share their compiled scripts.
         yield started
 
 

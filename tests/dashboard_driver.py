@@ -20,11 +20,6 @@ QUIET_CHROMIUM = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-# For tests, whose pages live for seconds. Benchmarks leave them out, to time the browser that users have.
-THRIFTY_CHROMIUM = [
-    "--process-per-site",  # A context's pages then share the scripts that they have compiled.
-    "--js-flags=--no-turbofan --no-flush-bytecode --min-semi-space-size=64 --initial-old-space-size=1000",
-]
 SETTLED = """() => {
     const panels = [...document.querySelectorAll(".panel")];
     const busy = "._dash-loading-callback, .dash-graph--pending, .grid:not(:has(.ag-header-cell))";
