@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from critwin.dataset import ALL
+from critwin.dataset import ALL, Demand
 from critwin.study.study import Study
 from critwin.study.wording import options_in_use
 from critwin.support.values import plain
@@ -32,19 +32,26 @@ def file_stem(study: Study, subject: str, reads: Collection[str] = ("delta", "al
         del values["alpha"]
     parts = ["critwin", "synthetic" * provenance.synthetic, slug(provenance.name), subject]
     parts += [slug(settings.region)] * ("region" in reads and settings.region != ALL)
+    if "plan_region" in reads and settings.plan_region != ALL:
+        parts.append(slug(settings.plan_region))
     parts += [slug(text) for name, text in options_in_use(settings).items() if name in reads]
     if settings.follows_demand and "threshold" in reads:
         parts += _demand_parts(study, reads)
+    elif "plan_region" in reads or "assume" in reads:  # What reads these rests on the demand.
+        parts.append(_demand_part(study.demand))
     parts += [name + value.replace(".", "p") for name, value in values.items() if name in reads]
     return "_".join(filter(None, parts)).encode()[:_LONGEST_BYTES].decode(errors="ignore")
 
 
-def _demand_parts(study: Study, reads: Collection[str]) -> list[str]:
-    settings, demand = study.settings, study.demand
+def _demand_part(demand: Demand) -> str:
     name = slug(demand.name)
     # Apart from the name, which may be cut short.
     marks = {"synthetic": demand.synthetic, "repeated": demand.repeated}
-    parts = ["-".join([name, *(mark for mark, applies in marks.items() if applies and mark not in name)])]
+    return "-".join([name, *(mark for mark, applies in marks.items() if applies and mark not in name)])
+
+
+def _demand_parts(study: Study, reads: Collection[str]) -> list[str]:
+    settings, parts = study.settings, [_demand_part(study.demand)]
     if "n" in reads:
         parts.append(f"n{study.demand_threshold.share.n}")
     if settings.max_mw is not None:

@@ -62,7 +62,7 @@ def worth_view(study: Study, worth: Worth) -> WorthView:
     about = demand_caption(
         study, f"{power_text(worth.total_mw, exact=True)} each", period, illustrative=worth.illustrative
     )
-    title, caption = "What complementarity is worth", Caption(study, SITING_SETTINGS, about.about)
+    title, caption = "What complementarity is worth", Caption(study, (*SITING_SETTINGS, "assume"), about.about)
     chart = side_by_side(_COLOURS, measures, "no size is enough")
     return WorthView(
         answer, detail, Exhibit(chart, title, "worth", caption), Exhibit(_table(outcomes), title, "worth", caption)

@@ -103,3 +103,33 @@ def test_a_server_reopens_an_overwritten_file_and_refuses_half_of_one(tmp_path, 
         assert "Reload the page" in str(stale)
     drawn = page.draw("curves", f"{link}&alpha=0.41")["curves-chart"]["figure"]["data"][-1]["y"]
     assert drawn == [critwin.criticality(other, 3, 0.41, 0.8).item()]
+
+
+def test_a_small_plan_is_made_at_once_and_a_large_one_is_a_job_that_can_be_stopped(monkeypatch):
+    app = server(lambda: load_table(random_table(7)), max_jobs="1")
+    page, link = Callbacks(app.test_client()), "?demand=20"
+    with slots_taken(app):
+        assert first_reply(page, "plan", "?demand=10")["state"] == "current"
+
+    shown, stopped = Event(), Event()
+
+    def hold_once_shown(solution):
+        """The search waits here, with a rough plan on show, until Stop is pressed."""
+        if solution.gap < 0.02:
+            shown.set()
+            stopped.wait(60)
+        return 0.5
+
+    for name, value in {"_REPORT_SECONDS": 0, "_SHOW_SECONDS": 0, "share_done": hold_once_shown}.items():
+        monkeypatch.setattr(f"critwin.study.plans.{name}", value)
+    monkeypatch.setattr("critwin.support.workload._LIGHT_VALUES", 1e6)
+    page.call("plan-settings.data", plan_settings=link)
+    assert shown.wait(60)
+    running = page.call("plan-stop.n_clicks", plan_settings=link, plan_stop=1)
+    assert (running["plan-share"]["value"], running["plan-progress"]["hidden"]) == ("0.5", False)
+    stopped.set()
+    drawn = page.draw("plan", link)
+    assert drawn["plan-task"]["children"] == "Stopped early. Showing the best so far."
+    assert "the best plan so far" in drawn["plan-answer"]["children"]
+    page.call("plan-again.n_clicks", plan_settings=link, plan_again=1)
+    assert "the least-cost plan" in page.draw("plan", link)["plan-answer"]["children"]
