@@ -80,18 +80,21 @@ def duration_curve(residual: NDArray[np.float64], with_store: NDArray[np.float64
     )
 
 
-def store_level(levels: pd.Series, step: pd.Timedelta, marked: list[tuple[pd.Timestamp, pd.Timestamp]]) -> Figure:
-    """MWh by time, at its lowest in each period so that the depths show. The `marked` stretches are shaded."""
-    lowest, period = _legible(levels, step, "min")
-    factor, prefix = scale_of(levels.max())
-    trace = _line("In the store", _times(lowest.index), lowest / factor, STORE)
+def store_level(
+    levels: pd.Series, mwh: float, step: pd.Timedelta, spell: list[tuple[pd.Timestamp, pd.Timestamp]]
+) -> Figure:
+    """MWh by time, in a store of size `mwh`. With a `spell` to shade, each period shows its lowest level."""
+    shown, period = _legible(levels, step, "min" if spell else "mean")
+    factor, prefix = scale_of(mwh)
+    title = f"Stored, {prefix}Wh" + (f", {period} {'lows' if spell else 'means'}" if period else "")
+    trace = _line("In the store", _times(shown.index), shown / factor, STORE)
     band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": tint(LOST, 0.25)}
     return figure(
         [trace],
         xaxis=axis("", type="date", showgrid=False),
-        yaxis=axis(f"Stored, {prefix}Wh{period and f', {period} lows'}", rangemode="tozero", hoverformat=_NUMBER),
+        yaxis=axis(title, range=[-0.01 * mwh / factor, 1.03 * mwh / factor], hoverformat=_NUMBER),
         shapes=[
-            band | {"x0": str(start), "x1": str(end), "line": {"color": band["fillcolor"]}} for start, end in marked
+            band | {"x0": str(start), "x1": str(end), "line": {"color": band["fillcolor"]}} for start, end in spell
         ],
         showlegend=False,
         hovermode="x unified",

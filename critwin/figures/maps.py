@@ -26,7 +26,9 @@ __all__ = [
     "BORDER",
     "COOL",
     "GREY",
+    "KEY",
     "LAND",
+    "MOST_SVG_POINTS",
     "SEA",
     "WARM",
     "MapPanel",
@@ -50,7 +52,7 @@ COOL = ("#f6f9d4", "#bfe5b9", "#6cc5be", "#2b9bc2", "#2166ab", "#1c2d7a")
 WARM = ("#fff5d9", "#fdd38c", "#f99d55", "#e55c36", "#b3212d", "#650d28")
 _PALE = ("#f3f2e4", "#dde8d3", "#bbd7c3", "#93c0b3", "#6da5a6")
 GREY = ("#5fbf8a", "#a9dcb9", "#ecefe6", "#b5bdc8", "#7d8898")
-_KEY = {
+KEY = {
     "orientation": "h",
     "x": 0,
     "y": 1,
@@ -60,7 +62,7 @@ _KEY = {
     "itemdoubleclick": False,
 }
 _UNDIMMED = {"marker": {"opacity": 1}}
-_MOST_SVG_POINTS = 4000
+MOST_SVG_POINTS = 4000
 _MOST_LABELS = 25
 
 
@@ -128,8 +130,10 @@ def map_panels(data: Dataset, sites: NDArray[np.intp]) -> list[MapPanel]:
     ]
 
 
-def map_figure(data: Dataset, panels: list[MapPanel], traces: list[dict[str, Any]], **layout: Any) -> Figure:
-    """The traces over land and sea, with borders above any grid cells."""
+def map_figure(
+    data: Dataset, panels: list[MapPanel], traces: list[dict[str, Any]], has_rings: bool = True, **layout: Any
+) -> Figure:
+    """The traces over land and sea, with borders above any grid cells. `value_trace` draws rings, which need a key."""
     widths = np.sqrt([(panel.bounds[2] - panel.bounds[0]) / panel.stretch for panel in panels])
     edges = np.append(0, np.cumsum(widths / widths.sum())).clip(max=1)
     axes, shapes, borders, notes = {}, [], [], []
@@ -185,7 +189,7 @@ def map_figure(data: Dataset, panels: list[MapPanel], traces: list[dict[str, Any
                 yanchor="bottom",
             )
         )
-    if key := _key_to_rings(data):
+    if has_rings and (key := _key_to_rings(data)):
         notes.append(note(key, 1, 0, xanchor="right", yanchor="bottom", bgcolor="rgba(255,255,255,0.8)"))
     frame = {
         "plot_bgcolor": SEA,
@@ -259,7 +263,7 @@ def choice_map(
     panels, key = map_panels(data, offered), colour_key(label, colours, top=30)
     key["coloraxis"] |= {"cmin": 0, "cmax": 1} if ground else {}
     traces = [value_trace(data, panel, values, label) for panel in panels]
-    return map_figure(data, panels, traces + _marked(data, panels, marks), legend=_KEY, **key)
+    return map_figure(data, panels, traces + _marked(data, panels, marks), legend=KEY, **key)
 
 
 def _marked(data: Dataset, panels: list[MapPanel], marks: Sequence[Marks]) -> list[dict[str, Any]]:
@@ -311,7 +315,7 @@ def value_trace(
     place = pd.Series(lon + 1j * lat)
     sizes = size * np.select([place.duplicated(), place.duplicated(keep=False)], [0.65, 1.4], 1)
     return panel.axes | {
-        "type": "scattergl" if len(shown) > _MOST_SVG_POINTS else "scatter",
+        "type": "scattergl" if len(shown) > MOST_SVG_POINTS else "scatter",
         "mode": "markers",
         "x": lon,
         "y": lat,

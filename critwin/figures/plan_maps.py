@@ -7,38 +7,49 @@ from numpy.typing import NDArray
 
 from critwin.dataset.technologies import technologies_of
 from critwin.figures.maps import (
+    BORDER,
     COOL,
+    KEY,
+    MOST_SVG_POINTS,
     MapPanel,
-    choice_map,
     colour_key,
     hover_names,
     map_figure,
     map_panels,
     value_trace,
 )
-from critwin.figures.theme import SITES, SUNLIT, Figure, axis, figure, literal
+from critwin.figures.theme import SITES, SUNLIT, Figure, axis, figure, literal, note
 from critwin.system.amounts import power_text, scale_of
 from critwin.system.plan import Plan
 
 __all__ = ["mw_bars", "mw_map", "worth_map"]
 
 _MOST_BARS = 12
+_CORNER = {"xanchor": "right", "yanchor": "top", "bgcolor": "rgba(255,255,255,0.8)"}
 _LOSS_TO_GAIN = ("#8c510a", "#dfc27d", "#f5f5f0", "#80cdc1", "#01665e")
 
 
 def mw_map(plan: Plan) -> Figure:
-    """A circle at each site with MW, its area in proportion, over the candidates' yields."""
+    """A circle at each site with MW, its area in proportion, and a dot at each other candidate."""
     record, mw = plan.problem.record, plan.total_mw
-    chart, panels = choice_map(record.data, record.sites, []), map_panels(record.data, record.sites)
-    widest = float(np.clip(75 / np.sqrt(np.count_nonzero(mw) or 1), 6, 26))
+    panels = map_panels(record.data, record.sites)
+    crowd = mw.sum() / mw.max() if mw.any() else 1
+    widest = float(np.clip(70 / np.sqrt(crowd), 6.5, 28))
+    groups = {"Not used": [_dots(plan, panel) for panel in panels]}
     for name, members, colour in _kinds(plan):
-        if not mw[members].any():
-            continue
-        largest = f"{name}, up to {power_text(mw[members].max())}"
-        on_panels = [_circles(plan, panel, members & (mw > 0), widest, colour) for panel in panels]
+        if (built := members & (mw > 0)).any():
+            label = f"{name}, up to {power_text(mw[built].max())}"
+            groups[label] = [_circles(plan, panel, built, widest, colour) for panel in panels]
+    traces = []
+    for name, on_panels in groups.items():
         shown = [trace for trace in on_panels if len(trace["x"])]
-        chart["data"] += [trace | {"name": largest, "showlegend": number == 0} for number, trace in enumerate(shown)]
-    chart["layout"]["legend"] = chart["layout"]["legend"] | {"itemsizing": "constant"}
+        traces += [trace | {"name": name, "showlegend": number == 0} for number, trace in enumerate(shown)]
+    margin = {"l": 4, "r": 4, "t": 30, "b": 12}
+    legend = KEY | {"itemsizing": "constant"}
+    chart = map_figure(record.data, panels, traces, has_rings=False, legend=legend, margin=margin)
+    is_placed = np.isin(record.sites, np.concatenate([[], *(panel.sites for panel in panels)]))
+    if unplaced := mw[~is_placed].sum():
+        chart["layout"]["annotations"].append(note(f"{power_text(unplaced)} are not on the map", 1, 1, **_CORNER))
     return chart
 
 
@@ -93,9 +104,25 @@ def _kinds(plan: Plan) -> list[tuple[str, NDArray[np.bool_], str]]:
     return [("Solar", kinds == "solar", SUNLIT), ("Other" if (kinds == "").any() else "Wind", kinds != "solar", SITES)]
 
 
+def _dots(plan: Plan, panel: MapPanel) -> dict[str, Any]:
+    record = plan.problem.record
+    unused = ~np.isin(panel.sites, record.sites[plan.total_mw > 0])
+    return panel.axes | {
+        "type": "scattergl" if len(record.sites) > MOST_SVG_POINTS else "scatter",
+        "mode": "markers",
+        "x": panel.lon[unused],
+        "y": panel.lat[unused],
+        "hovertext": hover_names(record.data, panel.sites[unused]),
+        "hovertemplate": "%{hovertext}<br>Not used<extra></extra>",
+        "marker": {"color": BORDER, "size": float(np.clip(60 / np.sqrt(len(record.sites)), 2, 6))},
+    }
+
+
 def _circles(plan: Plan, panel: MapPanel, shown: NDArray[np.bool_], widest: float, colour: str) -> dict[str, Any]:
     record = plan.problem.record
     sites, on_panel, at = np.intersect1d(panel.sites, record.sites[shown], return_indices=True)
+    largest_first = np.argsort(-plan.total_mw[shown][at], kind="stable")  # So that none hides a smaller one.
+    sites, on_panel, at = sites[largest_first], on_panel[largest_first], at[largest_first]
     mw, existing = plan.total_mw[shown][at], plan.problem.existing[shown][at]
     texts = [
         f"{name}<br>{power_text(total)}" + (f", of which {power_text(built)} stands already" if built else "")
@@ -110,7 +137,7 @@ def _circles(plan: Plan, panel: MapPanel, shown: NDArray[np.bool_], widest: floa
         "hovertemplate": "%{hovertext}<extra></extra>",
         "marker": {
             "color": colour,
-            "size": np.maximum(widest * np.sqrt(mw / plan.total_mw.max()), 4),
+            "size": np.maximum(widest * np.sqrt(mw / plan.total_mw.max()), min(widest / 2, 7)),
             "opacity": 1,
             "line": {"color": "white", "width": 1 if widest > 10 else 0.5},
         },

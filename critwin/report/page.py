@@ -47,7 +47,7 @@ def _sized(figure: Figure) -> Figure:
     """Maps, and charts with labels in them, need more room."""
     layout = figure["layout"]
     has_labels = len(layout.get("annotations", ())) > 1 or any(trace.get("mode") == "text" for trace in figure["data"])
-    is_tall = "coloraxis" in layout or has_labels
+    is_tall = "coloraxis" in layout or "scaleanchor" in layout.get("yaxis", {}) or "yaxis2" in layout or has_labels
     return figure | {"layout": {"width": _WIDTH, "height": _TALL if is_tall else _HEIGHT} | layout}
 
 

@@ -99,13 +99,13 @@ def _stats(study: Study, fleet: Adequacy) -> list[Stat]:
     hours = f"{fleet.hours_short:,.10g} of {fleet.hours:,.10g} hours"
     short = f"{percent(fleet.unserved_mwh / fleet.demand_mwh)} of demand; short in {hours}"
     stats = [
-        Stat("Unserved in all, with no store", energy_text(fleet.unserved_mwh), short, LOST),
+        Stat("Unserved, no store", energy_text(fleet.unserved_mwh), short, LOST),
         Stat("Peak residual load", power_text(fleet.peak_residual_mw), "demand less output, at its highest"),
-        Stat("Least store", "None is enough" if least is None else energy_text(least), _efficiency_text(fleet), STORE),
+        Stat("Least store", "No size will do" if least is None else energy_text(least), _efficiency_text(fleet), STORE),
     ]
     if store.mwh is not None and (left := fleet.unserved_mwh_with_store) is not None:
         size = f"{energy_text(store.mwh)}, {'any power' if store.mw is None else power_text(store.mw)}"
-        stats.append(Stat("Unserved with the store", energy_text(left), f"{percent(left / fleet.demand_mwh)}; {size}"))
+        stats.append(Stat("Unserved, with the store", energy_text(left), f"{percent(left / fleet.demand_mwh)}; {size}"))
     settings, left_out = study.settings, fleet.windows_left_out
     critical = f"{fleet.critical_windows:,} of {fleet.windows:,} {windows_text(settings)}"
     meaning = f"generate {share_text(settings.alpha)} of demand or less{f'; {left_out:,} left out' if left_out else ''}"
@@ -132,9 +132,9 @@ def _level(fleet: Adequacy, caption: Caption) -> Exhibit[Figure]:
     if store and store.mwh:
         parts = np.split(store.spell, np.flatnonzero(np.diff(store.spell) < 0) + 1)
         marked = [(series.index[part[0]], series.index[part[-1]] + step) for part in parts]
-        title, chart = "The least store’s level", store_level(series["least_store_mwh"], step, marked)
+        title, chart = "The least store’s level", store_level(series["least_store_mwh"], store.mwh, step, marked)
     elif fleet.store.mwh:
-        title, chart = "The given store’s level", store_level(series["store_mwh"], step, [])
+        title, chart = "The given store’s level", store_level(series["store_mwh"], fleet.store.mwh, step, [])
     else:
         reason = (
             "No store is needed."

@@ -27,6 +27,7 @@ __all__ = ["MODEL_LIMITS", "PlanText", "PlanView", "candidates_table", "plan_cap
 
 MODEL_LIMITS = "One bus, one store, perfect foresight."
 _WHOLE_YEAR = 0.9  # Of the hours that the fullest year has.
+_CLEARLY_MORE = 1.003
 _TRACE = 1e-7  # Of the demand. Lost load below this is within the search's accuracy.
 
 
@@ -202,12 +203,18 @@ def _years_view(study: Study, plan: Plan, text: PlanText) -> SeriesView:
 
 
 def _worth_detail(study: Study, plan: Plan) -> str:
-    worth, ids = plan.solution.worth, plan.problem.record.ids
     if plan.status != "optimal":
-        return "These are rough until the search has ended."
+        return "The worth of one more MW is rough until the search has ended."
+    worth, cost = plan.solution.worth, plan.problem.costs.build + plan.problem.costs.connection
+    meaning = "One more MW is worth what it saves a year in other sites, storage, backup and lost load."
+    if np.isnan(cost).all():
+        return meaning
+    best = np.nanargmax(worth - cost)
+    if worth[best] <= _CLEARLY_MORE * cost[best]:
+        return f"{meaning} Nowhere is that clearly more than it costs."
     return (
-        "One more MW is worth what it saves in other sites, storage, backup and lost load. That is most at "
-        f"{ids[worth.argmax()]}: {money_of(study, worth.max())} a year, before its own cost."
+        f"{meaning} It would gain most at {plan.problem.record.ids[best]}, if the rules let it be built: "
+        f"{money_of(study, worth[best])} for {money_of(study, cost[best])}."
     )
 
 

@@ -20,6 +20,7 @@ from critwin.views.parts import Caption, Exhibit, Stat
 __all__ = ["InterconnectorView", "WorthView", "interconnector_view", "worth_view"]
 
 _COLOURS = {YIELD_SET: YIELD, MIN_GAMMA_SET: MIN_GAMMA, "Least cost": LEAST_COST}
+_AT_YIELD = "at the highest-yield sites"
 _SAME = 5e-4
 
 
@@ -37,13 +38,13 @@ def worth_view(study: Study, worth: Worth) -> WorthView:
     period = (
         f"chosen on {chosen_on} and judged on {judged_on}" if worth.is_held_out else f"chosen and judged on {judged_on}"
     )
-    complementary = f"the complementary sites {_against(worth.min_gamma, worth.highest_yield)}"
+    total = power_text(worth.total_mw, exact=True)
+    complementary = f"{total} at the complementary sites {_against(worth.min_gamma, worth.highest_yield, _AT_YIELD)}"
     if worth.min_gamma.mw == worth.highest_yield.mw:
-        complementary = "the complementary sites make no difference, being the same sites"
+        complementary = f"{total} at the complementary sites gain nothing: they are the highest-yield sites"
     answer = sentences(
-        f"Each set gets {power_text(worth.total_mw, exact=True)}, and is set against the highest-yield sites.",
         at_costs(f"{complementary}.", worth.illustrative),
-        f"The least-cost plan’s sites {_against(worth.least_cost, worth.highest_yield)}.",
+        f"Placed by the least-cost plan, they {_against(worth.least_cost, worth.highest_yield)}.",
     )
     detail = sentences(
         f"Sites are {period}.",
@@ -59,9 +60,7 @@ def worth_view(study: Study, worth: Worth) -> WorthView:
         Measure("Backup energy a year", [each.backup_mwh_per_year for each in outcomes], energy_text),
         Measure("Least store", [each.least_store_mwh for each in outcomes], energy_text),
     ]
-    about = demand_caption(
-        study, f"{power_text(worth.total_mw, exact=True)} each", period, illustrative=worth.illustrative
-    )
+    about = demand_caption(study, f"{total} each", period, illustrative=worth.illustrative)
     title, caption = "What complementarity is worth", Caption(study, (*SITING_SETTINGS, "assume"), about.about)
     chart = side_by_side(_COLOURS, measures, "no size is enough")
     return WorthView(
@@ -69,18 +68,21 @@ def worth_view(study: Study, worth: Worth) -> WorthView:
     )
 
 
-def _against(own: Outcome, base: Outcome) -> str:
+def _against(own: Outcome, base: Outcome, where: str = "") -> str:
     """Such as "cost 3.0% less, and need 10.2% less backup energy and 43.0% more storage"."""
     if own.least_store_mwh is None:
         storage = "" if base.least_store_mwh is None else "backup whatever their storage"
     elif base.least_store_mwh is None:
         storage = ""
     else:
-        storage = _change(own.least_store_mwh, base.least_store_mwh, "storage")
+        storage = _change(own.least_store_mwh, base.least_store_mwh, "storage to go without backup")
     needs = listing(
         filter(None, [_change(own.backup_mwh_per_year, base.backup_mwh_per_year, "backup energy"), storage])
     )
-    return f"cost {_change(own.cost, base.cost, '') or 'the same'}".strip() + (f", and need {needs}" if needs else "")
+    cost = _change(own.cost, base.cost, "").strip() or "the same"
+    if where:
+        cost += f" {'as' if cost == 'the same' else 'than'} {where}"
+    return f"cost {cost}, and need {needs}" if needs else f"cost {cost}"
 
 
 def _change(value: float, base: float, what: str) -> str:
@@ -123,7 +125,7 @@ class InterconnectorView:
 def interconnector_view(study: Study, link: Interconnector) -> InterconnectorView:
     money, saving = partial(money_of, study), link.cost_without - link.cost_with_free
     subject = f"a link from {link.away} to a demand in {link.home}"
-    stats = [Stat(f"Cost without {link.away}", money(link.cost_without), "a year, for the least-cost plan")]
+    stats = [Stat(f"Cost with {link.home} alone", money(link.cost_without), "a year, for the least-cost plan")]
     if link.free_mw == 0 or link.break_even_per_mw_year <= 0:
         answer = f"{subject} does not pay, even if it is free."
     else:

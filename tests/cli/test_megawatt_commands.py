@@ -65,7 +65,7 @@ def test_plan_gives_the_fields_of_the_design_and_writes_its_files(cli, files, tm
     [
         (["adequacy"], "Fleet: the site table’s “existing_mw”"),
         (["plan", "--region", "North"], "What is built at 1 site outside North is not counted"),
-        (["worth", "-n", 1, "--delta", 6], "At illustrative costs, the complementary sites"),
+        (["worth", "-n", 1, "--delta", 6], "MW at the complementary sites"),
         (["interconnector"], "At illustrative costs, a link from South to a demand in North"),
     ],
 )

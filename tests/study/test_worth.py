@@ -78,9 +78,9 @@ def test_a_loss_is_told_as_plainly_as_a_gain(data):
         least_cost=Outcome({"S4": 1}, 0.3, 100, 0, None, 190),
     )
     answer = worth_view(Study(data, Settings()), worth).answer
-    assert "At illustrative costs, the complementary sites cost 3.0% more, and need 22.0% less backup energy" in answer
+    assert "at the complementary sites cost 3.0% more than at the highest-yield sites, and need 22.0% less" in answer
     assert "and 43.0% more storage" in answer
-    assert "sites cost 5.0% less, and need the same backup energy and backup whatever their storage" in answer
+    assert "they cost 5.0% less, and need the same backup energy and backup whatever their storage" in answer
 
 
 @pytest.mark.parametrize("options", [{}, {"target": 260}, {"budget": "30M"}, {"max_mw": 90}], ids=str)

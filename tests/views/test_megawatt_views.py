@@ -45,7 +45,7 @@ def test_any_system_is_drawn_and_told_without_a_nan(seed):
         go.Figure(chart.content)  # Which checks it against Plotly's schema.
     told = [view.text.answer, view.text.detail, view.years.detail, view.worth_detail, view.candidates.content]
     told += [view.text.costs.content, fleet.text.answer, fleet.text.spell, *fleet.text.stats]
-    assert not {"nan", "inf", "None", "undefined"} & set(" ".join(map(str, told)).replace("None is", "").split())
+    assert not {"nan", "inf", "None", "undefined"} & set(" ".join(map(str, told)).split())
 
 
 def test_a_year_that_is_only_partly_in_the_record_is_not_scaled_up():

@@ -84,8 +84,8 @@ def layout(data: Dataset) -> Component:
 
 
 def _worth_card(data: Dataset) -> Component:
-    results = html.Div([graph("worth-chart"), table("worth-table")], className="split")
-    parts = [html.P(id="worth-answer", className="finding"), results, html.P(id="worth-detail", className="help")]
+    explained = html.Div([graph("worth-chart"), html.P(id="worth-detail", className="help")], className="split")
+    parts = [html.P(id="worth-answer", className="finding"), explained, table("worth-table")]
     tools = [
         field("Flat demand, MW", flat_demand_box(data, "worth"), "narrow"),
         field("Total, MW", text_box("target", placeholder="automatic", place="worth"), "narrow"),
