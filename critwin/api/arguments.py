@@ -5,6 +5,8 @@ from typing import Any
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.io.demand.options import DEMAND_OPTIONS
+from critwin.io.loading import load
 from critwin.siting.request import as_quotas
 from critwin.study.groups import Group
 from critwin.study.settings import FIELDS, Settings
@@ -19,8 +21,11 @@ def study_from(data: Any, known: Iterable[str], **values: Any) -> Study:
         raise InputError(
             f"Expected a critwin data set, not a {type(data).__name__}. Pass it through critwin.load first."
         )
+    of_demand = {name: values.pop(name) for name in ("demand", *DEMAND_OPTIONS) if name in values}
     if unknown := sorted(set(values) - set(known)):
         raise InputError(f"There is no option {unknown[0]!r} here. Choose from: {', '.join(known)}.")
+    if any(value is not None for value in of_demand.values()):
+        data = load(data, **of_demand)
     return Study(data, Settings().updated({name: _texts(name, value) for name, value in values.items()}))
 
 

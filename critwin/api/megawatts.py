@@ -15,7 +15,6 @@ from critwin.api.windows import SitingOptions
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.networks import fleet_network, plan_network
-from critwin.io.loading import load
 from critwin.study.fleet_mw import adequacy_of, fleet_mw
 from critwin.study.interconnector import Interconnector, interconnector_of
 from critwin.study.kept_work import as_steps
@@ -38,7 +37,12 @@ Power = float | str
 GivenAssumptions = Mapping[str, Any] | str | os.PathLike[str] | None
 
 
-class PeriodOptions(TypedDict, total=False):
+class DataOptions(TypedDict, total=False):
+    demand_column: str | Iterable[str]
+    demand_unit: str
+    demand_timezone: str
+    repeat_demand: bool
+    """These and the other options for a table of demand are those of `load`."""
     drop: Iterable[str]
     years: Iterable[int] | str | None
     months: Iterable[int] | str | None
@@ -46,7 +50,7 @@ class PeriodOptions(TypedDict, total=False):
     group: Mapping[str, Iterable[str]]
 
 
-class PlanOptions(PeriodOptions, total=False):
+class PlanOptions(DataOptions, total=False):
     assume: Mapping[str, float | str] | Iterable[str]
     """Changes to single assumptions, such as {"backup.fuel_cost": 120, "store": "off"}."""
     budget: float | str | None
@@ -61,6 +65,8 @@ class PlanOptions(PeriodOptions, total=False):
 
 class WorthOptions(SitingOptions, total=False):
     assume: Mapping[str, float | str] | Iterable[str]
+    target: Power | None
+    """Stands in for `total`."""
     train: Iterable[int] | str | None
     """The years to choose on (default: the first half)."""
 
@@ -77,7 +83,7 @@ def adequacy(
     store_mw: Power | None = None,
     store_mwh: float | str | None = None,
     region: str = "all",
-    **options: Unpack[PeriodOptions],
+    **options: Unpack[DataOptions],
 ) -> Adequacy:
     """How far a fleet meets the demand: unserved energy, the least store, and the windows that are critical.
 
@@ -87,7 +93,7 @@ def adequacy(
     """
     store = {"eta_charge": eta_charge, "eta_discharge": eta_discharge, "store_mw": store_mw, "store_mwh": store_mwh}
     values = {"delta": delta, "alpha": alpha, "plan_region": region, **store, **options}
-    study = _study(data, demand, None, ADEQUACY_SETTINGS, values)
+    study = study_from(data, ADEQUACY_SETTINGS, demand=demand, **values)
     if isinstance(mw, Plan | Mapping | pd.Series):
         return adequacy_of(study, _by_site(study, mw.mw if isinstance(mw, Plan) else dict(mw)))
     return adequacy_of(study, fleet_mw(study.at(mw=str(mw))))
@@ -110,8 +116,8 @@ def plan(
     `assumptions` is a TOML file or a dictionary, and replaces the illustrative defaults whole. `target` fixes the
     sites' total. `max_mw` limits each site that has no limit in the site table. Rules that clash raise `InputError`.
     """
-    values = {"target": target, "max_mw": max_mw, "plan_region": region, **options}
-    return plan_of(_study(data, demand, assumptions, PLAN_SETTINGS, values), as_steps(progress))
+    values = {"demand": demand, "target": target, "max_mw": max_mw, "plan_region": region, **options}
+    return plan_of(_study(data, assumptions, PLAN_SETTINGS, values), as_steps(progress))
 
 
 def worth(
@@ -122,17 +128,17 @@ def worth(
     alpha: float,
     beta: float,
     assumptions: GivenAssumptions = None,
-    target: Power | None = None,
+    total: Power | None = None,
     progress: Progress = silent,
     **options: Unpack[WorthOptions],
 ) -> Worth:
-    """The `n` highest-yield sites, the `n` min-Γ sites and the least-cost mix, each with `target` MW in all.
+    """The `n` highest-yield sites, the `n` min-Γ sites and the least-cost mix, each with `total` MW in all.
 
-    Each has its backup energy, least store and cost, on held-out years where there are any. Without `target`, the
+    Each has its backup energy, least store and cost, on held-out years where there are any. Without `total`, the
     highest-yield sites generate about 1.5 times the demand.
     """
-    values = {"n": n, "delta": delta, "alpha": alpha, "beta": beta, "target": target, **options}
-    return worth_of(_study(data, values.pop("demand", None), assumptions, WORTH_SETTINGS, values), as_steps(progress))
+    values = {"n": n, "delta": delta, "alpha": alpha, "beta": beta, "total": total, **options}
+    return worth_of(_study(data, assumptions, WORTH_SETTINGS, values), as_steps(progress))
 
 
 def interconnector(
@@ -151,8 +157,8 @@ def interconnector(
 
     The regions default to the first two. The other arguments are those of `plan`.
     """
-    values = {"home": home, "away": away, "target": target, "max_mw": max_mw, **options}
-    return interconnector_of(_study(data, demand, assumptions, INTERCONNECTOR_SETTINGS, values), as_steps(progress))
+    values = {"demand": demand, "home": home, "away": away, "target": target, "max_mw": max_mw, **options}
+    return interconnector_of(_study(data, assumptions, INTERCONNECTOR_SETTINGS, values), as_steps(progress))
 
 
 def to_pypsa(result: Plan | Adequacy, path: str | os.PathLike[str]) -> list[str]:
@@ -166,11 +172,7 @@ def to_pypsa(result: Plan | Adequacy, path: str | os.PathLike[str]) -> list[str]
     return list(network.notes)
 
 
-def _study(
-    data: Any, demand: Any, assumptions: GivenAssumptions, known: Iterable[str], values: dict[str, Any]
-) -> Study:
-    if demand is not None and isinstance(data, Dataset):
-        data = load(data, demand=demand)
+def _study(data: Any, assumptions: GivenAssumptions, known: Iterable[str], values: dict[str, Any]) -> Study:
     study = study_from(data, known, **values)
     if assumptions is None:
         return study

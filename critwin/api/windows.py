@@ -44,8 +44,8 @@ class WindowOptions(TypedDict, total=False):
     """`mean` (the default), `median`, or a percentile such as `p90`."""
     threshold: str
     """What α is: `fixed` (the default), `site-mean`, `site-quantile`, `demand` or `column:NAME`."""
-    demand: float | str | None
-    """For the threshold `demand`: a flat one, in MW or such as "50GW", in place of the data set's."""
+    demand: Any
+    """For the threshold `demand`: one as for `load`, in place of the data set's."""
     max_mw: float | str | None
     """For the threshold `demand`: the potential of each site without `max_mw` in the site table."""
     density: float | None

@@ -27,7 +27,9 @@ def add_read_options(parser: argparse.ArgumentParser, sections: Collection[str] 
     parser._negative_number_matcher = re.compile(r"-\.?\d")  # So that `--box -30,15,-35,33` is a value.
     if sections is None:
         parser.add_argument(
-            "--sites", metavar="FILE", help="a site table: site, and any of name, region, lat, lon, height_m"
+            "--sites",
+            metavar="FILE",
+            help="a site table: site, and any of name, region, lat, lon, height_m, technology, existing_mw, max_mw",
         )
     for section in sections or dict.fromkeys(option.section for option in READ_OPTIONS.values()):
         group = parser.add_argument_group(section.lower())

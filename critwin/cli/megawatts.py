@@ -87,7 +87,7 @@ def plan(arguments: Namespace) -> None:
     study = _study(arguments)
     result = _searched(study)
     text = plan_text(study, result)
-    print_notes([*text.notes, text.notice])
+    print_notes([text.notice])
     if arguments.json:
         _print_json(study, _plan_fields(result))
     else:

@@ -6,6 +6,7 @@ becomes a job, which the page asks after by sending the same link again.
 """
 
 import logging
+import re
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -141,6 +142,6 @@ def shown_in(id: str) -> Callable[[Exception], None]:
 
 def _message_of(fault: Exception) -> str:
     if isinstance(fault, InputError):
-        return str(fault)
+        return re.sub(r" \(--[^()]*\)", "", str(fault))  # A flag in brackets is for the command line.
     _log.error("A callback failed, on a change of %s", list(ctx.triggered_prop_ids), exc_info=fault)
     return UNEXPECTED

@@ -19,6 +19,7 @@ from critwin.figures.maps import (
     value_trace,
 )
 from critwin.figures.theme import SITES, SUNLIT, Figure, axis, figure, literal, note
+from critwin.support.values import counted
 from critwin.system.amounts import power_text, scale_of
 from critwin.system.plan import Plan
 
@@ -70,8 +71,8 @@ def mw_bars(plan: Plan) -> Figure:
         "cliponaxis": False,
         "hoverinfo": "skip",
     }
-    rest = np.count_nonzero(mw) - len(order)
-    title = f"{prefix}W at the site" + (f"; {rest:,} smaller ones are not shown" if rest > 0 else "")
+    rest = int(np.count_nonzero(mw)) - len(order)
+    title = f"{prefix}W at the site" + (f"; not shown: {counted(rest, 'smaller site')}" if rest > 0 else "")
     return figure(
         [bars],
         xaxis=axis(title, range=[0, 1.18 * mw.max() / factor or 1]),

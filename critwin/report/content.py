@@ -49,6 +49,7 @@ def _criticality(report: Report) -> None:
     study = report.study
     data, curves = overview_view(study), curves_view(study)
     report.add("Data", data.answer, data.table, data.map, data.power_curve, left_out_note(study.data, study.windows))
+    report.add("Data", data.demand_detail, data.demand)
     report.conclude(sentences(curves.answer, curves.detail, curves.notice))
     section = "How often sites are low together"
     report.add(section, curves.answer, curves.notice, curves.chart, gamma_table_view(study))

@@ -24,7 +24,7 @@ __all__ = ["add_megawatts"]
 def add_megawatts(report: Report, progress: Progress) -> None:
     """Nothing without a demand. A section that cannot be made says why."""
     study = report.study
-    if study.whole.demand is None and study.settings.demand is None:
+    if not study.has_demand:
         return
     sections: dict[str, Callable[[Report, str, OnStep], None]] = {
         "Adequacy of a fleet": _adequacy,
@@ -57,7 +57,7 @@ def _plan(report: Report, title: str, on_step: OnStep) -> None:
     text = view.text
     report.conclude(sentences(text.answer, demand_sentence(study)))
     assumed = Exhibit(assumptions_table(plan.problem), "The plan’s assumptions", "plan-assumptions", text.costs.caption)
-    report.add(title, text.answer, sentences(text.detail, text.notice, *text.notes), view.where, text.costs, assumed)
+    report.add(title, text.answer, sentences(text.detail, text.notice), view.where, text.costs, assumed)
     report.add(title, dispatch_view(study, plan).chart, view.years.detail, view.years.chart, view.years.table)
     report.add(title, view.worth_detail, view.worth_map, text.built if text.built.content.rows else None)
 

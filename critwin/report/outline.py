@@ -53,6 +53,7 @@ class Report:
         }
         return {
             "Data": f"{data.provenance.name} ({origin(data)}): {data_summary(data)}",
+            "Demand": self.study.demand.label if self.study.has_demand else "",
             "Source files": ", ".join(data.provenance.details.get("sources", ())),
             "Conversion": "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in conversion.items()),
             "Data fingerprint": data.fingerprint,

@@ -33,7 +33,7 @@ def fleet_mw(study: Study, plan: Plan | None = None) -> NDArray[np.float64]:
         mw[plan.problem.record.sites] = plan.total_mw
     elif settings.fleet == "even":
         total = usual_total(data, study.demand, data.mean_capacity_factor(sites))
-        mw[sites] = (total if settings.target is None else settings.target) / len(sites)
+        mw[sites] = (total if settings.total_asked is None else settings.total_asked) / len(sites)
     else:
         mw[sites] = _listed_mw(data, settings.mw)[sites]
     return mw

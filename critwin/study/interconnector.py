@@ -13,6 +13,7 @@ from critwin.study.kept_work import KeptWork, OnStep, unreported
 from critwin.study.plans import as_part
 from critwin.study.settings import INTERCONNECTOR_SETTINGS
 from critwin.study.study import Study
+from critwin.system.amounts import power_text
 from critwin.system.assumptions import Assumptions
 from critwin.system.least_cost import least_cost
 from critwin.system.problem import PlanProblem
@@ -36,6 +37,8 @@ class Interconnector:
     cost_with_free: float
     loss: float
     """The mean share that is lost on the way."""
+    rules: list[str]
+    """Those that both plans keep, in words."""
     demand: str
     illustrative: list[str]
     notes: list[str]
@@ -60,6 +63,9 @@ def interconnector_of(study: Study, report: OnStep = unreported) -> Interconnect
     mw = float(linked.solution.new_mw[is_far].sum())
     first = float((without.solution.break_even - free.cost_per_mw)[can_grow].max())
     has_mean = mw > 0 and settings.budget is None
+    notes = list(free.notes)
+    if built := free.existing[is_far].sum():
+        notes.append(f"The {power_text(built)} that stand in {away} count as connected already, in both plans.")
     return Interconnector(
         home,
         away,
@@ -69,9 +75,10 @@ def interconnector_of(study: Study, report: OnStep = unreported) -> Interconnect
         without.cost,
         min(linked.cost, without.cost),
         float(free.costs.loss[can_grow].mean()),
+        free.rule_names,
         study.demand.label,
         free.illustrative,
-        list(free.notes),
+        notes,
     )
 
 

@@ -66,12 +66,14 @@ _PLAN_RULES = ("exclude", "target", "budget", "limit")
 PLAN_SETTINGS = (*PERIOD_SETTINGS, *DEMAND_SETTINGS, "group", "plan_region", *_PLAN_RULES, "assume")
 """What a least-cost plan depends on."""
 INTERCONNECTOR_SETTINGS = (*(name for name in PLAN_SETTINGS if name != "plan_region"), "home", "away")
-WORTH_SETTINGS = (*SITING_SETTINGS, "train", "target", "assume")
+WORTH_SETTINGS = (*SITING_SETTINGS, "train", "total", "target", "assume")
 _STORE = ("eta_charge", "eta_discharge", "store_mw", "store_mwh")
 ADEQUACY_SETTINGS = ("delta", "alpha", *PERIOD_SETTINGS, "demand", "group", "plan_region", "mw", *_STORE)
 """What the adequacy of the site table's MW depends on."""
 _OF_WINDOWS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
-REPORT_SETTINGS = tuple(dict.fromkeys((*_OF_WINDOWS, *PLAN_SETTINGS, "home", "away", "fleet", *ADEQUACY_SETTINGS)))
+REPORT_SETTINGS = tuple(
+    dict.fromkeys((*_OF_WINDOWS, *PLAN_SETTINGS, "home", "away", "total", "fleet", *ADEQUACY_SETTINGS))
+)
 _MOST_ALPHAS = 20
 _TIME_LIMITS = f"for one choice (default: {', '.join(f'{most} for {name}' for name, most in DEFAULT_SECONDS.items())})"
 _KM = number("0 km or more", lambda km: km >= 0)
@@ -234,6 +236,13 @@ class Settings:
     assume: tuple[Assumption, ...] = option(
         (), Assumption.of, "KEY=VALUE", "change one assumption, such as backup.fuel_cost=120 or store=off", repeats=True
     )
+    total: float | None = option(
+        None,
+        _power("The total"),
+        "POWER",
+        "the MW of each set compared, or of an even fleet (default: --target)",
+        write=plain,
+    )
     zoom: TimeSpan | None = option(None, TimeSpan.of)
     """What the plan's dispatch shows."""
     worth_map: str = option("worth", choices=("worth", "net"))
@@ -279,6 +288,10 @@ class Settings:
     @property
     def request(self) -> Request:
         return Request(self.n, self.region, self.quota, self.include, self.exclude, self.spacing, self.floor)
+
+    @property
+    def total_asked(self) -> float | None:
+        return self.target if self.total is None else self.total
 
     @property
     def plan_request(self) -> PlanRequest:

@@ -30,8 +30,8 @@ from critwin.system.site_numbers import column_named
 __all__ = ["Study", "default_settings", "recover_settings"]
 
 NO_DEMAND = (
-    "This needs a demand, and the data set has none. Give a flat one such as 500MW, or a file: with --demand, as "
-    "demand= in critwin.load, or on the Data tab."
+    "This needs a demand, and the data set has none. Give a flat one such as 500MW, or add a table of demand when "
+    "loading the data or on the Data tab (--demand, or demand= in Python)."
 )
 _flat_demand = lru_cache(8)(Demand.flat)  # Caches hold on to criteria, which should share their demand's values.
 
@@ -45,6 +45,10 @@ class Study:
     @cached_property
     def data(self) -> Dataset:
         return narrowed(self.whole, self.settings)
+
+    @property
+    def has_demand(self) -> bool:
+        return self.settings.demand is not None or self.whole.demand is not None
 
     @cached_property
     def demand(self) -> Demand:

@@ -38,6 +38,8 @@ class Outcome:
     """Net of connections' losses."""
     backup_mwh_per_year: float
     lost_mwh_per_year: float
+    store_mwh: float
+    """Of the store that is costed."""
     least_store_mwh: float | None
     """With no backup at all; None where no size is enough."""
     cost: float
@@ -78,7 +80,7 @@ def worth_of(study: Study, report: OnStep = unreported) -> Worth:
     (pair,) = choice_series.computed(
         choice_series.one_choice, training, lambda share, _: report("Choosing sites", share * _CHOOSING, None)
     )
-    total = study.settings.target
+    total = study.settings.total_asked
     if total is None:
         total = usual_total(training.data, study.demand, pair.highest_yield.mean_capacity_factor)
     if total == 0:
@@ -126,6 +128,7 @@ def _outcome(problem: PlanProblem, mw: NDArray[np.float64], report: OnRound) -> 
         float(plan.available.mean() / mw.sum()),
         plan.backup_mwh_per_year,
         plan.lost_mwh_per_year,
+        plan.store.mwh,
         store.mwh if store else None,
         plan.cost + float(problem.cost_per_mw @ mw),
     )

@@ -57,7 +57,7 @@ def least_cost(problem: PlanProblem, report: OnRound = unreported) -> Plan:
         best, proof = _closed_in(master, trials, Capacities(start, Equipment(0, 0, 0, 0)), report)
         found = _solution(best, proof)
         best = _without_crumbs(master, trials, best, proof.bound, lambda _: report(found))
-    return Plan(problem, _solution(best, proof)).without_what_is_idle()
+    return Plan(problem, _solution(best, proof)).tidied()
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,11 @@ from critwin.system.dispatch import Dispatch, dispatch
 from critwin.system.problem import Equipment, PlanProblem
 from critwin.system.record import HOURS_A_YEAR
 
-__all__ = ["PROVEN_GAP", "Plan", "Solution", "StoreSize"]
+__all__ = ["PROVEN_GAP", "TRACE", "Plan", "Solution", "StoreSize"]
 
 PROVEN_GAP = 1e-5
+TRACE = 1e-6
+"""Lost load below this share of the demand is within the search's accuracy."""
 _NOISE = 1e-11  # Of the peak demand: what rounding leaves where nothing is lost.
 
 
@@ -206,7 +208,20 @@ class Plan:
         table.insert(0, "hours", years.size() * record.data.step_hours)
         return table
 
-    def without_what_is_idle(self) -> "Plan":
+    def tidied(self) -> "Plan":
+        """Without the oddities that the search cannot tell from the optimum."""
+        return self._without_what_is_idle()._without_a_trace_of_lost_load()
+
+    def _without_a_trace_of_lost_load(self) -> "Plan":
+        """A search may stop a few kW of backup short of the peak."""
+        problem, equipment = self.problem, self.solution.equipment
+        if not (0 < self.lost_mwh_per_year < TRACE * problem.demand_mwh and self.backup_mw and problem.budget is None):
+            return self
+        enough = equipment._replace(backup_mw=self.backup_mw + float(self.running.lost.max()))
+        tidy = Plan(problem, replace(self.solution, equipment=enough))
+        return tidy if tidy.status == "optimal" else self
+
+    def _without_what_is_idle(self) -> "Plan":
         """Equipment that costs nothing could be of any size, so it gets the size that is used."""
         costs, store = self.problem.equipment_costs, self.problem.assumptions.store
         one_rating = bool(store and store.one_rating)

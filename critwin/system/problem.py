@@ -11,16 +11,19 @@ from critwin.dataset import Dataset, Demand
 from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
 from critwin.support.values import counted, listing
-from critwin.system.assumptions import SITE_COST, Assumptions
+from critwin.system.amounts import money_text
+from critwin.system.assumptions import CONNECTION, LOSS, SITE_COST, Assumptions
 from critwin.system.potential import potential_of
 from critwin.system.record import HOURS_A_YEAR, Record
 from critwin.system.request import EXISTING_MW, PlanRequest
 from critwin.system.rules import Rule, rules_of
 from critwin.system.site_costs import SiteCosts, site_costs
-from critwin.system.site_numbers import site_numbers
+from critwin.system.site_numbers import look_alikes, site_numbers
 from critwin.system.storage import Store
 
 __all__ = ["Equipment", "PlanProblem"]
+
+_COLUMNS = (EXISTING_MW, "max_mw", SITE_COST, CONNECTION, LOSS)
 
 
 class Equipment(NamedTuple):
@@ -67,7 +70,7 @@ class PlanProblem:
         _check_what_is_built(record, existing, request)
         room = np.where(is_ruled_out[kept], 0, np.maximum(potential.mw[sites] - existing, 0))
         costs = site_costs(data, sites, room > 0, assumptions)
-        notes = [record.note, potential.note, costs.note]
+        notes = [record.note, potential.note, *costs.notes, _columns_note(data), _own_limits_note(record, request)]
         if elsewhere := int((np.delete(built, sites) > 0).sum()):
             notes.append(f"What is built at {counted(elsewhere, 'site')} outside {request.region} is not counted.")
         rules = rules_of(record, existing, request)
@@ -79,7 +82,7 @@ class PlanProblem:
     ) -> "PlanProblem":
         """With nothing built, and no limit or rule."""
         record, costs = Record.of(data, demand, sites), site_costs(data, sites, np.ones(len(sites), bool), assumptions)
-        notes = tuple(filter(None, [record.note, costs.note]))
+        notes = tuple(filter(None, [record.note, *costs.notes, _columns_note(data)]))
         return cls(record, assumptions, np.zeros(len(sites)), np.full(len(sites), np.inf), costs, notes=notes)
 
     @cached_property
@@ -123,6 +126,13 @@ class PlanProblem:
         """The assumptions in use that the user has not set."""
         return [key for key in self.assumptions.defaults if key in self.costs.keys or not key.startswith(SITE_COST)]
 
+    @property
+    def rule_names(self) -> list[str]:
+        names = [rule.name for rule in self.rules]
+        if self.budget is not None:
+            names.append(f"a budget of {money_text(self.budget, self.assumptions.currency)} a year")
+        return names
+
     def store(self, equipment: Equipment) -> Store:
         size = equipment.store_mwh / self.record.data.step_hours
         return Store(float(equipment.charge_mw), float(equipment.discharge_mw), float(size), *self.efficiencies)
@@ -130,6 +140,19 @@ class PlanProblem:
     def delivered(self, mw: NDArray[np.float64]) -> NDArray[np.float64]:
         """At each step, what reaches the demand from so many MW at each site."""
         return self.record.output(mw * (1 - self.costs.loss))
+
+
+def _columns_note(data: Dataset) -> str:
+    if unused := look_alikes(data, _COLUMNS):
+        return f"Not used from the site table: {listing(map(repr, unused))}. A plan reads {listing(_COLUMNS)}."
+    return ""
+
+
+def _own_limits_note(record: Record, request: PlanRequest) -> str:
+    listed = site_numbers(record.data, "max_mw", may_be_inf=True)[record.sites]
+    if request.max_mw is not None and (higher := int((listed > request.max_mw).sum())):
+        return f"The site table’s max_mw comes before the most per site, and is higher at {counted(higher, 'site')}."
+    return ""
 
 
 def _check_what_is_built(record: Record, existing: NDArray[np.float64], request: PlanRequest) -> None:

@@ -25,7 +25,7 @@ class SiteCosts:
     loss: NDArray[np.float64]
     keys: tuple[str, ...]
     """The assumptions that `build` was taken from."""
-    note: str
+    notes: tuple[str, ...]
 
 
 def site_costs(
@@ -33,12 +33,11 @@ def site_costs(
 ) -> SiteCosts:
     """The site table's values, and else the assumptions'. A site that cannot grow needs no cost, and has NaN."""
     build, written = site_numbers(data, SITE_COST)[sites], technologies_written(data)[sites]
-    values, keys, note = assumptions.defaults | assumptions.own, [], ""
+    values, keys, notes = assumptions.defaults | assumptions.own, [], []
     for technology in pd.unique(written[np.isnan(build)]):
         members = np.isnan(build) & (written == technology)
         wanted = cost_keys(technology)
-        # A cost of wind that the user set comes before an illustrative cost of offshore wind.
-        found = [key for source in (assumptions.own, assumptions.defaults) for key in wanted if key in source]
+        found = [key for key in wanted if key in values]
         if found:
             build[members] = values[found[0]]
         if not (growing := members & can_grow).any():
@@ -51,10 +50,13 @@ def site_costs(
             )
         keys.append(found[0])
         if not technology and not _is_from_wind_speeds(data):
-            note = f"Costed as wind, for want of a technology in the site table: {counted(int(growing.sum()), 'site')}."
+            untold = counted(int(growing.sum()), "site")
+            notes.append(f"Costed as wind, for want of a technology in the site table: {untold}.")
+    if unused := [key for key in assumptions.own if key.startswith(SITE_COST) and key not in keys]:
+        notes.append(f"No site that can grow takes its cost from {listing(unused)}.")
     connection = _by_site(data, site_numbers(data, CONNECTION), assumptions.table(CONNECTION))
     loss = _by_site(data, site_numbers(data, LOSS, below=1), assumptions.table(LOSS))
-    return SiteCosts(build, connection[sites], loss[sites], tuple(dict.fromkeys(keys)), note)
+    return SiteCosts(build, connection[sites], loss[sites], tuple(dict.fromkeys(keys)), tuple(notes))
 
 
 def technologies_written(data: Dataset) -> NDArray[np.object_]:

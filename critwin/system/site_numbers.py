@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,9 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.support.values import listing
 
-__all__ = ["column_named", "site_numbers"]
+__all__ = ["column_named", "look_alikes", "site_numbers"]
+
+_SOUNDS_PLANNED = re.compile(r"\b([kmg]w|costs?|capex|loss(es)?|connection|existing|installed|potential)\b")
 
 
 def column_named(data: Dataset, name: str) -> str | None:
@@ -39,6 +42,12 @@ def site_numbers(data: Dataset, name: str, below: float = math.inf, may_be_inf: 
         found = listing((f"{str(cell)[:30]!r} at {site}" for site, cell in cells[wrong].items()), 3)
         raise InputError(f"The site table’s column {column} needs numbers {rule}. Correct {found}.")
     return numbers
+
+
+def look_alikes(data: Dataset, names: Iterable[str]) -> list[str]:
+    """The columns that sound like megawatts, costs or losses, but are none of those with these names."""
+    used = {column_named(data, name) for name in names}
+    return [str(column) for column in data.sites if column not in used and _SOUNDS_PLANNED.search(_key(column))]
 
 
 def _key(header: object) -> str:

@@ -13,7 +13,7 @@ from critwin.study.wording import day_text, hours_text, sentences, share_text, s
 from critwin.support.values import counted, percent, plain
 from critwin.system.adequacy import Adequacy
 from critwin.system.amounts import energy_text, power_text
-from critwin.system.assumptions import LOSS
+from critwin.system.assumptions import LOSS, Assumptions
 from critwin.system.least_store import LeastStore
 from critwin.system.site_numbers import column_named
 from critwin.views.assumptions import demand_caption, demand_sentence
@@ -43,8 +43,10 @@ class AdequacyView:
 
 def adequacy_text(study: Study, fleet: Adequacy) -> AdequacyText:
     notes = [fleet.record.note]
-    if column_named(study.data, LOSS) is not None:
+    if column_named(study.data, LOSS) is not None or Assumptions.of(study.settings.assume).table(LOSS):
         notes.append("Connections’ losses count in a plan, but not here.")
+    if study.settings.plan_region != ALL:
+        notes.append("The fleet of one region is set against the whole demand.")
     detail = sentences(f"Fleet: {_fleet_text(study, fleet)}.", demand_sentence(study))
     return AdequacyText(_answer(fleet), detail, list(filter(None, notes)), _stats(study, fleet), _spell_sentence(fleet))
 
@@ -82,7 +84,7 @@ def _fleet_text(study: Study, fleet: Adequacy) -> str:
     if settings.fleet == "table" and column_named(study.data, settings.mw) is not None:
         return f"the site table’s “{settings.mw}”{where}"
     each = f"{power_text(fleet.site_mw[0])} each{where}" if where else f"{power_text(fleet.site_mw[0])} at every site"
-    if settings.fleet == "even" and settings.target is None:
+    if settings.fleet == "even" and settings.total_asked is None:
         return f"{each}, sized to generate about {plain(USUAL_SUPPLY)} times the demand"
     return each
 

@@ -2,17 +2,27 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from critwin.export.tables import Column, Table
 from critwin.study.settings import PERIOD_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import settings_text
 from critwin.support.values import listing, plain
-from critwin.system.amounts import money_text
+from critwin.system.amounts import money_text, power_text
 from critwin.system.assumptions import CONNECTION, LOSS, SITE_COST, Assumptions
 from critwin.system.problem import PlanProblem
 from critwin.views.parts import Caption
 
-__all__ = ["assumptions_table", "at_costs", "demand_caption", "demand_sentence", "illustrative_sentence", "money_of"]
+__all__ = [
+    "assumptions_table",
+    "at_costs",
+    "demand_caption",
+    "demand_sentence",
+    "illustrative_sentence",
+    "in_currency",
+    "money_of",
+]
 
 _NAMES = {
     "lost_load_cost": "Lost load, per MWh",
@@ -35,6 +45,10 @@ def money_of(study: Study, amount: float) -> str:
     return money_text(amount, Assumptions.of(study.settings.assume).currency)
 
 
+def in_currency(study: Study, label: str) -> str:
+    return ", ".join(filter(None, [label, Assumptions.of(study.settings.assume).currency]))
+
+
 def at_costs(sentence: str, illustrative: Sequence[str]) -> str:
     """A sentence about money, given in lower case. It opens by saying so if any assumption is illustrative."""
     return f"At illustrative costs, {sentence}" if illustrative else sentence[0].upper() + sentence[1:]
@@ -53,7 +67,9 @@ def illustrative_sentence(study: Study, keys: Sequence[str]) -> str:
 
 def demand_sentence(study: Study) -> str:
     period = settings_text(study.settings, PERIOD_SETTINGS)
-    return f"Demand: {study.demand.label}{f' ({period})' if period else ''}."
+    known = study.demand.mw[study.data.counted & np.isfinite(study.demand.mw)]
+    mean = f", {power_text(known.mean())} on average" if len(known) and np.ptp(known) else ""
+    return f"Demand: {study.demand.label}{mean}{f' ({period})' if period else ''}."
 
 
 def demand_caption(study: Study, *about: str, illustrative: Sequence[str] = ()) -> Caption:

@@ -18,6 +18,7 @@ from critwin.study.study import Study
 from critwin.study.wording import region_label, step_text
 from critwin.support.values import counted, listing, percent
 from critwin.support.watched_files import reading
+from critwin.system.amounts import power_text
 from critwin.views.parts import Caption, Exhibit, Stat, capacity_factor_map, colours_of
 
 __all__ = ["OverviewView", "facts", "first_demand", "first_series", "overview_view", "regions_table"]
@@ -115,13 +116,7 @@ def facts(data: Dataset) -> dict[str, str]:
 
 def _demand_figures(demand: Demand) -> str:
     gaps = f"missing in {counted(demand.steps_without, 'step')}" if demand.steps_without else "no gaps"
-    return f"mean {_power_text(demand.mean_mw)}, peak {_power_text(demand.peak_mw)}, {gaps}"
-
-
-def _power_text(mw: float) -> str:
-    if mw >= 1000:
-        return f"{mw / 1000:,.1f} GW"
-    return f"{mw:.4g} MW" if mw >= 1 else f"{mw * 1000:.3g} kW"
+    return f"mean {power_text(demand.mean_mw)}, peak {power_text(demand.peak_mw)}, {gaps}"
 
 
 def _regions_text(data: Dataset) -> str:

@@ -18,9 +18,16 @@ from critwin.study.study import Study
 from critwin.study.wording import sentences, sites_text
 from critwin.support.values import counted, listing, percent
 from critwin.system.amounts import energy_text, power_text
-from critwin.system.plan import Plan
+from critwin.system.plan import TRACE, Plan
 from critwin.system.record import HOURS_A_YEAR
-from critwin.views.assumptions import at_costs, demand_caption, demand_sentence, illustrative_sentence, money_of
+from critwin.views.assumptions import (
+    at_costs,
+    demand_caption,
+    demand_sentence,
+    illustrative_sentence,
+    in_currency,
+    money_of,
+)
 from critwin.views.parts import Caption, Exhibit, SeriesView, site_rows
 
 __all__ = ["MODEL_LIMITS", "PlanText", "PlanView", "candidates_table", "plan_caption", "plan_text", "plan_view"]
@@ -28,7 +35,6 @@ __all__ = ["MODEL_LIMITS", "PlanText", "PlanView", "candidates_table", "plan_cap
 MODEL_LIMITS = "One bus, one store, perfect foresight."
 _WHOLE_YEAR = 0.9  # Of the hours that the fullest year has.
 _CLEARLY_MORE = 1.003
-_TRACE = 1e-7  # Of the demand. Lost load below this is within the search's accuracy.
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,6 @@ class PlanText:
     answer: str
     detail: str
     notice: str
-    notes: list[str]
     costs: Exhibit[Table]
     built: Exhibit[Table]
     years_detail: str
@@ -57,12 +62,11 @@ class PlanView:
 def plan_text(study: Study, plan: Plan) -> PlanText:
     caption = plan_caption(study, plan)
     costs = [[name, size, cost, cost / plan.cost if plan.cost else ""] for name, size, cost, _ in _parts(plan)]
-    columns = [Column("Part"), Column("Size"), amount_column("Cost a year"), share_column("Share")]
+    columns = [Column("Part"), Column("Size"), amount_column(in_currency(study, "Cost a year")), share_column("Share")]
     return PlanText(
         _answer(study, plan),
         sentences(demand_sentence(study), _proof(study, plan), MODEL_LIMITS),
-        sentences(illustrative_sentence(study, plan.problem.illustrative), *_cautions(study, plan)),
-        list(plan.problem.notes),
+        sentences(illustrative_sentence(study, plan.problem.illustrative), *_cautions(study, plan), *plan.notes),
         Exhibit(Table(columns, costs), "What the plan costs", "plan-costs", caption),
         Exhibit(_sites_table(plan, plan.total_mw > 0), "The plan’s sites", "plan-sites", caption),
         _years_detail(study, plan),
@@ -89,11 +93,9 @@ def plan_view(study: Study, plan: Plan) -> PlanView:
 
 def plan_caption(study: Study, plan: Plan) -> Caption:
     problem, region = plan.problem, study.settings.plan_region
-    about = [rule.name for rule in problem.rules]
+    about = problem.rule_names
     if region != ALL:
         about.insert(0, f"among {sites_text(region)}")
-    if problem.budget is not None:
-        about.append(f"a budget of {money_of(study, problem.budget)} a year")
     if plan.status != "optimal":
         about.append(f"not proven the cheapest (gap {percent(plan.gap)})")
     return demand_caption(study, *about, illustrative=problem.illustrative)
@@ -107,7 +109,7 @@ def _answer(study: Study, plan: Plan) -> str:
     if plan.backup_mw:
         things.append(f"{power_text(plan.backup_mw)} of backup")
     backup, lost = (mwh / plan.problem.demand_mwh for mwh in (plan.backup_mwh_per_year, plan.lost_mwh_per_year))
-    if lost > _TRACE:
+    if lost > TRACE:
         shed = f"lost load is {percent(lost)}{'' if plan.backup_mw else ' of demand'}"
     else:
         shed = "practically no load is lost" if lost else "no load is lost"
@@ -115,7 +117,9 @@ def _answer(study: Study, plan: Plan) -> str:
     return sentences(
         at_costs(cost, plan.illustrative),
         f"It builds {listing(filter(None, things)) or 'nothing'}.",
-        f"Backup supplies {percent(backup)} of demand, and {shed}." if plan.backup_mw else f"{shed.capitalize()}.",
+        f"Backup supplies {percent(round(backup, 6))} of demand, and {shed}."
+        if plan.backup_mw
+        else f"{shed.capitalize()}.",
     )
 
 
@@ -149,6 +153,8 @@ def _cautions(study: Study, plan: Plan) -> list[str]:
         cautions.append(
             f"{percent(record.left_out / (record.left_out + len(record.steps)))} of the time is left out for gaps."
         )
+    if study.settings.plan_region != ALL:
+        cautions.append(f"The whole demand is met from {sites_text(study.settings.plan_region)}.")
     regions = record.data.sites["region"].iloc[record.sites]
     if regions.nunique() > 1 and not (problem.costs.connection.any() or problem.costs.loss.any()):
         cautions.append("Power moves between regions at no cost or loss.")
@@ -196,7 +202,7 @@ def _years_view(study: Study, plan: Plan, text: PlanText) -> SeriesView:
     years, problem = _whole_years(study, plan)[0], plan.problem
     fuel, lost = problem.fuel_cost * years["backup_mwh"], problem.assumptions.lost_load_cost * years["lost_mwh"]
     stacked = pd.DataFrame({"What is built": years["cost"] - fuel - lost, "Fuel": fuel, "Lost load": lost})
-    columns = [Column("Year"), *map(amount_column, ("Cost", "Backup, MWh", "Lost load, MWh"))]
+    columns = [Column("Year"), *map(amount_column, (in_currency(study, "Cost"), "Backup, MWh", "Lost load, MWh"))]
     table = Table(columns, list(years[["cost", "backup_mwh", "lost_mwh"]].itertuples(name=None)))
     chart = cost_by_year(stacked, problem.assumptions.currency)
     return SeriesView.of(text.years_detail, chart, table, "Cost in each weather year", "plan-years", text.costs.caption)
@@ -235,7 +241,8 @@ def _sites_table(plan: Plan, shown: NDArray[np.bool_]) -> Table:
         amounts["New MW"] = plan.solution.new_mw
     if np.isfinite(problem.room).any():
         amounts["Limit, MW"] = np.where(np.isfinite(problem.room), problem.existing + problem.room, np.nan)
-    amounts |= {"Cost per MW and year": cost, "Worth of one more MW": worth}
+    unit = f", {problem.assumptions.currency} a year" if problem.assumptions.currency else ", a year"
+    amounts |= {f"Cost per MW{unit}": cost, f"Worth of one more MW{unit}": worth}
     rows = [
         [*row, *more]
         for row, more in zip(known.rows, np.column_stack(list(amounts.values()))[order].tolist(), strict=True)

@@ -14,7 +14,14 @@ from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, sentences
 from critwin.study.worth import Outcome, Worth
 from critwin.support.values import listing, percent
 from critwin.system.amounts import energy_text, power_text
-from critwin.views.assumptions import at_costs, demand_caption, demand_sentence, illustrative_sentence, money_of
+from critwin.views.assumptions import (
+    at_costs,
+    demand_caption,
+    demand_sentence,
+    illustrative_sentence,
+    in_currency,
+    money_of,
+)
 from critwin.views.parts import Caption, Exhibit, Stat
 
 __all__ = ["InterconnectorView", "WorthView", "interconnector_view", "worth_view"]
@@ -64,7 +71,10 @@ def worth_view(study: Study, worth: Worth) -> WorthView:
     title, caption = "What complementarity is worth", Caption(study, (*SITING_SETTINGS, "assume"), about.about)
     chart = side_by_side(_COLOURS, measures, "no size is enough")
     return WorthView(
-        answer, detail, Exhibit(chart, title, "worth", caption), Exhibit(_table(outcomes), title, "worth", caption)
+        answer,
+        detail,
+        Exhibit(chart, title, "worth", caption),
+        Exhibit(_table(study, outcomes), title, "worth", caption),
     )
 
 
@@ -95,8 +105,8 @@ def _change(value: float, base: float, what: str) -> str:
     return f"{percent(abs(change))} {'more' if change > 0 else 'less'} {what}"
 
 
-def _table(outcomes: list[Outcome]) -> Table:
-    amounts = ("Cost a year", "Backup, MWh a year", "Lost load, MWh a year")
+def _table(study: Study, outcomes: list[Outcome]) -> Table:
+    amounts = (in_currency(study, "Cost a year"), "Backup, MWh a year", "Lost load, MWh a year", "Store built, MWh")
     store = Column("Least store, MWh", lambda mwh: "none" if mwh is None else amount_column("").show(mwh), numeric=True)
     columns = [
         Column("Set"),
@@ -108,7 +118,7 @@ def _table(outcomes: list[Outcome]) -> Table:
     rows = [
         [
             *(name, len(each.mw), each.capacity_factor, each.cost, each.backup_mwh_per_year, each.lost_mwh_per_year),
-            each.least_store_mwh,
+            *(each.store_mwh, each.least_store_mwh),
         ]
         for name, each in zip(_COLOURS, outcomes, strict=True)
     ]
@@ -125,6 +135,8 @@ class InterconnectorView:
 def interconnector_view(study: Study, link: Interconnector) -> InterconnectorView:
     money, saving = partial(money_of, study), link.cost_without - link.cost_with_free
     subject = f"a link from {link.away} to a demand in {link.home}"
+    if link.rules:
+        subject = f"given {listing(link.rules)}, {subject}"
     stats = [Stat(f"Cost with {link.home} alone", money(link.cost_without), "a year, for the least-cost plan")]
     if link.free_mw == 0 or link.break_even_per_mw_year <= 0:
         answer = f"{subject} does not pay, even if it is free."
@@ -139,7 +151,7 @@ def interconnector_view(study: Study, link: Interconnector) -> InterconnectorVie
     loss = f"loses {percent(link.loss)} on the way" if link.loss else "loses nothing on the way"
     detail = sentences(
         f"The link carries the output of new sites in {link.away}, is rated at their MW, and {loss}.",
-        "Both plans keep the rules and costs set for the least-cost plan, and are made on all the years.",
+        f"The whole demand is taken to be in {link.home}. The costs and limits are those of the least-cost plan.",
         demand_sentence(study),
         illustrative_sentence(study, link.illustrative),
         *link.notes,

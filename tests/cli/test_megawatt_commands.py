@@ -96,6 +96,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(cli, files, monkeypatch):
     ("options", "message"),
     [
         ([], "needs a demand"),
+        (["--demand", 300 * "a"], "Check the path"),
         (["--demand", 5, "--target", "50,000"], "such as 500MW or 50GW"),
         (["--demand", 5, "--budget", "lots"], "such as 800M"),
         (["--demand", 5, "--assumptions", "absent.toml"], "cannot be read"),

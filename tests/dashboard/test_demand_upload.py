@@ -36,7 +36,7 @@ def test_a_demand_and_a_site_table_are_added_to_the_data_set_that_is_showing(vis
     assert "set “Repeat the demand”" in dashboard.text("draft-error")
     dashboard.page.locator("#draft .invalid input").click()
     dashboard.page.locator("#draft .primary:enabled").wait_for()
-    assert "demand.csv, repeated from 2021: mean 652.4 MW, peak 1.2 GW" in dashboard.settle().text("demand-detail")
+    assert "demand.csv, repeated from 2021: mean 652 MW, peak 1.2" in dashboard.settle().text("demand-detail")
     assert "--demand demand.csv --sites limits.csv --repeat-demand" in dashboard.text("import-command")
     stored_id = dashboard.store().link()["data"][0]
     path = datasets.path_of(stored_id).rename(tmp_path / "stored.nc")  # Other tests share the server.

@@ -41,6 +41,7 @@ def test_a_planner_sets_a_demand_and_costs_and_reads_the_plan(visit, served, far
 
     dashboard.type("Target", "500").type("Greenland: Least MW", "800")
     assert "the target of 500 MW; at least 800 MW in Greenland" in dashboard.text("plan-error")
+    assert "Connections" not in dashboard.click("Adequacy").page.locator("aside").inner_text()
 
 
 def test_the_dispatch_is_zoomed_and_saved(visit, served, farms):
@@ -68,7 +69,7 @@ def test_the_dispatch_is_zoomed_and_saved(visit, served, farms):
 
 
 def test_adequacy_follows_its_fleet_and_store(visit, served, farms):
-    dashboard = visit(served, "?tab=adequacy&demand=1000&target=5400&alpha=0.5")
+    dashboard = visit(served, "?tab=adequacy&demand=1000&total=5400&alpha=0.5")
     fleet = critwin.adequacy(farms.data, demand=1000, mw=300, alpha=0.5, store_mwh=9000, eta_charge=0.8)
     dashboard.type("Size to try", "9 GWh").type("Efficiency in", "80")
     assert f"a store of {energy_text(fleet.least_store_mwh)}" in dashboard.text("adequacy-answer")

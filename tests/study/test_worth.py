@@ -44,7 +44,7 @@ def solved(data, steps=slice(None), cost=1e5, loss=0, **rules):
 
 
 def test_sets_are_chosen_on_some_years_and_costed_on_the_others_at_equal_mw(data):
-    worth = critwin.worth(data, 2, **CHOICE, assumptions=COSTS, target=400)
+    worth = critwin.worth(data, 2, **CHOICE, assumptions=COSTS, total=400)
     assert (worth.chosen_on, worth.judged_on) == ([2021], [2022])
     assert list(worth.min_gamma.mw) == list(critwin.select_sites(data, 2, **CHOICE, years=[2021]).sites)
     assert worth.highest_yield.mw == {"S0": 200, "S1": 200}
@@ -73,9 +73,9 @@ def test_with_one_year_nothing_is_held_out_and_that_is_said(data):
 def test_a_loss_is_told_as_plainly_as_a_gain(data):
     worth = replace(
         critwin.worth(data, 2, **CHOICE),
-        highest_yield=Outcome({"S0": 1}, 0.4, 100, 0, 1000, 200),
-        min_gamma=Outcome({"S3": 1}, 0.3, 78, 0, 1430, 206),
-        least_cost=Outcome({"S4": 1}, 0.3, 100, 0, None, 190),
+        highest_yield=Outcome({"S0": 1}, 0.4, 100, 0, 5, 1000, 200),
+        min_gamma=Outcome({"S3": 1}, 0.3, 78, 0, 5, 1430, 206),
+        least_cost=Outcome({"S4": 1}, 0.3, 100, 0, 5, None, 190),
     )
     answer = worth_view(Study(data, Settings()), worth).answer
     assert "at the complementary sites cost 3.0% more than at the highest-yield sites, and need 22.0% less" in answer
@@ -94,6 +94,7 @@ def test_a_link_pays_just_below_its_break_even_and_not_above(data, options):
     def at(price):
         return solved(data, cost=1e5 + price * is_far, loss=0.1 * is_far, **rules)
 
+    assert len(link.rules) == len(options.keys() & {"target", "budget"})
     price = link.break_even_per_mw_year
     assert at(0.98 * price).mw[is_far].sum() > 0.1
     assert at(1.02 * price).mw[is_far].sum() < 1e-6

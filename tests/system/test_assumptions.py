@@ -55,7 +55,7 @@ def test_a_faulty_file_is_refused_with_its_cause(tmp_path, text, message):
 def test_only_what_is_in_use_and_not_set_is_illustrative():
     data = data_of([[0.2], [0.6]], [1, 1], technology="offshore")
     assert "cost_per_mw_year.solar" not in critwin.plan(data).illustrative
-    own = {"cost_per_mw_year.wind": 9e4, "store": "off", "backup.fuel_cost": 150, "backup.capacity_cost": 1}
+    own = {"cost_per_mw_year.offshore": 9e4, "store": "off", "backup.fuel_cost": 150, "backup.capacity_cost": 1}
     plan = critwin.plan(data, assume=own)
     assert plan.illustrative == ["lost_load_cost"]
     assert plan.sites["cost_per_mw_year"].tolist() == [9e4]
@@ -88,3 +88,12 @@ def test_amounts_read_as_planners_write_them():
     assert energy_text(3_220_151) == "3.22 TWh"
     sums = [(32_226_824_218, "€"), (999_700, "$"), (112_345, "CHF"), (47.12, "")]
     assert [money_text(*each) for each in sums] == ["€32.2 billion", "$1.00 million", "CHF 112,000", "47.1"]
+
+
+def test_a_cost_that_no_site_takes_is_named():
+    data = data_of([[0.2], [0.6]], [1, 1], technology="offshore")
+    plan = critwin.plan(data, assume={"cost_per_mw_year.wind": 1, "cost_per_mw_year.ofshore": 2})
+    assert plan.sites["cost_per_mw_year"].tolist() == [190_000]
+    assert plan.notes == [
+        "No site that can grow takes its cost from cost_per_mw_year.wind and cost_per_mw_year.ofshore."
+    ]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from random_systems import RandomSystem, data_of
 
@@ -188,3 +189,40 @@ def test_a_sites_own_figures_come_before_its_regions_and_its_technologys():
     assert sites["cost_per_mw_year"].tolist() == [19e4, 11e4, 4e4, 7e4]
     assert sites["connection_per_mw_year"].tolist() == [5, 2, 1, 1]
     assert sites["loss"].tolist() == [0, 0, 0.1, 0.1]
+
+
+def test_columns_and_limits_that_go_unused_are_named():
+    columns = {
+        "Max capacity (MW)": 5.0,
+        "losses": 0.1,
+        "Existing (MW)": 1.0,
+        "max_mw": [90.0, 10, np.nan, 10],
+        "owner": 1,
+    }
+    unused, overruled = critwin.plan(windy(**columns), assumptions=COSTS, max_mw=50).notes
+    assert unused.startswith("Not used from the site table: 'Max capacity (MW)' and 'losses'.")
+    assert overruled.endswith("is higher at 1 site.")
+
+
+@pytest.mark.parametrize(
+    ("cells", "cost", "said"),
+    [
+        ("112.000;0,08", 112_000, "taken to part thousands"),
+        ("112.000;0", 112, "read with a decimal point"),
+        ("112.000;0.08", 112, None),
+        ("112.125;0", 112.125, None),
+    ],
+)
+def test_a_point_that_may_part_thousands_is_never_guessed_at_silently(tmp_path, cells, cost, said):
+    (path := tmp_path / "sites.csv").write_text(f"site;cost_per_mw_year;loss\nS0;{cells}\n")
+    data = critwin.load(windy(sites=1), path)
+    assert critwin.plan(data).sites["cost_per_mw_year"].tolist() == [cost]
+    assert [said in note for note in data.provenance.notes if "112" in note] == ([True] if said else [])
+
+
+def test_a_demand_is_read_with_its_options(tmp_path):
+    data = windy()
+    pd.Series(5000.0, data.time - pd.DateOffset(years=4), name="load").to_csv(tmp_path / "old.csv")
+    plan = critwin.plan(data, demand=tmp_path / "old.csv", demand_unit="kW", repeat_demand=True)
+    assert set(plan.dispatch["demand_mw"]) == {5}
+    assert "repeated" in plan.demand

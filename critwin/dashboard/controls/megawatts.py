@@ -22,6 +22,7 @@ __all__ = ["adequacy_controls", "flat_demand_box", "plan_controls"]
 
 _PLACE = "megawatts"
 _MOST_TECHNOLOGIES = 12
+_MORE = ("store.eta_charge", "store.eta_discharge", "backup.max_share", "store.charge_cost", "store.discharge_cost")
 
 
 def plan_controls(data: Dataset) -> Component:
@@ -29,6 +30,7 @@ def plan_controls(data: Dataset) -> Component:
         name for name in data.regions | data.groups if name != ALL and len(data.region_sites(name)) < data.n_sites
     ]
     per_site = [
+        html.Small("The site table’s max_mw comes first.") if column_named(data, "max_mw") else None,
         _inline("Most per site, MW", text_box("max_mw", placeholder="from data", place=_PLACE)),
         None
         if np.isnan(cell_areas(data)).all()
@@ -49,7 +51,7 @@ def plan_controls(data: Dataset) -> Component:
         _period(),
         folded("Limits per site", ["max_mw", "density", "exclude"], per_site),
         folded("Limits per region", ["limit"], _by_region("Least MW", "Most MW", limits)) if regions else None,
-        folded("Connections", [], _by_region("Cost per MW", "Loss, %", lines)),
+        folded("Connections", [CONNECTION, LOSS], _by_region("Cost per MW", "Loss, %", lines)),
         html.H2("Costs a year"),
         html.Small("Grey figures are illustrative."),
         *(_assumed(f"{name.capitalize()}, per MW", key) for name, key in _site_costs(data).items()),
@@ -61,7 +63,7 @@ def plan_controls(data: Dataset) -> Component:
         html.H2("Costs per MWh"),
         _assumed("Fuel for backup", "backup.fuel_cost"),
         _assumed("Lost load", "lost_load_cost"),
-        folded("More assumptions", [], _more_assumptions()),
+        folded("More assumptions", _MORE, _more_assumptions()),
     ]
     return html.Section(controls, className="megawatts")
 
@@ -75,7 +77,7 @@ def adequacy_controls(data: Dataset) -> Component:
         html.H2("Fleet and demand"),
         field("MW at the sites", dropdown("fleet", fleets)),
         _inline("Column", dropdown("mw", listed), "list", id={"for-fleet": "table"}),
-        _inline("Total, MW", text_box("target", placeholder="automatic", place=_PLACE), id={"for-fleet": "even plan"}),
+        _inline("Total, MW", text_box("total", placeholder="automatic", place=_PLACE), id={"for-fleet": "even"}),
         _inline("Sites in", dropdown("plan_region", {}, "region"), "list"),
         _inline("Flat demand, MW", flat_demand_box(data, _PLACE)),
         _period(),

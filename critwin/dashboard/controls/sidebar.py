@@ -89,6 +89,8 @@ def siting_controls(data: Dataset) -> Component:
 def reveal_what_is_in_use(link: str, start: dict[str, Any]) -> tuple[list[Any], bool, list[bool]]:
     form = Form(link, start["defaults"], {})
     in_use = {name for name, texts in form.texts.items() if texts != form.defaults.get(name)}
+    assumed = [text.rpartition("=")[0] for text in form.texts["assume"]]
+    in_use |= {*assumed, *(key.partition(".")[0] for key in assumed)}
     opens = [True if in_use & set(each["id"]["holds"].split()) else no_update for each in ctx.outputs_list[0]]
     hide_demand = [form.text("threshold") != DEMAND] * len(ctx.outputs_list[2])
     return opens, not form.text("measure").startswith("p"), hide_demand
@@ -104,7 +106,7 @@ def _demand_fields(data: Dataset) -> list[Component]:
     if not np.isnan(cell_areas(data)).all():
         boxes["Grid cells, MW/km²"] = text_box("density", "number", "2.5", place=DEMAND)
     return [
-        field(label, box, "inline", id={"for-demand": number}, hidden=True)
+        field(label, box, "inline roomy", id={"for-demand": number}, hidden=True)
         for number, (label, box) in enumerate(boxes.items())
     ]
 

@@ -28,7 +28,7 @@ _FLEET = Planning("adequacy", PLAN, is_needed=lambda study: study.settings.fleet
 def layout(data: Dataset) -> Component:
     network = html.Button("PyPSA", id="fleet-network", className="download", title="Download as a PyPSA network")
     return _FLEET.panel(
-        (*ADEQUACY_SETTINGS, "fleet"),
+        (*ADEQUACY_SETTINGS, "fleet", "total"),
         _FLEET.layout(),
         answer("adequacy-answer"),
         html.P(id="adequacy-detail", className="detail"),

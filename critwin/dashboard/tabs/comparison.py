@@ -88,7 +88,7 @@ def _worth_card(data: Dataset) -> Component:
     parts = [html.P(id="worth-answer", className="finding"), explained, table("worth-table")]
     tools = [
         field("Flat demand, MW", flat_demand_box(data, "worth"), "narrow"),
-        field("Total, MW", text_box("target", placeholder="automatic", place="worth"), "narrow"),
+        field("Total, MW", text_box("total", placeholder="automatic", place="worth"), "narrow"),
     ]
     return card("What complementarity is worth", _WORTH.panel([], _WORTH.layout(), *parts, mild=True), tools=tools)
 

@@ -19,7 +19,6 @@ from critwin.figures.maps import has_map
 from critwin.study.plans import PLAN, plan_from
 from critwin.study.settings import PLAN_SETTINGS
 from critwin.study.study import Study
-from critwin.study.wording import sentences
 from critwin.views.dispatch import dispatch_view
 from critwin.views.plan import plan_view
 
@@ -62,7 +61,7 @@ def layout(data: Dataset) -> Component:
             card("Cost in each weather year", html.P(id="plan-years-detail", className="help"), graph("plan-years")),
             kind="medium roomy" if mapped else "",
         ),
-        card("Every candidate", html.P(id="plan-notes", className="help"), table("plan-table")),
+        card("Every candidate", html.P(id="plan-table-detail", className="help"), table("plan-table")),
         dcc.Store("plan-shown"),
         dcc.Download("plan-network-file"),
         dcc.Download("plan-steps-file"),
@@ -82,7 +81,7 @@ def layout(data: Dataset) -> Component:
     Output("plan-worth", "figure"),
     Output("plan-years-detail", "children"),
     Output("plan-years", "figure"),
-    Output("plan-notes", "children"),
+    Output("plan-table-detail", "children"),
     Output("plan-table", "children"),
     Output("plan-shown", "data"),
     Input("plan-settings", "data"),
@@ -105,7 +104,7 @@ def draw_plan(study: Study, kept: dict[str, Any]) -> tuple[Any, ...]:
         figure_of(view.worth_map),
         view.years.detail,
         figure_of(view.years.chart),
-        sentences("" if view.worth_map else view.worth_detail, *view.text.notes),
+        "" if view.worth_map else view.worth_detail,
         grid_of(view.candidates),
         {"link": study.settings.query(("data", *PLAN_SETTINGS)), "plan": kept},
     )

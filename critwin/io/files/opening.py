@@ -103,7 +103,12 @@ def read_whole(path: Path) -> bytes:
 
 def user_path(text: str | os.PathLike[str]) -> Path:
     """With ~ expanded. `Path.expanduser` would raise for an unknown user."""
-    return Path(os.path.expanduser(text))  # noqa: PTH111
+    path = Path(os.path.expanduser(text))  # noqa: PTH111
+    try:
+        path.exists()
+    except OSError as fault:
+        raise InputError(f"{str(text)[:60]!r} cannot be opened ({fault.strerror}). Check the path.") from None
+    return path
 
 
 def first_bytes(path: Path) -> bytes:

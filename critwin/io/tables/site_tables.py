@@ -188,7 +188,30 @@ def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str
     if rows and not rows[0][0] and all(map(_UNIT_CELL.fullmatch, rows[0])):
         del rows[0]
     table = pd.DataFrame(rows, columns=header, dtype="str").drop(columns="", errors="ignore")
-    return table.apply(lambda column: _typed(column, options.decimal)) if rows else table, text.notes
+    if not rows:
+        return table, text.notes
+    decimal, notes = (options.decimal, []) if options.decimal else _decimal_of(table, text.label)
+    return table.apply(lambda column: _typed(column, decimal)), [*text.notes, *notes]
+
+
+def _decimal_of(table: pd.DataFrame, label: str) -> tuple[str | None, list[str]]:
+    """The mark for a column of numbers such as 112.000, which cannot tell by itself, and notes."""
+    is_own = [standard_name(name) not in _TEXTS_AND_MEASURES for name in table.columns]
+    is_number = [standard_name(name) in _RANGES or own for name, own in zip(table.columns, is_own, strict=True)]
+    own, cells = (table.loc[:, columns].stack() for columns in (is_own, is_number))
+    if not len(own) or (doubtful := own[own.str.fullmatch(r"[1-9]\d{0,2}\.\d{3}")]).empty:
+        return None, []
+    has_comma, has_point = (
+        cells.str.fullmatch(rf"-?(0{mark}\d+|\d+{mark}(\d\d?|\d{{4,}})|\d{{4,}}{mark}\d+)").any()
+        for mark in (",", r"\.")
+    )
+    if has_point:
+        return None, []
+    if has_comma:
+        return ",", [f"{label} has decimal commas, so the point in {doubtful.iloc[0]} was taken to part thousands."]
+    if not doubtful.str.endswith("00").any():
+        return None, []
+    return None, [f"In {label}, {doubtful.iloc[0]} was read with a decimal point; if that parts thousands, remove it."]
 
 
 def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
