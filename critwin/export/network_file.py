@@ -69,8 +69,9 @@ class NetworkFile:
         self._arrays.coords[f"{variable}_i"] = np.array(names, object)
         self._arrays[variable] = xr.Variable(("snapshots", f"{variable}_i"), values, packing, encoding)
 
-    def content(self, name: str, meta: Mapping[str, Any]) -> bytes:
+    def content(self, name: str, meta: Mapping[str, Any], synthetic: bool) -> bytes:
         arrays = self._arrays.assign_attrs(network_name=name, network_pypsa_version=_LAYOUT_OF, meta=json.dumps(meta))
+        arrays.attrs["synthetic"] = int(synthetic)  # For our own reader.
         for kind, components in self._components.items():
             arrays.coords[f"{kind}_i"] = np.array(list(components), object)
             for key in dict.fromkeys(key for attributes in components.values() for key in attributes):

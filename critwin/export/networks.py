@@ -172,7 +172,8 @@ class _Builder:
             notes = [*notes, f"PyPSA needs gigabytes to solve {size}: try a shorter period first."]
         data, notes = f"{record.data.provenance.name} ({origin(record.data)})", list(filter(None, notes))
         meta = {"made_by": "critwin", "data": data, "demand": record.demand.label, **about, "notes": notes}
-        return Network(self.file.content(f"{title}: {data}; demand: {record.demand.label}", meta), tuple(notes))
+        name = f"{title}: {data}; demand: {record.demand.label}"
+        return Network(self.file.content(name, meta, record.data.provenance.synthetic), tuple(notes))
 
     def _add(self, kind: str, name: str, carrier: str, **attributes: Any) -> str:
         self._carriers.add(carrier)

@@ -26,7 +26,7 @@ STORES = [
     GivenStore(0, 60),
     GivenStore(5, 0),
 ]
-# Each binds, and the last two span carriers.
+# Each binds, and all but the first span carriers.
 REQUESTS = [
     PlanRequest(limits=(RegionLimit("solar", "<=", 10),)),
     PlanRequest(limits=(RegionLimit("North", "<=", 2), RegionLimit("South", ">=", 40))),
@@ -189,5 +189,6 @@ def test_critwin_reads_the_capacity_factors_back(tmp_path):
     (path := tmp_path / "plan.nc").write_bytes(plan_network(plan_of(data)).content)
     again = critwin.load(path)
     assert again.sites["technology"].to_dict() == data.sites["technology"].to_dict()
+    assert again.provenance.synthetic
     assert again.time.equals(data.time)
     assert np.array_equal(again.levels, data.levels)
