@@ -82,20 +82,24 @@ def gunicorn(variables):
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM)
+        browser = playwright.chromium.launch(executable_path=path, args=[*QUIET_CHROMIUM, *flags])
         yield browser
         browser.close()
 
 
 class Dashboard:
-    """One user's window. `faults` gathers console errors and requests to other hosts."""
+    """One user's window. `faults` gathers console errors and requests to other hosts.
+
+    `browser` is a browser, for a user with cookies and a cache of their own, or one of its contexts.
+    """
 
     def __init__(self, browser, address, width=1280, height=720):
         self.address, self.faults = address, []
-        self.page = browser.new_context(viewport={"width": width, "height": height}).new_page()
+        self.page = browser.new_page()
+        self.page.set_viewport_size({"width": width, "height": height})
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from critwin.dashboard.grids import grid_of, table
 from critwin.figures.standalone import standalone_layout
 from critwin.figures.theme import Figure
+from critwin.study.study import Study
 from critwin.views.comparison import GainsView
 from critwin.views.parts import Exhibit, SeriesView, Stat
 
@@ -25,11 +26,13 @@ __all__ = [
     "graph",
     "map_graph",
     "notice",
+    "on_demand",
     "row",
     "series_of",
     "series_outputs",
     "stat_tiles",
     "was_pressed",
+    "zoomed_graph",
 ]
 
 _CHART: Any = {"displaylogo": False, "showSendToCloud": False, "showTips": False, "displayModeBar": False}
@@ -58,7 +61,7 @@ def notice(id: str) -> Component:
     return html.P(id=id, className="caution", role="status")
 
 
-def card(title: str, *body: Any, tools: Any = None, kind: str = "", **props: Any) -> Component:
+def card(title: str | Component, *body: Any, tools: Any = None, kind: str = "", **props: Any) -> Component:
     heading = html.Header([html.H3(title), html.Div(tools, className="tools")])
     return html.Section([heading, *body], className=f"card {kind}".strip(), **props)
 
@@ -69,6 +72,11 @@ def row(*cards: Any, kind: str = "") -> Component:
 
 def field(label: str, control: Component, kind: str = "", **props: Any) -> Component:
     return html.Label([html.Span(label, className="label"), control], className=f"field {kind}".strip(), **props)
+
+
+def on_demand(text: str, study: Study) -> Component:
+    """A line that names the demand. If that is synthetic, the figures of its panel are stamped so."""
+    return html.Span(text, className="synthetic-demand" if study.demand.synthetic else "")
 
 
 def was_pressed() -> bool:
@@ -100,6 +108,11 @@ def graph(id: str, config: Any = _CHART, hidden: bool = False) -> Component:
 
 def map_graph(id: str, hidden: bool = False) -> Component:
     return graph(id, _MAP, hidden)
+
+
+def zoomed_graph(id: str) -> Component:
+    """For a chart that is drawn anew for each span, and so has nothing to reset to."""
+    return graph(id, _CHART | {"doubleClick": False, "showAxisDragHandles": False})
 
 
 def figure_of(exhibit: Exhibit[Figure] | None, **layout: Any) -> Any:
