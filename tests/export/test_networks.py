@@ -91,7 +91,7 @@ def test_the_networks_of_random_plans_have_their_costs():
     assert {seed: objective_by_lp(plan_network(plan)) for seed, plan in plans.items()} == pytest.approx(costs, 1e-5)
 
 
-@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning:pypsa")
 def test_pypsa_finds_the_same_costs(objective_by_pypsa):
     plans = [*filter(None, map(random_plan, range(8))), *(plan_of(mixed_data(), request) for request in REQUESTS)]
     for plan in plans:
