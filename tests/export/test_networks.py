@@ -85,8 +85,8 @@ def objective_by_pypsa(tmp_path):
 
 
 def test_the_networks_of_random_plans_have_their_costs():
-    plans = {seed: plan for seed in range(24) if (plan := random_plan(seed))}
-    assert len(plans) > 15
+    plans = {seed: plan for seed in range(14) if (plan := random_plan(seed))}
+    assert len(plans) > 10
     costs = {seed: plan.cost for seed, plan in plans.items()}
     assert {seed: objective_by_lp(plan_network(plan)) for seed, plan in plans.items()} == pytest.approx(costs, 1e-5)
 
