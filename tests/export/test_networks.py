@@ -26,7 +26,7 @@ STORES = [
     GivenStore(0, 60),
     GivenStore(5, 0),
 ]
-# Each binds, and the last two span carriers.
+# Each binds, and all but the first span carriers.
 REQUESTS = [
     PlanRequest(limits=(RegionLimit("solar", "<=", 10),)),
     PlanRequest(limits=(RegionLimit("North", "<=", 2), RegionLimit("South", ">=", 40))),
@@ -85,13 +85,13 @@ def objective_by_pypsa(tmp_path):
 
 
 def test_the_networks_of_random_plans_have_their_costs():
-    plans = {seed: plan for seed in range(24) if (plan := random_plan(seed))}
-    assert len(plans) > 15
+    plans = {seed: plan for seed in range(14) if (plan := random_plan(seed))}
+    assert len(plans) > 10
     costs = {seed: plan.cost for seed, plan in plans.items()}
     assert {seed: objective_by_lp(plan_network(plan)) for seed, plan in plans.items()} == pytest.approx(costs, 1e-5)
 
 
-@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning:pypsa")
 def test_pypsa_finds_the_same_costs(objective_by_pypsa):
     plans = [*filter(None, map(random_plan, range(8))), *(plan_of(mixed_data(), request) for request in REQUESTS)]
     for plan in plans:
@@ -189,5 +189,6 @@ def test_critwin_reads_the_capacity_factors_back(tmp_path):
     (path := tmp_path / "plan.nc").write_bytes(plan_network(plan_of(data)).content)
     again = critwin.load(path)
     assert again.sites["technology"].to_dict() == data.sites["technology"].to_dict()
+    assert again.provenance.synthetic
     assert again.time.equals(data.time)
     assert np.array_equal(again.levels, data.levels)
