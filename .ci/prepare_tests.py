@@ -17,3 +17,4 @@ with TemporaryDirectory() as home:  # Another one, so that no test starts with c
     data = critwin.load("europe")
     critwin.criticality(data, delta=24, alpha=0.35, beta=0.8)
     critwin.select_sites(data, 5, delta=24, alpha=0.35, beta=0.8, method="exact")
+    print(critwin.plan(data))

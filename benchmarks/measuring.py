@@ -24,11 +24,11 @@ _PEAK_UNITS_IN_GB = 1e9 if sys.platform == "darwin" else 1e9 / 1024
 
 
 @contextmanager
-def empty_home() -> Iterator[Path]:
+def empty_home(data: str = "synthetic data") -> Iterator[Path]:
     """A fresh `CRITWIN_HOME`, so that no earlier run's cache helps."""
     with tempfile.TemporaryDirectory() as folder:
         os.environ["CRITWIN_HOME"] = folder
-        print(f"{core_count()} cores, {platform.machine()}, Python {platform.python_version()}; synthetic data")
+        print(f"{core_count()} cores, {platform.machine()}, Python {platform.python_version()}; {data}")
         yield Path(folder)
 
 

@@ -131,7 +131,7 @@ def main() -> None:
     for name in ("pypsa", "linopy"):
         logging.getLogger(name).setLevel(logging.WARNING)
     print(f"PyPSA {pypsa.__version__}. Times start from loaded data, imported modules and compiled kernels.")
-    print(f"Only the demo is synthetic. On france and gb, critwin's times are medians of {REPEATS}.")
+    print(f"On france and gb, critwin's times are medians of {REPEATS}.")
     for name in ("france-1y", "gb19-1y"):
         against_rivals(name, Case.of(name))
     over_the_years()
@@ -139,5 +139,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with empty_home():
+    with empty_home("real data, but for the synthetic demo"):
         main()

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from plain_lp import plain_lp
 
 import critwin.cli.megawatts
@@ -114,3 +115,10 @@ def test_no_input_is_overwritten(cli, files):
     before = sites.read_text()
     assert cli("plan", *files[1], "--demand", 5, "--out", sites)[0] == 2
     assert sites.read_text() == before
+
+
+@pytest.mark.parametrize(("command", "field"), [("plan", "cost"), ("adequacy", "unserved_mwh")])
+def test_a_network_is_written_with_the_objective_to_expect(cli, files, tmp_path, command, field):
+    _, out, _ = cli(command, *files[1], "--demand", 100, "--json", "--out", tmp_path / "network.nc")
+    with xr.open_dataset(tmp_path / "network.nc") as network:
+        assert json.loads(network.attrs["meta"])["objective"] == json.loads(out)[field]

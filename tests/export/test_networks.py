@@ -186,9 +186,11 @@ def test_a_plan_that_is_not_proven_says_that_pypsa_may_find_less():
 
 def test_critwin_reads_the_capacity_factors_back(tmp_path):
     data = small_data(technology=["onshore", "offshore", "solar", "solar"], loss=[0, 0.1, 0.1, 0.2])
-    (path := tmp_path / "plan.nc").write_bytes(plan_network(plan_of(data)).content)
+    data.sites["lat"], data.sites["lon"] = [50.0, 51, 52, 53], -3.5
+    critwin.to_pypsa(plan_of(data), str(path := tmp_path / "plan.nc"))
     again = critwin.load(path)
     assert again.sites["technology"].to_dict() == data.sites["technology"].to_dict()
     assert again.provenance.synthetic
+    assert again.sites[["lat", "lon"]].equals(data.sites[["lat", "lon"]])
     assert again.time.equals(data.time)
     assert np.array_equal(again.levels, data.levels)

@@ -102,6 +102,8 @@ def _described(source: Source, dataset: xr.Dataset) -> Source:
     ids = source.sites.index
     buses = _column(dataset, "generators", "bus").reindex(ids)
     lon, lat = (_column(dataset, "buses", axis).reindex(buses).fillna(0).to_numpy(float) for axis in "xy")
+    if "generators_lat" in dataset and "generators_lon" in dataset:  # As critwin exports them.
+        lon, lat = (_column(dataset, "generators", axis).reindex(ids).to_numpy(float) for axis in ("lon", "lat"))
     unplaced = (lat == 0) & (lon == 0)  # PyPSA's default.
     if (abs(lat) > 90).any() or (abs(lon) > 180).any():
         unplaced[:] = True
