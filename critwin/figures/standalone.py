@@ -10,7 +10,7 @@ __all__ = ["standalone_layout"]
 
 # The page's own typeface is not on a reader's machine, and text must be measured in the one that draws it.
 _FONT = "Arial, Helvetica, Liberation Sans, sans-serif"
-_TITLE_PIXELS, _LINE_PIXELS, _LETTER_PIXELS, _INDENT = 28, 14, 5.6, 6
+_TITLE_PIXELS, _LINE_PIXELS, _LETTER_PIXELS, _INDENT = 28, 14, 6.1, 6
 _NARROW = 500
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from critwin import __version__
 from critwin.export.tables import Table
-from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, Settings
+from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, WINDOW_REPORT_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.wording import data_summary, left_out_sentence, origin, study_text
 from critwin.support.options import flag
@@ -44,7 +44,7 @@ class Report:
         texts, usual = settings.texts(), Settings().texts()
         names = [
             name
-            for name in REPORT_SETTINGS
+            for name in (REPORT_SETTINGS if self.study.has_demand else WINDOW_REPORT_SETTINGS)
             if name in ("delta", "alpha", "beta", "region") or texts[name] != usual[name]
         ]
         flags = [f"{flag(name)} {shlex.quote(text)}" for name in names for text in texts[name]]

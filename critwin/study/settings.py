@@ -41,6 +41,7 @@ __all__ = [
     "PLAN_SETTINGS",
     "REPORT_SETTINGS",
     "SITING_SETTINGS",
+    "WINDOW_REPORT_SETTINGS",
     "WINDOW_SETTINGS",
     "WORTH_SETTINGS",
     "Settings",
@@ -70,9 +71,10 @@ WORTH_SETTINGS = (*SITING_SETTINGS, "train", "total", "target", "assume")
 _STORE = ("eta_charge", "eta_discharge", "store_mw", "store_mwh")
 ADEQUACY_SETTINGS = ("delta", "alpha", *PERIOD_SETTINGS, "demand", "group", "plan_region", "mw", *_STORE)
 """What the adequacy of the site table's MW depends on."""
-_OF_WINDOWS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
+WINDOW_REPORT_SETTINGS = (*SITING_SETTINGS, "by", "gaps", "alphas", "train", "of", "published")
+"""What a report depends on where there is no demand."""
 REPORT_SETTINGS = tuple(
-    dict.fromkeys((*_OF_WINDOWS, *PLAN_SETTINGS, "home", "away", "total", "fleet", *ADEQUACY_SETTINGS))
+    dict.fromkeys((*WINDOW_REPORT_SETTINGS, *PLAN_SETTINGS, "home", "away", "total", "fleet", *ADEQUACY_SETTINGS))
 )
 _MOST_ALPHAS = 20
 _TIME_LIMITS = f"for one choice (default: {', '.join(f'{most} for {name}' for name, most in DEFAULT_SECONDS.items())})"

@@ -74,7 +74,7 @@ def demand_sentence(study: Study) -> str:
 
 def demand_caption(study: Study, *about: str, illustrative: Sequence[str] = ()) -> Caption:
     """For a result that rests on the demand."""
-    remarks = [f"demand: {study.demand.label}", *about, "illustrative costs" if illustrative else ""]
+    remarks = [f"Demand: {study.demand.label}", *about, "illustrative costs" if illustrative else ""]
     return Caption(study, (*PERIOD_SETTINGS, "plan_region"), "; ".join(filter(None, remarks)))
 
 

@@ -96,6 +96,8 @@ def plan_caption(study: Study, plan: Plan) -> Caption:
     about = problem.rule_names
     if region != ALL:
         about.insert(0, f"among {sites_text(region)}")
+    if study.settings.max_mw is not None:
+        about.append(f"at most {power_text(study.settings.max_mw, exact=True)} per site")
     if plan.status != "optimal":
         about.append(f"not proven the cheapest (gap {percent(plan.gap)})")
     return demand_caption(study, *about, illustrative=problem.illustrative)
