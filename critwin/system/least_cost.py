@@ -31,8 +31,7 @@ _MOST_ROUNDS = 5000
 _MOST_FRUITLESS_ROUNDS = 200
 _CRUMB = 1e-3  # Of the mean demand.
 _MOST_CLEARINGS = 5
-# The work, in values read: for each value, for each time step, and for each site.
-_WORK = (50, 30_000, 1_000_000)
+_WORK_PER_VALUE, _WORK_PER_STEP, _WORK_PER_SITE = 50, 30_000, 1_000_000  # As so many values read.
 
 
 def unreported(solution: Solution) -> None:
@@ -51,7 +50,7 @@ def least_cost(problem: PlanProblem, report: OnRound = unreported) -> Plan:
     )
     _check_that_sites_are_bounded(problem)
     steps, sites = len(record.steps), int((problem.room > 0).sum())
-    work = np.dot(_WORK, (steps * sites, steps, sites))
+    work = _WORK_PER_VALUE * steps * sites + _WORK_PER_STEP * steps + _WORK_PER_SITE * sites
     with reading(record.data.levels, passes=work / record.data.levels.size):
         master, trials = Master(problem, start), _Trials(problem)
         best, proof = _closed_in(master, trials, Capacities(start, Equipment(0, 0, 0, 0)), report)
@@ -85,9 +84,9 @@ class _Trials:
     def at(self, capacities: Capacities) -> _Trial:
         return self._run(capacities, self._residual_with(capacities.new_mw))
 
-    def between(self, best: _Trial, proposed: Capacities, stride: float) -> _Trial:
+    def between(self, best: _Trial, proposed: Capacities) -> _Trial:
         def part_way(start: NDArray[np.float64], end: NDArray[np.float64]) -> NDArray[np.float64]:
-            return start + stride * (end - start)
+            return start + _STRIDE * (end - start)
 
         equipment = part_way(np.array(best.capacities.equipment), np.array(proposed.equipment))
         capacities = Capacities(part_way(best.capacities.new_mw, proposed.new_mw), Equipment(*equipment.tolist()))
@@ -150,7 +149,7 @@ def _closed_in(master: Master, trials: _Trials, start: Capacities, report: OnRou
         if gaps[-1] <= _GAP * best.cost or is_stuck:
             break
         report(_solution(best, proof))
-        trial = trials.between(best, proposal.capacities, _STRIDE)
+        trial = trials.between(best, proposal.capacities)
         best = min(best, trial, key=lambda each: each.cost)
     return best, proof
 

@@ -19,7 +19,7 @@ __all__ = ["PROVEN_GAP", "TRACE", "Plan", "Solution", "StoreSize"]
 PROVEN_GAP = 1e-5
 TRACE = 1e-6
 """Lost load below this share of the demand is within the search's accuracy."""
-_NOISE = 1e-11  # Of the peak demand: what rounding leaves where nothing is lost.
+_NOISE = 1e-11  # The share by which rounding may miss 0, or a limit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,7 +210,9 @@ class Plan:
 
     def tidied(self) -> "Plan":
         """Without the oddities that the search cannot tell from the optimum."""
-        return self._without_what_is_idle()._without_a_trace_of_lost_load()
+        room, new_mw = self.problem.room, self.solution.new_mw
+        full = replace(self.solution, new_mw=np.where(new_mw >= room * (1 - _NOISE), room, new_mw))
+        return Plan(self.problem, full)._without_what_is_idle()._without_a_trace_of_lost_load()
 
     def _without_a_trace_of_lost_load(self) -> "Plan":
         """A search may stop a few kW of backup short of the peak."""

@@ -105,9 +105,9 @@ def test_a_table_sorts_and_filters_by_its_numbers_and_stays_sorted(visit, served
 
 @pytest.mark.parametrize("size", [(1280, 720), (768, 1024)])
 def test_nothing_is_cut_off_and_the_tab_bar_is_one_line(visit, served, size):
-    dashboard = visit(served, "?method=elimination", width=size[0], height=size[1])
+    dashboard = visit(served, "?method=elimination&demand=900", width=size[0], height=size[1])
     clipped = "parts => parts.filter((part) => part.scrollWidth > part.clientWidth + 1).map((part) => part.innerText)"
-    for tab in ("Criticality", "Deployment", "Comparison", "Events", "Sensitivity", "Data"):
+    for tab in ("Criticality", "Deployment", "Comparison", "Events", "Sensitivity", "Adequacy", "Plan", "Data"):
         page = dashboard.click(tab).page
         assert page.locator("html, nav, .ag-cell, .ag-center-cols-viewport").evaluate_all(clipped) == [], tab
         assert page.locator(".tabbar").bounding_box()["height"] < 45
@@ -171,9 +171,9 @@ def test_a_mistake_is_explained_in_place_and_can_be_undone(visit, served, label,
 
 
 def test_a_bad_link_falls_back_with_a_notice(visit, served):
-    dashboard = visit(served, "?delta=5&alpha=0.2&beta=lots&region=Spain&tab=plan")
+    dashboard = visit(served, "?delta=5&alpha=0.2&beta=lots&region=Spain&tab=plans")
     notice = dashboard.page.locator(".notice").inner_text()
-    assert all(word in notice for word in ("δ = 5 h", "'lots'", "'Spain'", "'plan'"))
+    assert all(word in notice for word in ("δ = 5 h", "'lots'", "'Spain'", "'plans'"))
     assert dashboard.link() == {"delta": ["24"], "alpha": ["0.2"], "beta": ["0.8"]}
     assert not dashboard.click("Dismiss").page.locator(".notice").is_visible()
 

@@ -85,6 +85,8 @@ def test_adequacy_follows_its_fleet_and_store(visit, served, farms):
     dashboard.type("Total", "").choose("MW at the sites", "the least-cost plan’s")
     built = sum(mw > 0 for mw in critwin.plan(farms.data, demand=1000).mw.values())
     assert f"at {built} sites" in dashboard.text("adequacy-answer")
+    _, content = dashboard.download(dashboard.page.locator("#fleet-network"))
+    assert xr.open_dataset(io.BytesIO(content)).sizes["generators_i"] == built + 1  # With lost load.
 
 
 def test_the_comparison_says_what_complementarity_and_a_link_are_worth(visit, served, farms):

@@ -131,5 +131,6 @@ def test_a_small_plan_is_made_at_once_and_a_large_one_is_a_job_that_can_be_stopp
     drawn = page.draw("plan", link)
     assert drawn["plan-task"]["children"] == "Stopped early. Showing the best so far."
     assert "the best plan so far" in drawn["plan-answer"]["children"]
+    assert drawn["plan-shown"]["data"] is None
     page.call("plan-again.n_clicks", plan_settings=link, plan_again=1)
     assert "the least-cost plan" in page.draw("plan", link)["plan-answer"]["children"]

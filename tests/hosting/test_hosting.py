@@ -243,15 +243,16 @@ def test_scenarios_are_shared_versioned_and_never_overwritten(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "link", ["", "?delta=60&alpha=0", "?beta=0&alpha=1&of=yield&measure=p10&threshold=site-quantile"]
+    "link", ["", "?delta=60&alpha=0&demand=5", "?beta=0&alpha=1&of=yield&measure=p10&threshold=site-quantile"]
 )
 def test_every_panel_answers_without_coordinates(link):
     page = Callbacks(server().test_client())
     panels = [each["inputs"][0]["id"] for each in page.known if each["inputs"][0]["id"].endswith("-settings")]
-    assert len(panels) >= 18
+    assert len(panels) >= 22
+    excuses = "two years|no event|two regions" + ("" if "demand" in link else "|needs a demand")
     for panel in (name.removesuffix("-settings") for name in panels):
         reply = page.reply(panel, link)
-        assert reply["state"] == "current" or re.search("two years|no event", reply["error"]), panel
+        assert reply["state"] == "current" or re.search(excuses, reply["error"]), panel
 
 
 def test_accounts_from_the_command_line(cli, monkeypatch):

@@ -20,8 +20,8 @@ def computed(monkeypatch, tmp_path):
     """A list that grows with every mask that is computed."""
     monkeypatch.setenv("CRITWIN_HOME", str(tmp_path))
     forget()
-    calls, kernel = [], masks.bits_within
-    monkeypatch.setattr(masks, "bits_within", lambda *arguments: calls.append(1) or kernel(*arguments))
+    calls, kernel = [], masks.critical_bits
+    monkeypatch.setattr(masks, "critical_bits", lambda *arguments: calls.append(1) or kernel(*arguments))
     return calls
 
 

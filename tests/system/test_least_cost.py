@@ -117,6 +117,11 @@ def test_no_crumbs_are_left(seed):
     assert new.sum() == pytest.approx(300)
 
 
+@pytest.mark.parametrize("most", [0.7, 11.1, 13.0])
+def test_a_full_site_has_exactly_its_limit(most):
+    assert set(critwin.plan(windy(), assumptions=COSTS, max_mw=most).mw.values()) == {most}
+
+
 def test_what_is_free_gets_only_the_size_that_is_used():
     plan = critwin.plan(windy(), assumptions=COSTS | {"backup": {"capacity_cost": 0, "fuel_cost": 150}})
     assert plan.backup_mw == plan.dispatch["backup_mw"].max() < 120

@@ -8,16 +8,15 @@ from dash.development.base_component import Component
 from critwin.dashboard.components import answer, card, figure_of, graph, notice, on_demand, row, stat_tiles
 from critwin.dashboard.controls.bound import Form
 from critwin.dashboard.job_bars import Planning
-from critwin.dashboard.served import served
+from critwin.dashboard.shown_plans import link_to_save, plan_to_save, study_to_save
 from critwin.dataset import Dataset
 from critwin.export.names import file_stem
 from critwin.export.networks import fleet_network
 from critwin.study.fleet_mw import adequacy_of, fleet_mw
 from critwin.study.plans import PLAN, plan_from
-from critwin.study.settings import ADEQUACY_SETTINGS, FIELDS, PLAN_SETTINGS
+from critwin.study.settings import ADEQUACY_SETTINGS, PLAN_SETTINGS
 from critwin.study.study import Study
 from critwin.study.wording import sentences
-from critwin.system.adequacy import Adequacy
 from critwin.views.adequacy import adequacy_view
 
 __all__ = ["layout"]
@@ -68,7 +67,8 @@ def layout(data: Dataset) -> Component:
 )
 @_FLEET.from_result
 def draw_adequacy(study: Study, kept_plan: dict[str, Any] | None) -> tuple[Any, ...]:
-    view = adequacy_view(study, _adequacy(study, kept_plan))
+    plan = plan_from(study, kept_plan) if kept_plan else None
+    view = adequacy_view(study, adequacy_of(study, fleet_mw(study, plan)))
     return (
         view.text.answer,
         on_demand(view.text.detail, study),
@@ -80,7 +80,7 @@ def draw_adequacy(study: Study, kept_plan: dict[str, Any] | None) -> tuple[Any, 
         view.spell is None,
         view.text.spell,
         figure_of(view.spell),
-        {"link": study.settings.query(FIELDS), "plan": kept_plan},
+        link_to_save(study, plan),
     )
 
 
@@ -96,11 +96,8 @@ def show_the_fleets_controls(link: str, start: dict[str, Any]) -> list[bool]:
     State("adequacy-shown", "data"),
     prevent_initial_call=True,
 )
-def save_fleet_network(_: int, shown: dict[str, Any]) -> Any:
-    study = served().catalog.study(shown["link"])
-    network = fleet_network(_adequacy(study, shown["plan"]))
+def save_fleet_network(_: int, link: str | None) -> Any:
+    study = study_to_save(link)
+    plan = plan_to_save(study) if study.settings.fleet == "plan" else None
+    network = fleet_network(adequacy_of(study, fleet_mw(study, plan)))
     return dcc.send_bytes(network.content, f"{file_stem(study, 'fleet-pypsa', PLAN_SETTINGS)}.nc")
-
-
-def _adequacy(study: Study, kept_plan: dict[str, Any] | None) -> Adequacy:
-    return adequacy_of(study, fleet_mw(study, plan_from(study, kept_plan) if kept_plan else None))

@@ -10,7 +10,7 @@ from critwin.dashboard.controls.bound import segments
 from critwin.dashboard.controls.link import action_buttons, change_settings
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Planning
-from critwin.dashboard.served import served
+from critwin.dashboard.shown_plans import link_to_save, plan_to_save, study_to_save
 from critwin.dataset import Dataset
 from critwin.export.names import file_stem
 from critwin.export.networks import plan_network
@@ -106,7 +106,7 @@ def draw_plan(study: Study, kept: dict[str, Any]) -> tuple[Any, ...]:
         figure_of(view.years.chart),
         "" if view.worth_map else view.worth_detail,
         grid_of(view.candidates),
-        {"link": study.settings.query(("data", *PLAN_SETTINGS)), "plan": kept},
+        link_to_save(study, plan),
     )
 
 
@@ -124,9 +124,9 @@ def zoom(relayout: dict[str, Any]) -> None:
     State("plan-shown", "data"),
     prevent_initial_call=True,
 )
-def save_network(_: int, shown: dict[str, Any]) -> Any:
-    study = served().catalog.study(shown["link"])
-    network = plan_network(plan_from(study, shown["plan"]))
+def save_network(_: int, link: str | None) -> Any:
+    study = study_to_save(link)
+    network = plan_network(plan_to_save(study))
     return dcc.send_bytes(network.content, f"{file_stem(study, 'plan-pypsa', PLAN_SETTINGS)}.nc")
 
 
@@ -136,7 +136,7 @@ def save_network(_: int, shown: dict[str, Any]) -> Any:
     State("plan-shown", "data"),
     prevent_initial_call=True,
 )
-def save_dispatch(_: int, shown: dict[str, Any]) -> Any:
-    study = served().catalog.study(shown["link"])
-    text = frame_csv(plan_from(study, shown["plan"]).dispatch)
+def save_dispatch(_: int, link: str | None) -> Any:
+    study = study_to_save(link)
+    text = frame_csv(plan_to_save(study).dispatch)
     return dcc.send_string(text, f"{file_stem(study, 'plan-dispatch', PLAN_SETTINGS)}.csv")

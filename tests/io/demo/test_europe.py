@@ -112,7 +112,8 @@ def test_a_report_on_its_link_gives_credit(empty_home, cli, tmp_path):
     assert cli("report", "?data=europe&n=2", "--out", "report.html")[0] == 0
     text = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<body>")[2].partition("<script>")[0]
     assert all(name in text for name in ("hydesign", "ERA5", "Global Wind Atlas", "Copernicus", "?data=europe"))
-    assert "synthetic" not in text.lower()
+    assert "Demand: a synthetic profile" in text
+    assert "synthetic" not in text.lower().replace("a synthetic profile", "")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run there")
