@@ -6,14 +6,19 @@ INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/pyth
 # Idle BLAS threads spin on the other workers' cores, and without bytecode each server compiles the source anew.
 TEST_ENV := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 
-.PHONY: run test prepare-tests lint
+MARKED := not slow
+
+.PHONY: run test test-all prepare-tests lint
 
 run: .venv/.run
 	$(BIN)/critwin serve $(ARGS)
 
 # Three workers fill two cores, since browser tests often wait. tests/conftest.py orders the files.
 test: .venv/.test
-	$(TEST_ENV) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(TEST_ENV) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "$(MARKED)" $(ARGS)
+
+test-all: MARKED :=
+test-all: test
 
 # For .ci/run, on the core that lint leaves idle.
 prepare-tests: .venv/.test

@@ -42,6 +42,7 @@ def test_chunks_do_not_change_the_data(monkeypatch, tmp_path, chunks):
     )
 
 
+@pytest.mark.slow
 def test_a_cluster_with_less_memory_than_the_data_survives_a_killed_worker(cli, monkeypatch, tmp_path):
     array = lazy(87_672, 3000, (1000, 3000))
     assert array.nbytes > 2 * MEMORY_LIMIT

@@ -59,6 +59,7 @@ def test_a_large_file_goes_in_pieces_and_files_can_be_removed_or_discarded(visit
     assert not dashboard.page.locator("#draft").is_visible()
 
 
+@pytest.mark.slow
 def test_importing_straight_after_an_edit_takes_the_edit(visit, address, tmp_path):
     pd.DataFrame({"a": 0.25, "b": 0.75}, TIME).to_csv(tmp_path / "pair.csv")
     dashboard = visit(address, "?tab=data").upload(tmp_path / "pair.csv").settle().unfold("Sites and regions")

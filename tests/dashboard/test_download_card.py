@@ -71,6 +71,7 @@ def test_the_sample_is_one_click_and_is_estimated_without_a_request(visit, addre
     assert_is_the_mocks_wind(data, "2017-01-01", "2017-12-31")
 
 
+@pytest.mark.slow
 def test_countries_years_and_both_resources_outlast_another_tab(visit, address):
     pytest.importorskip("pvlib")
     dashboard = choose_place(visit(address, "?tab=data"), "Countries")
@@ -87,6 +88,7 @@ def test_countries_years_and_both_resources_outlast_another_tab(visit, address):
     assert (str(data.time[0].date()), set(data.sites["technology"])) == ("2018-01-01", {"wind", "solar"})
 
 
+@pytest.mark.slow
 def test_a_box_is_drawn_roughly_then_closely_and_mistakes_are_explained(visit, address):
     dashboard = choose_place(visit(address, "?tab=data"), "A box")
     mouse, north = dashboard.page.mouse, dashboard.page.locator("#download-north")
@@ -110,6 +112,7 @@ def test_a_box_is_drawn_roughly_then_closely_and_mistakes_are_explained(visit, a
     assert (set(data.sites["region"]), data.n_sites) == ({"<b>Fiji</b>"}, 15)
 
 
+@pytest.mark.slow
 def test_a_download_resumes_after_stop_a_closed_page_and_a_restart(visit, service, farms):
     released = threading.Event()
     service.faults = [None, held_until(released), None, held_until(released)]
@@ -141,6 +144,7 @@ def test_a_download_resumes_after_stop_a_closed_page_and_a_restart(visit, servic
         dashboard.close()
 
 
+@pytest.mark.slow
 def test_a_fault_is_shown_and_the_download_can_be_tried_again(visit, address, service):
     service.faults = [refusal(400, "Too much data")]
     dashboard = type_box(visit(address, "?tab=data"), "50.25", "0", "50", "0.25")

@@ -40,6 +40,7 @@ def expect_sites(dashboard, sites):
     )
 
 
+@pytest.mark.slow
 def test_roles_mend_a_refusal_and_the_command_repeats_the_import(visit, address, tmp_path, cli, monkeypatch):
     rows = [f"{time},{site},{p50},0.9" for time in TIME for site, p50 in (("<b>a", 0.1), ("b", 0.2))]
     (tmp_path / "my farms.csv").write_text("\n".join(["Yield study", "time,site,P 50,P 90", *rows]))
@@ -84,6 +85,7 @@ def test_another_header_line_and_time_column(visit, address, tmp_path):
     expect(dashboard.page.locator("#overview-stats")).to_contain_text("from 2021-01-13 05:00")
 
 
+@pytest.mark.slow
 def test_importing_straight_after_a_change_of_role_takes_the_change(visit, address, tmp_path):
     pd.DataFrame({"a": 0.25, "b": 0.5, "c": 0.75}, TIME.rename("time")).to_csv(tmp_path / "three.csv")
     dashboard = visit(address, "?tab=data").upload(tmp_path / "three.csv")

@@ -3,6 +3,8 @@
 import pytest
 from dashboard_driver import running
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def stations(shared):

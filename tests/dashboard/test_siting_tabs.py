@@ -82,6 +82,7 @@ def test_quotas_and_rules_are_honoured_or_named(visit, served):
     assert "cannot honour a minimum spacing" in dashboard.choose("Method", "The paper’s").text("choice-error")
 
 
+@pytest.mark.slow
 def test_quotas_take_regions_with_any_name(visit, tmp_path):
     region = 'St. <b>"Île"'
     random_table(0, 100, 4).to_csv(tmp_path / "data.csv")

@@ -15,7 +15,7 @@ def run(*arguments):
     subprocess.run([sys.executable, "-m", "uv", *map(str, arguments)], check=True, capture_output=True)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_an_installed_copy_has_its_styles_maps_and_demo(visit, tmp_path, source):
     if source == "git" and not (ROOT / ".git").exists():
         pytest.skip("not a git checkout")

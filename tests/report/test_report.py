@@ -57,6 +57,7 @@ def test_html_from_a_link_works_offline_and_without_chrome(cli, files, tmp_path,
     assert (reader.page.locator("img").count(), reader.faults) == (0, [])
 
 
+@pytest.mark.slow
 def test_two_exports_at_once_each_get_their_own_figures_and_tables(files):
     with ThreadPoolExecutor(3) as pool:
         cases = [

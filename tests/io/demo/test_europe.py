@@ -117,6 +117,7 @@ def test_a_report_on_its_link_gives_credit(empty_home, cli, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run there")
+@pytest.mark.slow
 def test_gunicorn_serves_it_from_the_environment(visit):
     with gunicorn({"CRITWIN_DATA": "europe"}) as (address, _):
         dashboard = visit(address)
