@@ -172,7 +172,8 @@ class Planning(ResultBar):
 
     def _result(self, study: Study) -> Any:
         with suppress(HeavyWorkError), light_only():  # A small plan need not queue for a slot.
-            if known := self.work.recall(study) if self.chooses_sites else self.work.computed(study):
+            known = self.work.recall(study) if self.chooses_sites else self.work.computed(study)
+            if known:
                 return known
         key = study.settings.query(self.work.reads)
         return self._value(key, lambda publish: self.work.computed(study, publish), self.work.name)

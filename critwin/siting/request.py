@@ -1,13 +1,12 @@
 """What a planner asks of a choice of sites, in their own terms. Imports nothing heavy."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.support.values import as_count
+from critwin.support.values import RELATIONS, as_count, split_relation
 
 __all__ = ["DEFAULT_SECONDS", "METHODS", "Effort", "Quota", "Request", "as_quotas"]
 
@@ -20,7 +19,6 @@ METHODS = {
 }
 DEFAULT_SECONDS = {"auto": 2, "search": 5, "exact": 60}
 """The methods that have a time limit."""
-_RELATIONS = {"=": "=", "==": "=", ">=": ">=", "≥": ">=", "<=": "<=", "≤": "<="}
 
 
 @dataclass(frozen=True)
@@ -34,13 +32,12 @@ class Quota:
     @classmethod
     def of(cls, text: str) -> "Quota":
         """From a text such as "France=3" or "France>=3"."""
-        parts = re.fullmatch(r"(.+?)([<>=]?=|[≤≥])([^<>=≤≥]*)", text, re.DOTALL)
-        if not parts:
+        if (parts := split_relation(text)) is None:
             raise InputError(
                 f"The quota {text!r} is not understood. Write one such as France=3, France>=3 or France<=3."
             )
-        region = parts[1].strip()
-        return cls(region, _RELATIONS[parts[2]], as_count(parts[3], f"The quota for {region}"))
+        region, relation, count = parts
+        return cls(region, relation, as_count(count, f"The quota for {region}"))
 
     def __str__(self) -> str:
         return f"{self.region}{self.relation}{self.count}"
@@ -50,7 +47,7 @@ def as_quotas(quotas: Mapping[str, Any] | Iterable[str] | None) -> tuple[Quota, 
     """From {"France": 3, "Greenland": ">=2"} or ["France=3", "Greenland>=2"]."""
     if isinstance(quotas, Mapping):
         quotas = [
-            f"{region}{'' if str(count).startswith(tuple(_RELATIONS)) else '='}{count}"
+            f"{region}{'' if str(count).startswith(tuple(RELATIONS)) else '='}{count}"
             for region, count in quotas.items()
         ]
     return tuple(Quota.of(text) for text in ([quotas] if isinstance(quotas, str) else quotas or ()))

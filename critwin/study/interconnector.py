@@ -14,7 +14,6 @@ from critwin.study.plans import as_part
 from critwin.study.settings import INTERCONNECTOR_SETTINGS
 from critwin.study.study import Study
 from critwin.system.amounts import power_text
-from critwin.system.assumptions import Assumptions
 from critwin.system.least_cost import least_cost
 from critwin.system.problem import PlanProblem
 
@@ -51,7 +50,7 @@ def interconnector_of(study: Study, report: OnStep = unreported) -> Interconnect
     if len(np.intersect1d(near, far)):
         raise InputError(f"{home} and {away} share sites. Choose two regions that lie apart.")
     request = replace(settings.plan_request, region=f"{home} and {away}")
-    both = PlanProblem.of(data, study.demand, request, Assumptions.of(settings.assume), np.union1d(near, far))
+    both = PlanProblem.of(data, study.demand, request, study.assumptions, np.union1d(near, far))
     is_far = np.isin(both.record.sites, far)
     if not (can_grow := is_far & (both.room > 0)).any():
         raise InputError(f"Nothing more can be built in {away}, so a line has nothing to carry. Relax its limits.")

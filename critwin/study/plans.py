@@ -6,7 +6,6 @@ from typing import Any
 from critwin.study.kept_work import KeptWork, OnStep, unreported
 from critwin.study.settings import PLAN_SETTINGS
 from critwin.study.study import Study
-from critwin.system.assumptions import Assumptions
 from critwin.system.least_cost import OnRound, least_cost, share_done
 from critwin.system.plan import Plan, Solution
 from critwin.system.problem import PlanProblem
@@ -18,7 +17,7 @@ _WORTH_SHOWING = 0.1  # The gap of a plan so far.
 
 
 def plan_problem(study: Study) -> PlanProblem:
-    return PlanProblem.of(study.data, study.demand, study.settings.plan_request, Assumptions.of(study.settings.assume))
+    return PlanProblem.of(study.data, study.demand, study.settings.plan_request, study.assumptions)
 
 
 def plan_of(study: Study, report: OnStep = unreported) -> Plan:

@@ -26,7 +26,7 @@ from critwin.study.groups import Group
 from critwin.study.periods import MONTHS, as_month, as_months, as_years, months_text, spans, years_text
 from critwin.study.time_span import TimeSpan, as_moment
 from critwin.support.options import Option, Parse, number, option, options_of, switch, whole_number
-from critwin.support.values import as_hours, as_megawatt_hours, as_megawatts, plain
+from critwin.support.values import as_flat_demand, as_hours, as_megawatt_hours, as_megawatts, plain
 from critwin.system.assumptions import Assumption
 from critwin.system.request import EXISTING_MW, PlanRequest, RegionLimit, as_budget, budget_text
 
@@ -94,12 +94,6 @@ def _alphas(text: str) -> tuple[Fraction, ...]:
 
 def _power(name: str) -> Parse:
     return lambda text: as_megawatts(text, name)
-
-
-def _flat_demand(text: str) -> float:
-    if mw := as_megawatts(text, "A flat demand"):
-        return mw
-    raise InputError("A flat demand must be more than 0 MW.")
 
 
 def _only_years(years: frozenset[int]) -> str:
@@ -198,7 +192,7 @@ class Settings:
     train: frozenset[int] | None = option(None, as_years, "YEARS", "years to choose on (default: the first half)")
     alphas: tuple[Fraction, ...] = option(paper.ALPHAS, _alphas, "SHARES", "thresholds α to compare, with commas")
 
-    demand: float | None = option(None, _flat_demand, write=plain)
+    demand: float | None = option(None, as_flat_demand, write=plain)
     """A flat demand in MW, in place of the data set's. As a flag or a keyword, `demand` may also name a file."""
     max_mw: float | None = option(
         None, _power("The most per site"), "POWER", "the most at a site without max_mw in the site table", write=plain

@@ -24,6 +24,7 @@ from critwin.study.demand_threshold import DemandThreshold
 from critwin.study.selection import listed_alphas, narrowed
 from critwin.study.settings import Settings
 from critwin.support.workload import HeavyWorkError
+from critwin.system.assumptions import Assumptions
 from critwin.system.request import EXISTING_MW
 from critwin.system.site_numbers import column_named
 
@@ -57,6 +58,10 @@ class Study:
         if self.whole.demand is None:
             raise InputError(NO_DEMAND)
         return self.whole.demand
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        return Assumptions.of(self.settings.assume)
 
     @property
     def followed_demand(self) -> Demand | None:

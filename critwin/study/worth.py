@@ -17,7 +17,6 @@ from critwin.study.kept_work import KeptWork, OnStep, unreported
 from critwin.study.plans import as_part
 from critwin.study.settings import WORTH_SETTINGS
 from critwin.study.study import Study
-from critwin.system.assumptions import Assumptions
 from critwin.system.least_cost import OnRound, least_cost
 from critwin.system.least_store import least_store
 from critwin.system.potential import potential_of
@@ -72,9 +71,8 @@ class Worth:
 
 def worth_of(study: Study, report: OnStep = unreported) -> Worth:
     training, testing = _split(study)
-    assumptions = Assumptions.of(study.settings.assume)
     seen, unseen = (
-        PlanProblem.from_nothing(each.data, study.demand, training.candidates, assumptions)
+        PlanProblem.from_nothing(each.data, study.demand, training.candidates, study.assumptions)
         for each in (training, testing)
     )
     (pair,) = choice_series.computed(

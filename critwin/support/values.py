@@ -11,7 +11,9 @@ from typing import Any
 from critwin.errors import InputError
 
 __all__ = [
+    "RELATIONS",
     "as_count",
+    "as_flat_demand",
     "as_hours",
     "as_list",
     "as_megawatt_hours",
@@ -22,7 +24,11 @@ __all__ = [
     "listing",
     "percent",
     "plain",
+    "split_relation",
 ]
+
+RELATIONS = {"=": "=", "==": "=", ">=": ">=", "≥": ">=", "<=": "<=", "≤": "<="}
+"""As users write them, and as they are kept."""
 
 # Recovers 11/20 from the float 0.55, and 5/6 from the float nearest to it.
 _LARGEST_DENOMINATOR = 10**9
@@ -76,6 +82,13 @@ def as_megawatts(value: Any, name: str) -> float:
     return _in_mega(value, name, "W", "a power of 0 or more, such as 500MW or 50GW")
 
 
+def as_flat_demand(value: Any) -> float:
+    """In MW."""
+    if mw := as_megawatts(value, "A flat demand"):
+        return mw
+    raise InputError("A flat demand must be more than 0 MW.")
+
+
 def as_megawatt_hours(value: Any, name: str) -> float:
     """As `as_megawatts`, for an energy such as "120GWh"."""
     return _in_mega(value, name, "Wh", "an energy of 0 or more, such as 800MWh or 120GWh")
@@ -95,6 +108,12 @@ def as_list(values: Any) -> list[Any]:
         return values.split(",")
     values = values.values if hasattr(values, "dims") else values  # xarray's elements do not print as numbers.
     return list(values) if isinstance(values, Iterable) and getattr(values, "ndim", None) != 0 else [values]
+
+
+def split_relation(text: str) -> tuple[str, str, str] | None:
+    """A text such as "France ≥ 3" as its name, its relation and the rest; None if it has no such parts."""
+    parts = re.fullmatch(r"(.+?)([<>=]?=|[≤≥])([^<>=≤≥]*)", text, re.DOTALL)
+    return (parts[1].strip(), RELATIONS[parts[2]], parts[3]) if parts else None
 
 
 def plain(number: float | Fraction) -> str:

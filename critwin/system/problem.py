@@ -67,10 +67,11 @@ class PlanProblem:
         sites = offered[kept]
         record, existing = Record.of(data, demand, sites), built[sites]
         potential = potential_of(data, request.max_mw, request.density)
-        _check_what_is_built(record, existing, request)
+        listed = site_numbers(data, "max_mw", may_be_inf=True)[sites]
+        _check_what_is_built(record, existing, listed, request)
         room = np.where(is_ruled_out[kept], 0, np.maximum(potential.mw[sites] - existing, 0))
         costs = site_costs(data, sites, room > 0, assumptions)
-        notes = [record.note, potential.note, *costs.notes, _columns_note(data), _own_limits_note(record, request)]
+        notes = [record.note, potential.note, *costs.notes, _columns_note(data), _own_limits_note(listed, request)]
         if elsewhere := int((np.delete(built, sites) > 0).sum()):
             notes.append(f"What is built at {counted(elsewhere, 'site')} outside {request.region} is not counted.")
         rules = rules_of(record, existing, request)
@@ -148,16 +149,16 @@ def _columns_note(data: Dataset) -> str:
     return ""
 
 
-def _own_limits_note(record: Record, request: PlanRequest) -> str:
-    listed = site_numbers(record.data, "max_mw", may_be_inf=True)[record.sites]
+def _own_limits_note(listed: NDArray[np.float64], request: PlanRequest) -> str:
     if request.max_mw is not None and (higher := int((listed > request.max_mw).sum())):
         return f"The site table’s max_mw comes before the most per site, and is higher at {counted(higher, 'site')}."
     return ""
 
 
-def _check_what_is_built(record: Record, existing: NDArray[np.float64], request: PlanRequest) -> None:
-    """A grid's density is only assumed, so a cell that holds more is simply full."""
-    listed = site_numbers(record.data, "max_mw", may_be_inf=True)[record.sites]
+def _check_what_is_built(
+    record: Record, existing: NDArray[np.float64], listed: NDArray[np.float64], request: PlanRequest
+) -> None:
+    """`listed` is the site table's max_mw. A grid's density is only assumed, so a cell that holds more is just full."""
     stated = np.where(np.isnan(listed), np.inf if request.max_mw is None else request.max_mw, listed)
     if (over := existing > stated).any():
         limit = "the most per site (--max-mw)" if np.isnan(listed[over]).all() else "max_mw"

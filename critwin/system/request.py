@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.support.values import as_megawatts, plain
+from critwin.support.values import as_megawatts, plain, split_relation
 
 __all__ = ["EXISTING_MW", "PlanRequest", "RegionLimit", "as_budget", "budget_text"]
 
 EXISTING_MW = "existing_mw"
 """The site table's column of what is built."""
 
-_RELATIONS = {"=": "=", "==": "=", ">=": ">=", "≥": ">=", "<=": "<=", "≤": "<="}
 _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9, "billion": 1e9}
 
 
@@ -27,11 +26,10 @@ class RegionLimit:
     @classmethod
     def of(cls, text: str) -> "RegionLimit":
         """From a text such as "France<=40GW"."""
-        parts = re.fullmatch(r"(.+?)([<>=]?=|[≤≥])([^<>=≤≥]*)", text, re.DOTALL)
-        if not parts:
+        if (parts := split_relation(text)) is None:
             raise InputError(f"The limit {text[:60]!r} is not understood. Write one such as France<=40GW.")
-        region = parts[1].strip()
-        return cls(region, _RELATIONS[parts[2]], as_megawatts(parts[3], f"The limit for {region}"))
+        region, relation, mw = parts
+        return cls(region, relation, as_megawatts(mw, f"The limit for {region}"))
 
     def __str__(self) -> str:
         return f"{self.region}{self.relation}{plain(self.mw)}MW"

@@ -13,7 +13,7 @@ from critwin.study.wording import day_text, hours_text, sentences, share_text, s
 from critwin.support.values import counted, percent, plain
 from critwin.system.adequacy import Adequacy
 from critwin.system.amounts import energy_text, power_text
-from critwin.system.assumptions import LOSS, Assumptions
+from critwin.system.assumptions import LOSS
 from critwin.system.least_store import LeastStore
 from critwin.system.site_numbers import column_named
 from critwin.views.assumptions import demand_caption, demand_sentence
@@ -43,7 +43,7 @@ class AdequacyView:
 
 def adequacy_text(study: Study, fleet: Adequacy) -> AdequacyText:
     notes = [fleet.record.note]
-    if column_named(study.data, LOSS) is not None or Assumptions.of(study.settings.assume).table(LOSS):
+    if column_named(study.data, LOSS) is not None or study.assumptions.table(LOSS):
         notes.append("Connections’ losses count in a plan, but not here.")
     if study.settings.plan_region != ALL:
         notes.append("The fleet of one region is set against the whole demand.")

@@ -10,7 +10,7 @@ from critwin.study.study import Study
 from critwin.study.wording import settings_text
 from critwin.support.values import listing, plain
 from critwin.system.amounts import money_text, power_text
-from critwin.system.assumptions import CONNECTION, LOSS, SITE_COST, Assumptions
+from critwin.system.assumptions import CONNECTION, LOSS, SITE_COST
 from critwin.system.problem import PlanProblem
 from critwin.views.parts import Caption
 
@@ -42,11 +42,11 @@ _NAMES = {
 
 
 def money_of(study: Study, amount: float) -> str:
-    return money_text(amount, Assumptions.of(study.settings.assume).currency)
+    return money_text(amount, study.assumptions.currency)
 
 
 def in_currency(study: Study, label: str) -> str:
-    return ", ".join(filter(None, [label, Assumptions.of(study.settings.assume).currency]))
+    return ", ".join(filter(None, [label, study.assumptions.currency]))
 
 
 def at_costs(sentence: str, illustrative: Sequence[str]) -> str:
@@ -58,7 +58,7 @@ def illustrative_sentence(study: Study, keys: Sequence[str]) -> str:
     """Empty once the user has set every assumption in use."""
     if not keys:
         return ""
-    if not Assumptions.of(study.settings.assume).own:
+    if not study.assumptions.own:
         return "The costs are illustrative until you set your own."
     parts = {"store": "the store", "backup": "the backup", "lost_load_cost": "lost load"}
     named = (parts.get(table) or f"{name} sites" for table, _, name in (key.partition(".") for key in keys))

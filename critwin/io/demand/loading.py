@@ -27,7 +27,7 @@ from critwin.io.source import moment
 from critwin.io.tables.opening import is_table, typed_table
 from critwin.io.tables.sources import open_table
 from critwin.support.progress import Progress
-from critwin.support.values import as_megawatts, counted, listing
+from critwin.support.values import as_flat_demand, counted, listing
 
 __all__ = ["GivenDemand", "with_joined_demand"]
 
@@ -49,10 +49,8 @@ class GivenDemand:
             _refuse(options.table_flags())
             self._content = given
         elif _is_flat(given):
-            self._content = as_megawatts(given, "A flat demand")
+            self._content = as_flat_demand(given)
             _refuse(options.table_flags())
-            if not self._content:
-                raise InputError("A flat demand must be more than 0 MW.")
         else:
             with speaking_of_demand():
                 self._content = _tables(given, options.table, progress)
