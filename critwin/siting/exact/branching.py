@@ -1,274 +1,145 @@
-"""Branch and bound: a depth-first walk over sets of sites, on their bit masks.
+"""Branch and bound over families of sets, the lowest bound first, so that the proof's bound rises all the time.
 
-A node has chosen some sites and lists the options for the next. Each branch takes one option and keeps only the later
-ones, so every set is met once. `short[t]` holds the windows that still want more than t producing sites.
+Every allowed set that beats the run's best is in a family that waits in the frontier or is being split. Only the run
+says what the best count is: a kernel can point to a set, but cannot lower that count.
 """
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections import defaultdict, deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
-from critwin.compute.bits import Bits, pack, popcount
-from critwin.siting.exact.bound import Relaxation
+from critwin.siting.exact.families import MOST_BRANCHES, PART
 from critwin.siting.exact.remainder import Remainder
-from critwin.siting.rules import RuleArrays, clash
+from critwin.siting.exact.splitting import Ground, counter_for, split_families
+from critwin.siting.exact.tree import tree_of
+from critwin.siting.rules import Choice, RuleArrays
 from critwin.siting.run import Run
 from critwin.support.threads import core_count
 
 __all__ = ["Branching", "compile_branching", "fits_in_memory"]
 
-Integers = NDArray[np.int64]
-
-# An option is one integer, its loss above its site, so that options sort by loss and then by site.
-_SITE_BITS = 24
-_SITE = 2**_SITE_BITS - 1
-_HARD_ONLY_FROM = 3  # With this many sites left to choose, the bound on all windows is too weak to repay its cost.
-# The number of options, the next to try, the windows lost for good, and the windows that the losses are counted on.
-_COUNT, _NEXT, _LOST, _AT_STAKE = range(4)
-
-_MOST_BYTES = 64 * 2**20
+_SAMPLED_WINDOWS = 2048  # For the tree. More do not make a better one.
+_BATCH_WORDS, _MOST_IN_BATCH = 2 * 10**7, 256
+_MOST_LEFT, _TREE_BYTES = 100, 10**9  # One split takes time and memory as the square of the sites left.
+_FRONTIER_BYTES, _BYTES_PER_OBJECT = 128 * 2**20, 50
 
 
-class _Tree(NamedTuple):
-    """What all threads share."""
+class _Outcome(NamedTuple):
+    """Of splitting some families."""
 
-    critical: Bits
-    """Site by window, the hard windows first."""
-    hard_words: int
-    rules: RuleArrays
-    cutoff: Integers
-    """One number, which the caller may lower at any time: only sets that lose fewer windows are of interest."""
+    children: list[bytes]
+    bounds: list[int]
+    better: list[Choice]
+    """Sets that may beat the run's best, by position among the remainder's sites."""
 
 
-class _Path(NamedTuple):
-    """One thread's place in the tree. The first four are by depth."""
+class _Frontier:
+    """The families that wait to be split, packed, by their bounds."""
 
-    short: Bits
-    options: Integers
-    chosen: Integers
-    marks: Integers
-    """By `_COUNT` and the names beside it."""
-    taken: Integers
-    """By group."""
-    scratch: Bits
-    found: Integers
-    """The best set that this thread has met."""
+    def __init__(self, root: bytes) -> None:
+        self._waiting: defaultdict[int, list[bytes]] = defaultdict(list, {0: [root]})
+        self._room = _FRONTIER_BYTES // (len(root) + _BYTES_PER_OBJECT)
+        self.size = 1
 
-    @classmethod
-    def at_root(cls, tree: _Tree, short: Bits, left: int) -> "_Path":
-        path = cls(
-            np.zeros((left, len(short) + 1, short.shape[1]), np.uint64),
-            np.zeros((left, len(tree.critical)), np.int64),
-            np.zeros(left, np.int64),
-            np.zeros((left, 4), np.int64),
-            np.zeros(len(tree.rules.least), np.int64),
-            np.zeros(short.shape[1], np.uint64),
-            np.zeros(left, np.int64),
+    def add(self, families: list[bytes], bounds: list[int]) -> None:
+        for family, bound in zip(families, bounds, strict=True):
+            self._waiting[bound].append(family)
+        self.size += len(families)
+
+    def least_bound(self, cutoff: int) -> int:
+        return min(self._waiting, default=cutoff)
+
+    def take(self, count: int, cutoff: int) -> tuple[list[bytes], list[int]]:
+        """The lowest; or, when memory is full, the highest, which are soonest done with. Drops those at `cutoff`."""
+        families: list[bytes] = []
+        bounds: list[int] = []
+        for bound in sorted(self._waiting, reverse=self.size > self._room):
+            waiting = self._waiting[bound]
+            while waiting and len(families) < count:
+                family = waiting.pop()
+                self.size -= 1
+                if bound < cutoff:
+                    families.append(family)
+                    bounds.append(bound)
+            if waiting:
+                break
+            del self._waiting[bound]
+        return families, bounds
+
+
+class _Splitter:
+    """Splits packed families, on any thread."""
+
+    def __init__(self, ground: Ground, left: int) -> None:
+        self._ground, self._parts = ground, left + 1
+        words = self._parts * MOST_BRANCHES * ground.counter.shape[1]
+        self.batch_size = int(np.clip(_BATCH_WORDS // words, 1, _MOST_IN_BATCH))
+
+    def root(self) -> bytes:
+        """The family of all sets."""
+        family = np.zeros(self._parts, PART)
+        family[0] = self._parts - 1, 1, len(self._ground.tree.size) - 1
+        return family.tobytes()
+
+    def split(self, families: list[bytes], bounds: list[int], cutoff: int) -> _Outcome:
+        parents = np.frombuffer(bytearray().join(families), PART).reshape(-1, self._parts)
+        children = np.empty((*parents.shape, self._parts), PART)
+        own, better = np.full(parents.shape, cutoff), np.zeros(len(parents), bool)
+        split_families(self._ground, parents, cutoff, children, own, better)
+        kept = own < cutoff
+        return _Outcome(
+            children.view(f"V{self._parts * PART.itemsize}")[kept].ravel().tolist(),
+            np.maximum(own, np.c_[bounds])[kept].tolist(),
+            [parts["branches"][parts["takes"] > 0, 0] for parts in parents[better]],
         )
-        path.short[0, :-1], path.options[0] = short, np.arange(len(tree.critical))
-        path.marks[0, _COUNT] = len(tree.critical)
-        return path
 
 
-@njit(nogil=True, cache=True)
-def _walk(tree: _Tree, path: _Path, thread: int, threads: int) -> None:
-    """Search this thread's share of the tree. Threads split it by the first two sites chosen."""
-    options, chosen, marks, taken = path.options, path.chosen, path.marks, path.taken
-    size, best, arrived = len(chosen), tree.cutoff[0], True
-    depth = int(np.int64(0))  # A literal 0 would have each kernel below compiled twice.
-    while depth >= 0:
-        best, left = min(best, tree.cutoff[0]), size - depth
-        if arrived:
-            _keep_allowed(tree.rules, path, depth)
-            _keep_promising(tree, path, depth, best)
-            arrived = False
-        first = marks[depth, _NEXT]
-        bound = best
-        if first + left <= marks[depth, _COUNT]:
-            # The next options have the least losses, and at best no two of them rescue the same window.
-            unrescued = -(left - 1) * marks[depth, _AT_STAKE]
-            for place in range(first, first + left):
-                unrescued += options[depth, place] >> _SITE_BITS
-            bound = marks[depth, _LOST] + max(unrescued, 0)
-        if bound >= best:
-            depth -= 1
-            if depth >= 0:
-                taken[tree.rules.group[chosen[depth]]] -= 1
-            continue
-        marks[depth, _NEXT] += 1
-        chosen[depth] = options[depth, first] & _SITE
-        if left == 1:
-            best = bound
-            for place in range(size):
-                path.found[place] = chosen[place]
-        elif depth != 1 or (chosen[0] + chosen[1]) % threads == thread:
-            taken[tree.rules.group[chosen[depth]]] += 1
-            _descend(tree.critical, path, depth)
-            depth, arrived = depth + 1, True
-
-
-@njit(nogil=True, cache=True)
-def _descend(critical: Bits, path: _Path, depth: int) -> None:
-    """Set up the child of the site just chosen."""
-    short, options, marks = path.short, path.options, path.marks
-    row = critical[path.chosen[depth]]
-    for level in range(min(short.shape[1] - 1, len(path.chosen) - depth)):
-        shorter, same, child = short[depth, level + 1], short[depth, level], short[depth + 1, level]
-        for word in range(len(row)):
-            child[word] = shorter[word] | (same[word] & row[word])
-    first = marks[depth, _NEXT]
-    marks[depth + 1, _COUNT], marks[depth + 1, _NEXT] = marks[depth, _COUNT] - first, 0
-    for place in range(marks[depth + 1, _COUNT]):
-        options[depth + 1, place] = options[depth, first + place]
-
-
-@njit(nogil=True, cache=True)
-def _keep_allowed(rules: RuleArrays, path: _Path, depth: int) -> None:
-    """Drop the options that a quota, the spacing or the floor rules out."""
-    options, yields, points = path.options[depth], rules.yields, rules.points
-    left, count = len(path.chosen) - depth, path.marks[depth, _COUNT]
-    owed, total, richest = 0, 0.0, 0.0
-    for group in range(len(path.taken)):
-        owed += max(rules.least[group] - path.taken[group], 0)
-    for place in range(depth):
-        total += yields[path.chosen[place]]
-    for place in range(count):
-        richest = max(richest, yields[options[place] & _SITE])
-    least_yield = rules.least_total - total - (left - 1) * richest
-    quota, kept = rules.least if owed == left else rules.most, 0
-    for place in range(count):
-        site = options[place] & _SITE
-        allowed = path.taken[rules.group[site]] < quota[rules.group[site]] and yields[site] >= least_yield
-        if allowed and depth and rules.too_close:
-            allowed = not clash(points, rules.too_close, site, path.chosen[depth - 1])
-        if allowed:
-            options[kept] = site
-            kept += 1
-    path.marks[depth, _COUNT] = kept
-
-
-@njit(nogil=True, cache=True)
-def _keep_promising(tree: _Tree, path: _Path, depth: int, best: int) -> None:
-    """Drop the options that cannot lead to fewer than `best` lost windows, and sort the others by loss."""
-    short, options, marks = path.short[depth], path.options[depth], path.marks[depth]
-    left, levels, words = len(path.chosen) - depth, len(short) - 1, short.shape[1]
-    lost = 0
-    if left < levels:
-        for word in range(words):
-            lost += popcount(short[left, word])
-    marks[_LOST] = lost
-    # Each test is on the windows that want exactly `wanted` more sites, among the first `end` words.
-    for test in range(3):
-        wanted, end, sharing = 1, words, left
-        if test == 0:  # Windows that want all the sites left are lost with any one that is critical.
-            wanted, sharing, applies = left, 1, 1 < left <= levels
-        elif test == 1:
-            end, applies = tree.hard_words, tree.hard_words > 0
-        else:
-            applies = left < _HARD_ONLY_FROM or tree.hard_words == 0
-        if applies and marks[_COUNT] >= left:
-            at_stake, stake = 0, path.scratch
-            for word in range(end):
-                stake[word] = short[wanted - 1, word] & ~short[wanted, word]
-                at_stake += popcount(stake[word])
-            marks[_AT_STAKE] = at_stake
-            spare = best - lost + (sharing - 1) * at_stake
-            marks[_COUNT] = _sift(tree.critical, stake[:end], options[: marks[_COUNT]], sharing, spare)
-
-
-@njit(nogil=True, cache=True)
-def _sift(critical: Bits, stake: Bits, options: Integers, sharing: int, spare: int) -> int:
-    """Move to the front, sorted, the options that are among some `sharing` whose losses sum to under `spare`."""
-    least_loss = 64 * len(stake)
-    for place in range(len(options)):
-        site, loss = options[place] & _SITE, 0
-        for word in range(len(stake)):
-            loss += popcount(critical[site, word] & stake[word])
-        options[place], least_loss = loss << _SITE_BITS | site, min(least_loss, loss)
-    kept = 0
-    for place in range(len(options)):  # A rough test first, which leaves less to sort.
-        if (options[place] >> _SITE_BITS) + (sharing - 1) * least_loss < spare:
-            options[kept] = options[place]
-            kept += 1
-    gap = kept
-    while gap > 1:  # Shell sort: numba's own sort takes seconds to compile.
-        gap = gap // 3 + 1
-        for place in range(gap, kept):
-            option, hole = options[place], place
-            while hole >= gap and options[hole - gap] > option:
-                options[hole] = options[hole - gap]
-                hole -= gap
-            options[hole] = option
-    for place in range(min(sharing - 1, kept)):
-        spare -= options[place] >> _SITE_BITS
-    while kept and options[kept - 1] >> _SITE_BITS >= spare:
-        kept -= 1
-    return kept
+def _ground_of(run: Run, remainder: Remainder) -> Ground:
+    every = -(-len(remainder.windows) // _SAMPLED_WINDOWS)
+    samples = remainder.packed(run, remainder.windows[::every])
+    tree = tree_of(remainder.packed(run, remainder.windows), samples, remainder.rules)
+    return Ground(tree, counter_for(remainder.tolerated, remainder.left), remainder.rules)
 
 
 def fits_in_memory(remainder: Remainder) -> bool:
-    sites, words = len(remainder.sites), len(remainder.windows) // 64 + 1
-    path = remainder.left * ((int(remainder.wanted.max()) + 1) * words + sites)
-    return 8 * max(sites * words, path) <= _MOST_BYTES
+    """The tree has a mask for each site and each fork, and is built from a copy of the former."""
+    return remainder.left <= _MOST_LEFT and 3 * len(remainder.sites) * len(remainder.windows) / 8 <= _TREE_BYTES
 
 
 class Branching:
-    """Searches on all cores from when it is made until it is closed, while the calling thread keeps the clock."""
+    """Splits families on all cores, for as long as it is polled."""
 
-    def __init__(self, run: Run, relaxation: Relaxation) -> None:
-        self._run, self._remainder = run, relaxation.remainder
-        remainder = relaxation.remainder
-        order, hard_words = _hard_first(relaxation)
-        cutoff = np.array([run.critical_windows - remainder.lost], np.int64)
-        self._tree = _Tree(remainder.packed(run, order), hard_words, remainder.rules, cutoff)
-        wanted = remainder.wanted[order]
-        short = np.array([pack(wanted > level) for level in range(wanted.max())])
-        first = _Path.at_root(self._tree, short, remainder.left)
-        threads = max(1, min(core_count(), 4 * _MOST_BYTES // (first.short.nbytes + first.options.nbytes)))
-        self._paths = [first, *(_Path.at_root(self._tree, short, remainder.left) for _ in range(threads - 1))]
-        self._pool = ThreadPoolExecutor(threads)
-        self._walks = [
-            self._pool.submit(_walk, self._tree, path, thread, threads) for thread, path in enumerate(self._paths)
-        ]
+    def __init__(self, run: Run, remainder: Remainder) -> None:
+        self._run, self._remainder = run, remainder
+        self._splitter = _Splitter(_ground_of(run, remainder), remainder.left)
+        self._frontier, self._threads = _Frontier(self._splitter.root()), core_count()
+        self._under_way: deque[tuple[int, Future[_Outcome]]] = deque()
+        """Batches, oldest first, each with its lowest bound."""
+        self._pool = ThreadPoolExecutor(self._threads)
 
-    def poll(self, seconds: float) -> bool:
-        """Wait for at most `seconds`, and hand the run what was found. Whether the search goes on."""
-        done, going = wait(self._walks, seconds)
-        for finished in done:
-            finished.result()  # A thread that failed has proven nothing.
-        self._collect()
-        if not going:
-            self._run.prove(self._run.critical_windows)
-        return bool(going)
+    def poll(self) -> None:
+        """Keep the threads supplied, and hand the run what the oldest batch has found and proven."""
+        run, remainder, frontier = self._run, self._remainder, self._frontier
+        cutoff = run.critical_windows - remainder.lost
+        while frontier.size and len(self._under_way) < 2 * self._threads:
+            families, bounds = frontier.take(min(self._splitter.batch_size, 1 + frontier.size // self._threads), cutoff)
+            if families:
+                self._under_way.append((min(bounds), self._pool.submit(self._splitter.split, families, bounds, cutoff)))
+        if self._under_way:
+            outcome = self._under_way.popleft()[1].result()
+            frontier.add(outcome.children, outcome.bounds)
+            for chosen in outcome.better:
+                run.offer(remainder.completed(remainder.sites[chosen]))
+        least_open = min([frontier.least_bound(cutoff), *(least for least, _ in self._under_way)])
+        run.prove(min(remainder.lost + least_open, run.critical_windows))
 
     def close(self) -> None:
-        self._tree.cutoff[0] = 0  # No set loses fewer, so every thread backs out at once.
-        self._pool.shutdown()
-
-    def _collect(self) -> None:
-        for path in self._paths:
-            # A set that is read while being written does no harm: the run checks and scores what it is offered.
-            self._run.offer(self._remainder.completed(self._remainder.sites[path.found]))
-        self._tree.cutoff[0] = self._run.critical_windows - self._remainder.lost
-
-
-def _hard_first(relaxation: Relaxation) -> tuple[NDArray[np.intp], int]:
-    """An order of the windows, and how many words at its start hold the hard ones.
-
-    Each window is hard as often as its Lagrangian weight says. Counting hard windows alone then gives nearly the
-    Lagrangian bound, at every node and for a fraction of the work. That holds where one producing site is enough.
-    """
-    remainder = relaxation.remainder
-    if remainder.wanted.max() > 1:
-        return np.arange(len(remainder.windows)), 0
-    hard = np.diff(np.cumsum(relaxation.hardness, dtype=float).round(), prepend=0) > 0
-    return np.lexsort((-remainder.critical_sites, ~hard)), -(-int(hard.sum()) // 64)
+        self._pool.shutdown(cancel_futures=True)
 
 
 def compile_branching() -> None:
-    bits, zero = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64)
-    tree = _Tree(bits, 0, RuleArrays(zero, zero, zero, np.zeros(1), 0.0, np.zeros((1, 3)), 0.0), zero)
-    _walk(tree, _Path.at_root(tree, bits, 1), 0, 1)
+    masks, zeros = np.zeros((2, 1), np.uint64), np.zeros(2, np.intp)
+    rules = RuleArrays(zeros, zeros, zeros, np.zeros(2), 0.0, np.zeros((2, 3)), 0.0)
+    _Splitter(Ground(tree_of(masks, masks, rules), masks, rules), 1).split([], [], 0)

@@ -89,7 +89,7 @@ def _model(run: Run, relaxation: Relaxation) -> bytes:
     remainder, archive = relaxation.remainder, io.BytesIO()
     np.savez(
         archive,
-        critical=remainder.packed(run, np.arange(len(remainder.windows))),
+        critical=remainder.packed(run, remainder.windows),
         tolerated=remainder.tolerated,
         hard=relaxation.hardness > 0,
         start=np.flatnonzero(np.isin(remainder.sites, run.best)),

@@ -1,10 +1,9 @@
 """A proven optimum or, at the time limit, a valid lower bound.
 
-A Lagrangian bound comes first: at β = 1 it is often the whole proof, or rules out most sites. Branch and bound takes
-on the sites that remain, and HiGHS joins it if that takes long.
+Each engine wins somewhere. Branching over a tree of similar sites proves small sets at any β. A Lagrangian bound is
+often the whole proof at β = 1, and the best bound for large sets. HiGHS closes the small gaps that it leaves of those.
 """
 
-import math
 from contextlib import ExitStack, closing, suppress
 
 import numpy as np
@@ -17,14 +16,11 @@ from critwin.siting.run import Run
 
 __all__ = ["compile_kernels", "exact"]
 
-_POLL_SECONDS = 0.02
-_BOUND_SHARE = 0.8  # Of the time. The bound stalls far sooner, except on problems too large for anything else.
-_AUTO_BOUND_SHARE = 0.5
-_HIGHS_WAITS_SECONDS = 0.5  # Most proofs are over by then, in less time than the solver takes to start.
+_BOUND_SHARE = 0.5  # Of the time. The bound stalls far sooner, except on problems too large for anything else.
+_FEW_SITES = 6  # Branching needs no help with so few.
+_SITES_IN_REACH = 12  # It proves more only where the bound has ruled out most candidates.
+_HIGHS_WAITS_SECONDS, _HIGHS_WAITS_SECONDS_IN_REACH = 0.5, 10.0  # It takes a core from the branching.
 _HIGHS_NEEDS_SECONDS = 2.0
-
-# The most sets that `auto` tries to branch over. Where a window wants several producing sites, bounds prune far less.
-_SETS_IN_REACH, _SETS_IN_REACH_WITH_WEAK_BOUNDS = 1e14, 1e9
 
 
 def compile_kernels() -> None:
@@ -36,16 +32,15 @@ def compile_kernels() -> None:
 
 def exact(run: Run) -> None:
     """Prove or improve `run.best` in the time that remains."""
-    in_a_hurry = run.effort.method == "auto"
     with suppress(OutOfTime):
         remainder = Remainder.of(run, np.flatnonzero(~run.problem.constraints.required))
         if _is_settled(run, remainder):
             return
-        relaxation = relax(run, remainder, run.remaining * (_AUTO_BOUND_SHARE if in_a_hurry else _BOUND_SHARE))
-        remainder = relaxation.remainder
-        if _is_settled(run, remainder) or not fits_in_memory(remainder):
-            return
-        if not in_a_hurry or run.remaining > _HIGHS_NEEDS_SECONDS or _is_in_reach(remainder):
+        if remainder.left <= _FEW_SITES and remainder.wanted.max() > 1 and _can_branch(run, remainder):
+            relaxation = Relaxation(remainder, np.zeros(len(remainder.windows), np.float32))
+        else:
+            relaxation = relax(run, remainder, _BOUND_SHARE * run.remaining)
+        if not _is_settled(run, relaxation.remainder):
             _race(run, relaxation)
 
 
@@ -55,18 +50,22 @@ def _is_settled(run: Run, remainder: Remainder) -> bool:
     return run.proven
 
 
-def _is_in_reach(remainder: Remainder) -> bool:
-    most = _SETS_IN_REACH if remainder.wanted.max() == 1 else _SETS_IN_REACH_WITH_WEAK_BOUNDS
-    return math.comb(len(remainder.sites), remainder.left) <= most
+def _can_branch(run: Run, remainder: Remainder) -> bool:
+    return fits_in_memory(remainder)
 
 
 def _race(run: Run, relaxation: Relaxation) -> None:
     """Run the engines until one has a proof. However this ends, they are stopped."""
+    remainder = relaxation.remainder
+    if not _can_branch(run, remainder):
+        return
+    wait = _HIGHS_WAITS_SECONDS_IN_REACH if remainder.left <= _SITES_IN_REACH else _HIGHS_WAITS_SECONDS
     with ExitStack() as engines:
-        branching = engines.enter_context(closing(Branching(run, relaxation)))
-        highs_due, highs = run.elapsed + _HIGHS_WAITS_SECONDS, None
-        while branching.poll(_POLL_SECONDS) and not run.proven:
+        branching = engines.enter_context(closing(Branching(run, remainder)))
+        highs_due, highs = run.elapsed + wait, None
+        while not run.proven:
             check_clock(run)
+            branching.poll()
             if highs:
                 highs.poll(0)
             elif run.elapsed > highs_due and run.remaining > _HIGHS_NEEDS_SECONDS:

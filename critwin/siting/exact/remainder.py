@@ -88,9 +88,9 @@ class Remainder:
         """With the required sites."""
         return np.union1d(chosen, np.flatnonzero(self.problem.constraints.required))
 
-    def packed(self, run: Run, order: NDArray[np.intp]) -> Bits:
-        """Site by window, for the windows at these positions only."""
-        blocks, windows = [], self.windows[order]
+    def packed(self, run: Run, windows: NDArray[np.intp]) -> Bits:
+        """Site by window, for these windows only."""
+        blocks, windows = [], np.ascontiguousarray(windows)
         for block in in_blocks(run, self.sites, _GATHERED_AT_ONCE * self.problem.bits.shape[1]):
             by_word = np.zeros((-(-len(windows) // 64), len(block)), np.uint64)
             _gather(np.ascontiguousarray(self.problem.bits[block].T), windows, by_word)
