@@ -1,18 +1,17 @@
-"""A new (δ, α) to its whole Γ-vs-β curves, at 2,000 sites by 87,672 hours, against plainer ways."""
+"""A new (δ, α) to its whole Γ-vs-β curves, from a process's second on, against bottleneck and a plain pass."""
 
-from itertools import count
+import statistics
 
 import bottleneck
 import numpy as np
-import xarray as xr
 from measuring import empty_home, peak_gigabytes, seconds, synthetic, verdict
 from numpy.typing import NDArray
 
 import critwin
-from critwin.dataset import FULL_OUTPUT
+from critwin.dataset import FULL_OUTPUT, Dataset
 
-DELTA, ALPHA = 168, 0.35
 BETAS = np.arange(101) / 100
+MOVES = [(24, 0.35), (24, 0.3), (48, 0.3), (72, 0.3), (72, 0.2), (168, 0.2), (168, 0.35), (336, 0.35), (6, 0.35)]
 
 
 def curve(critical: NDArray[np.bool_]) -> NDArray[np.float64]:
@@ -21,48 +20,39 @@ def curve(critical: NDArray[np.bool_]) -> NDArray[np.float64]:
     return np.cumsum(exactly[::-1])[::-1] / len(critical)
 
 
-def with_xarray(values: NDArray[np.float32]) -> NDArray[np.float64]:
-    with xr.set_options(use_bottleneck=False):
-        means = xr.DataArray(values, dims=("time", "site")).rolling(time=DELTA).mean()
-    return curve(means.to_numpy()[DELTA - 1 :] <= ALPHA)
+def with_bottleneck(by_site: NDArray[np.float32], delta: int, alpha: float) -> NDArray[np.float64]:
+    return curve((bottleneck.move_mean(by_site, delta, axis=1)[:, delta - 1 :] <= alpha).T)
 
 
-def with_bottleneck(by_site: NDArray[np.float32]) -> NDArray[np.float64]:
-    return curve((bottleneck.move_mean(by_site, DELTA, axis=1)[:, DELTA - 1 :] <= ALPHA).T)
-
-
-def with_numpy(levels: NDArray[np.uint16]) -> NDArray[np.float64]:
+def with_numpy(levels: NDArray[np.uint16], delta: int, alpha: float) -> NDArray[np.float64]:
     sums = np.zeros((len(levels) + 1, levels.shape[1]), np.uint32)
     np.cumsum(levels, axis=0, out=sums[1:])
-    return curve(sums[DELTA:] - sums[:-DELTA] <= round(ALPHA * FULL_OUTPUT * DELTA))
+    return curve(sums[delta:] - sums[:-delta] <= round(alpha * FULL_OUTPUT * delta))
+
+
+def first_moves(data: Dataset) -> tuple[float, float]:
+    """The median seconds of a move and of a pass, taken in turn. The first move also loads the kernels."""
+    critwin.criticality(data, 12, 0.35, BETAS)
+    ours, passes = [], []
+    for move in MOVES:
+        ours.append(seconds(lambda move=move: critwin.criticality(data, *move, BETAS)))
+        passes.append(seconds(data.levels.max))
+    print(f"{data.n_sites:,} sites, each move in ms:", *(f"{1000 * each:.0f}" for each in ours))
+    return statistics.median(ours), statistics.median(passes)
 
 
 def main() -> None:
     data = synthetic(2000)
-    exact = critwin.criticality(data, DELTA, ALPHA, BETAS).sel(region="all")
-    fresh = count(1)
-
-    def new_pair() -> None:
-        number = next(fresh)
-        critwin.criticality(data, DELTA + number, ALPHA + number / 1000, BETAS)
-
-    seconds(new_pair, 15)  # Fills the masks' share of memory, as a few moves of a slider do.
-    ours = seconds(new_pair, 21)
+    ours, one_pass = first_moves(data)
     verdict("Peak memory, GB", peak_gigabytes(), most=1.5)
-    one_pass = seconds(data.levels.max, 9)
-    assert np.array_equal(with_numpy(data.levels)[::20], exact)
-    values = data.levels / np.float32(FULL_OUTPUT)
-    by_site = np.ascontiguousarray(values.T)
-    plain = {
-        "numpy": seconds(lambda: with_numpy(data.levels), 3),
-        "bottleneck": seconds(lambda: with_bottleneck(by_site), 3),
-    }
-    rolling = seconds(lambda: with_xarray(values))
-    times = {"critwin": ours, "one pass": one_pass, **plain, "xarray": rolling}
-    print(", ".join(f"{name} {time * 1000:,.0f} ms" for name, time in times.items()))
-    verdict("Times as fast as xarray's rolling mean", rolling / ours, least=80)
-    verdict("Times as fast as the better of numpy and bottleneck", min(plain.values()) / ours, least=10)
-    verdict("Time over one pass", ours / one_pass, most=3)
+    verdict(f"{1000 * ours:.0f} ms, over one pass's {1000 * one_pass:.0f} ms", ours / one_pass, most=2.5)
+    by_site = np.ascontiguousarray((data.levels / np.float32(FULL_OUTPUT)).T)
+    plain = statistics.median(seconds(lambda move=move: with_bottleneck(by_site, *move)) for move in MOVES)
+    verdict(f"Times as fast as bottleneck's {1000 * plain:.0f} ms", plain / ours, least=12)
+    exact = critwin.criticality(data, *MOVES[0], BETAS).sel(region="all")
+    assert np.array_equal(with_numpy(data.levels, *MOVES[0])[::20], exact)
+    ours, one_pass = first_moves(critwin.load("demo"))
+    verdict(f"The demo: {1000 * ours:.0f} ms, over one pass's {1000 * one_pass:.0f} ms", ours / one_pass, most=2.5)
 
 
 if __name__ == "__main__":

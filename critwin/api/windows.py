@@ -11,7 +11,6 @@ import xarray as xr
 from critwin import paper
 from critwin.api.arguments import study_from
 from critwin.compute.criterion import as_alpha, as_beta
-from critwin.compute.masks import wait_for_writes
 from critwin.compute.windows import Windows, left_out_note
 from critwin.dataset import Dataset
 from critwin.errors import InputError
@@ -104,7 +103,6 @@ def criticality(
     for region in study.with_windows(regions):
         critical[regions.index(region)] = list(map(study.curve(region).critical_windows, betas))
     windows = [study.curve_windows(region) for region in regions]
-    wait_for_writes()
     return xr.DataArray(
         critical / np.array([[each.count or np.nan] for each in windows]),
         dims=("region", "beta"),

@@ -7,7 +7,20 @@ from numba import njit, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-__all__ = ["Bits", "add_row", "count_planes", "counts", "equal_to", "pack", "popcount", "remove_row"]
+__all__ = [
+    "Bits",
+    "add_row",
+    "at_least",
+    "count_planes",
+    "counts",
+    "equal_to",
+    "lowest_bit",
+    "pack",
+    "popcount",
+    "read_planes",
+    "remove_row",
+    "size_of",
+]
 
 Bits = NDArray[np.uint64]
 
@@ -21,7 +34,7 @@ def pack(flags: NDArray[np.bool_]) -> Bits:
 
 def counts(bits: Bits, rows: NDArray[np.intp], length: int) -> NDArray[np.int32]:
     """For each of the first `length` windows, how many of `rows` hold it."""
-    return _read_planes(count_planes(bits, rows))[:length]
+    return read_planes(count_planes(bits, rows))[:length]
 
 
 def _popcount(context: Any, word: Any) -> Any:
@@ -91,12 +104,38 @@ def equal_to(planes: Bits, count: int) -> Bits:
 
 
 @njit(nogil=True, cache=True)
+def at_least(planes: Bits, count: int) -> Bits:
+    """The windows whose bit-sliced count is `count` or more, which the planes must be able to hold."""
+    reached = np.full(planes.shape[1], ~np.uint64(0))
+    for digit in range(len(planes)):
+        plane, is_set = planes[digit], count >> digit & 1
+        for word in range(len(reached)):
+            reached[word] = reached[word] & plane[word] if is_set else reached[word] | plane[word]
+    return reached
+
+
+@njit(nogil=True, cache=True)
+def size_of(windows: Bits) -> int:
+    size = 0
+    for word in range(len(windows)):
+        size += popcount(windows[word])
+    return size
+
+
+@njit(nogil=True, cache=True)
+def lowest_bit(word: np.uint64) -> int:
+    """64 if none is set."""
+    return int(popcount(~word & (word - np.uint64(1))))
+
+
+@njit(nogil=True, cache=True)
 def _add_three(a: np.uint64, b: np.uint64, c: np.uint64) -> tuple[np.uint64, np.uint64]:
     return a ^ b ^ c, (a & b) | (c & (a ^ b))
 
 
 @njit(nogil=True, cache=True)
-def _read_planes(planes: Bits) -> NDArray[np.int32]:
+def read_planes(planes: Bits) -> NDArray[np.int32]:
+    """Bit-sliced counts as numbers."""
     totals = np.zeros((planes.shape[1], 64), np.int32)
     for digit in range(len(planes)):
         for word in range(planes.shape[1]):

@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from threading import Lock
 
 import numpy as np
-from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
-from critwin.compute.criterion import Criterion
-from critwin.compute.masks import WindowMask, window_mask
+from critwin.compute.bits import Bits, counts
+from critwin.compute.masks import WindowMask
 from critwin.compute.windows import Windows
-from critwin.dataset import Dataset, sites_key
 
-__all__ = ["GammaCurve", "critical_together", "curve_of", "gamma_curve", "sites_needed"]
+__all__ = ["GammaCurve", "critical_together", "curve_of", "sites_needed"]
 
 
 def sites_needed(beta: Fraction, n_sites: int) -> int:
@@ -54,17 +51,7 @@ def critical_together(mask: WindowMask, sites: NDArray[np.intp], beta: Fraction)
     return (mask.critical_sites_per_window(sites) >= sites_needed(beta, len(sites))) & mask.windows.judged
 
 
-def curve_of(mask: WindowMask, sites: NDArray[np.intp]) -> GammaCurve:
-    """The curve of the sites at these positions."""
-    critical_sites = mask.critical_sites_per_window(sites)[mask.windows.judged]
+def curve_of(bits: Bits, windows: Windows, sites: NDArray[np.intp]) -> GammaCurve:
+    """The curve of the sites at these positions in a mask's `bits`."""
+    critical_sites = counts(bits, sites, len(windows.judged))[windows.judged]
     return GammaCurve.of_histogram(np.bincount(critical_sites, minlength=len(sites) + 1))
-
-
-@cached(
-    LRUCache(4_000_000, getsizeof=lambda curve: 1000 + curve.n_sites),
-    key=lambda data, criterion, windows, sites: (data.fingerprint, criterion, windows.key, sites_key(sites)),
-    lock=Lock(),
-)
-def gamma_curve(data: Dataset, criterion: Criterion, windows: Windows, sites: NDArray[np.intp]) -> GammaCurve:
-    """The curve of the sites at these positions, remembered, so that a new β needs no mask."""
-    return curve_of(window_mask(data, criterion, windows), sites)

@@ -16,8 +16,9 @@ from critwin.compute.thresholds import critical_bits
 from critwin.compute.windows import Windows
 from critwin.dataset import Dataset
 from critwin.support.byte_cache import byte_cache
+from critwin.support.spare_memory import recycled
 
-__all__ = ["WindowMask", "wait_for_writes", "window_mask"]
+__all__ = ["WindowMask", "mask_key", "wait_for_writes", "window_mask"]
 
 _MASK_VERSION = 3  # Part of the cache key: raise it when a mask's layout or meaning changes.
 _BYTES_IN_MEMORY = 256 * 2**20
@@ -31,6 +32,8 @@ class WindowMask:
     bits: Bits
     """Site by window, read-only."""
     windows: Windows
+    key: str
+    """Stands for it in caches."""
 
     def critical_sites_per_window(self, sites: NDArray[np.intp]) -> NDArray[np.int32]:
         """For every window, at how many of `sites` it is critical (Π times their number)."""
@@ -55,21 +58,26 @@ class WindowMask:
 def window_mask(data: Dataset, criterion: Criterion, windows: Windows) -> WindowMask:
     """The mask from memory, else from the disk cache, else computed and kept in both.
 
-    It says nothing of a site that has a gap in a judged window.
+    Those of a part of the record stay off the disk: held-out checks make many, and need each once.
+    A mask says nothing of a site that has a gap in a judged window.
     """
     disk = byte_cache("masks")
-    key = f"{_MASK_VERSION} {data.fingerprint} {windows.key} {xxhash.xxh3_128_hexdigest(criterion.key.encode())}"
+    key = mask_key(data, criterion, windows)
     stored = disk.get(key)
     if stored is None:
         bits = critical_bits(data, criterion, windows)
     else:
-        bits = _unsqueezed(np.frombuffer(stored, np.uint64), data.n_sites * len(windows.judged_bits)).reshape(
-            data.n_sites, -1
-        )
+        bits = recycled((data.n_sites, len(windows.judged_bits)), np.uint64)
+        _unsqueeze(np.frombuffer(stored, np.uint64), bits.reshape(-1))
     bits.flags.writeable = False
-    if stored is None:
+    if stored is None and data.counted.all():
         _write_behind(lambda: disk.put(key, _squeezed(bits.reshape(-1)).data.cast("B")))
-    return WindowMask(bits, windows)
+    return WindowMask(bits, windows, key)
+
+
+def mask_key(data: Dataset, criterion: Criterion, windows: Windows) -> str:
+    """Stands for the mask in the disk cache."""
+    return f"{_MASK_VERSION} {data.fingerprint} {windows.key} {xxhash.xxh3_128_hexdigest(criterion.key.encode())}"
 
 
 def wait_for_writes() -> None:
@@ -113,12 +121,10 @@ def _squeezed(words: Bits) -> Bits:
 
 
 @njit(nogil=True, cache=True)
-def _unsqueezed(kept: Bits, n_words: int) -> Bits:
-    words = np.empty(n_words, np.uint64)
-    at, expected = (n_words + 63) // 64, np.uint64(0)
-    for position in range(n_words):
+def _unsqueeze(kept: Bits, words: Bits) -> None:
+    at, expected = (len(words) + 63) // 64, np.uint64(0)
+    for position in range(len(words)):
         differs = kept[position >> 6] >> np.uint64(position & 63) & np.uint64(1)
         words[position] = kept[min(at, len(kept) - 1)] if differs else expected
         at += int(differs != 0)
         expected = np.uint64(np.int64(words[position]) >> 63)
-    return words

@@ -1,18 +1,24 @@
 """The kernel under every mask: which running sums stay within a limit."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits
 from critwin.dataset import MISSING
+from critwin.support.spare_memory import recycled
 from critwin.support.threads import map_on_cores, split_evenly
 
-__all__ = ["read_only", "sum_quantiles", "sum_type", "sums_at_most"]
+__all__ = ["Stretch", "pieces_at_most", "read_only", "stretches_of", "sum_type", "sums_at_most"]
 
-_TILE = 16  # Half-words gathered per site before they are written: one cache line.
-_SITES_AT_ONCE = 32
+_TILE = 8  # Words gathered per site before they are written: one cache line.
+_PIECE_WORDS = 32
 _VALUES_PER_THREAD = 2_000_000
+
+Stretch = tuple[int, int]
+"""Of windows, in words: the first, and one past the last."""
 
 
 def sums_at_most(
@@ -26,37 +32,44 @@ def sums_at_most(
 
     With `ceilings`, a level counts as 1 if it is above the site's, and as 0 otherwise.
     """
-    n_sites = levels.shape[1]
-    bits = np.empty((n_sites, len(judged)), np.uint64)
-    levels = read_only(levels)
+    bits, stretches = recycled((levels.shape[1], len(judged)), np.uint64), stretches_of(judged, levels.shape[1])
+    first, stop = (stretches[0][0], stretches[-1][1]) if stretches else (0, 0)
+    bits[:, :first] = bits[:, stop:] = 0
 
-    def fill(words: tuple[int, int]) -> None:
-        excess: NDArray[np.signedinteger] = (-1 - limits).astype(sum_type(length))
-        _slide(
-            levels, ceilings, length, excess, judged.view(np.uint32), 2 * words[0], 2 * words[1], bits.view(np.uint32)
-        )
+    def fill(stretch: Stretch) -> None:
+        for word, piece in pieces_at_most(stretch, levels, length, limits, judged, ceilings):
+            bits[:, word : word + piece.shape[1]] = piece
 
-    map_on_cores(fill, split_evenly(len(judged), smallest=1 + _VALUES_PER_THREAD // (64 * n_sites)))
+    map_on_cores(fill, stretches)
     return bits
 
 
-def sum_quantiles(
-    levels: NDArray[np.uint16], length: int, judged: NDArray[np.bool_], ranks: list[int]
-) -> NDArray[np.int64]:
-    """Rank by site: the sum of that rank, counted from 1, among the site's judged windows."""
-    levels, count, positions = read_only(levels), int(judged.sum()), np.array(ranks) - 1
+def stretches_of(judged: Bits, n_sites: int) -> list[Stretch]:
+    """The words from the first to the last with a judged window, shared among the cores."""
+    words = np.flatnonzero(judged).tolist()
+    if not words:
+        return []
+    shares = split_evenly(words[-1] + 1 - words[0], smallest=1 + _VALUES_PER_THREAD // (64 * n_sites))
+    return [(words[0] + start, words[0] + stop) for start, stop in shares]
 
-    def of_sites(first: int) -> NDArray[np.signedinteger]:
-        # A row length that is a power of two would make the rows evict each other from the cache.
-        sums = np.empty((min(_SITES_AT_ONCE, levels.shape[1] - first), count | 16), sum_type(length))[:, :count]
-        _fill_sums(levels, first, length, judged, sums)
-        if len(ranks) == 1:
-            sums.partition(positions[0], axis=1)
-        else:
-            sums.sort(axis=1)
-        return sums[:, positions]
 
-    return np.concatenate(map_on_cores(of_sites, range(0, levels.shape[1], _SITES_AT_ONCE))).T.astype(np.int64)
+def pieces_at_most(
+    stretch: Stretch,
+    levels: NDArray[np.uint16],
+    length: int,
+    limits: NDArray[np.int64],
+    judged: Bits,
+    ceilings: NDArray[np.uint16] | None,
+) -> Iterator[tuple[int, Bits]]:
+    """A stretch of `sums_at_most`, in pieces that stay in the processor's cache, each with its first word's number."""
+    levels, excess = read_only(levels), (-1 - limits).astype(sum_type(length))
+    _add_rows(levels[64 * stretch[0] :][:length], ceilings, excess)
+    memory = np.empty(levels.shape[1] * _PIECE_WORDS, np.uint64)
+    for first in range(*stretch, _PIECE_WORDS):
+        own = judged[first : min(first + _PIECE_WORDS, stretch[1])]
+        piece = memory[: levels.shape[1] * len(own)].reshape(-1, len(own))
+        _slide(levels[64 * first :], ceilings, length, excess, own, piece)
+        yield first, piece
 
 
 def sum_type(length: int) -> type[np.signedinteger]:
@@ -71,23 +84,6 @@ def read_only(levels: NDArray[np.uint16]) -> NDArray[np.uint16]:
 
 
 @njit(nogil=True, cache=True)
-def _fill_sums(
-    levels: NDArray[np.uint16], first: int, length: int, judged: NDArray[np.bool_], sums: NDArray[np.signedinteger]
-) -> None:
-    running, filled = np.zeros(len(sums), np.int64), 0
-    for step in range(len(levels)):
-        for site in range(len(sums)):
-            running[site] += levels[step, first + site]
-        window = step - length + 1
-        if window >= 0:
-            for site in range(len(sums) if judged[window] else 0):
-                sums[site, filled] = running[site]
-            filled += judged[window]
-            for site in range(len(sums)):
-                running[site] -= levels[window, first + site]
-
-
-@njit(nogil=True, cache=True)
 def _term(row: NDArray[np.uint16], site: int, ceilings: NDArray[np.uint16] | None) -> np.uint16:
     """numba compiles each case by itself, without the test."""
     if ceilings is None:
@@ -96,31 +92,35 @@ def _term(row: NDArray[np.uint16], site: int, ceilings: NDArray[np.uint16] | Non
 
 
 @njit(nogil=True, cache=True)
+def _add_rows(levels: NDArray[np.uint16], ceilings: NDArray[np.uint16] | None, sums: NDArray[np.signedinteger]) -> None:
+    for step in range(len(levels)):
+        for site in range(len(sums)):
+            sums[site] += _term(levels[step], site, ceilings)
+
+
+@njit(nogil=True, cache=True)
 def _slide(
     levels: NDArray[np.uint16],
     ceilings: NDArray[np.uint16] | None,
     length: int,
     excess: NDArray[np.signedinteger],
-    judged: NDArray[np.uint32],
-    first: int,
-    stop: int,
-    bits: NDArray[np.uint32],
+    judged: Bits,
+    bits: Bits,
 ) -> None:
-    """Fill the 32-window half-words `first` to `stop`. `excess` is negative while a site's sum is within its limit."""
-    n_steps, n_sites = levels.shape
-    for step in range(32 * first, min(32 * first + length, n_steps)):
-        for site in range(n_sites):
-            excess[site] += _term(levels[step], site, ceilings)
-    tile = np.zeros((_TILE, n_sites), np.uint32)
-    for tile_start in range(first, stop, _TILE):
-        width = min(_TILE, stop - tile_start)
+    """Fill `bits` from the first window on. `excess` is negative while a site's sum is within its limit."""
+    halves, tile = np.zeros((2, len(bits)), np.uint32), np.empty((_TILE, len(bits)), np.uint64)
+    for tile_start in range(0, len(judged), _TILE):
+        width = min(_TILE, len(judged) - tile_start)
         for column in range(width):
-            start = 32 * (tile_start + column)
-            for window in range(start, start + 32, 4):
-                _advance_four(levels, ceilings, window, length, excess, tile[column])
-        for site in range(n_sites):
+            word = tile_start + column
+            for window in range(0, 64, 4):
+                _advance_four(levels, ceilings, 64 * word + window, length, excess, halves[window // 32])
+            low, high, joined, counted = halves[0], halves[1], tile[column], judged[word]
+            for site in range(len(bits)):
+                joined[site] = (np.uint64(high[site]) << np.uint64(32) | np.uint64(low[site])) & counted
+        for site in range(len(bits)):
             for column in range(width):
-                bits[site, tile_start + column] = tile[column, site] & judged[tile_start + column]
+                bits[site, np.uint64(tile_start + column)] = tile[column, site]
 
 
 @njit(nogil=True, cache=True)

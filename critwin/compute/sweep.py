@@ -12,11 +12,11 @@ from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.criterion import Criterion
+from critwin.compute.curves import curves_within
 from critwin.compute.gamma import GammaCurve, curve_of
-from critwin.compute.masks import WindowMask
 from critwin.compute.running_sums import read_only, sum_type
-from critwin.compute.thresholds import bits_within, critical_bits, limits_of
-from critwin.compute.windows import judged_windows
+from critwin.compute.thresholds import critical_bits, limits_over
+from critwin.compute.windows import Windows, judged_windows
 from critwin.dataset import Dataset, sites_key
 from critwin.support.threads import map_on_cores, split_evenly
 from critwin.support.watched_files import reading
@@ -24,33 +24,50 @@ from critwin.support.workload import announce
 
 __all__ = ["curves_over"]
 
+_COUNTS_IN_MEMORY = 8_000_000
+
 
 def curves_over(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
 ) -> list[list[GammaCurve]]:
     """The sites' curve for each of `deltas` by each of `alphas`, under their own gaps."""
-    return [_row(data, replace(criterion, delta=delta, alpha=Fraction(0)), sites, tuple(alphas)) for delta in deltas]
+    return _rows(data, replace(criterion, delta=Fraction(1), alpha=Fraction(0)), sites, tuple(deltas), tuple(alphas))
+
+
+def _size(rows: list[list[GammaCurve]]) -> int:
+    return min(sum(1000 + curve.n_sites for row in rows for curve in row), _COUNTS_IN_MEMORY)
 
 
 @cached(
-    LRUCache(8_000_000, getsizeof=lambda row: min(len(row) * (1000 + row[0].n_sites), 8_000_000)),
-    key=lambda data, criterion, sites, alphas: (data.fingerprint, criterion, sites_key(sites), alphas),
+    LRUCache(_COUNTS_IN_MEMORY, _size),
+    key=lambda data, criterion, sites, *others: (data.fingerprint, criterion, sites_key(sites), *others),
     condition=Condition(),
 )
-def _row(
-    data: Dataset, criterion: Criterion, sites: NDArray[np.intp], alphas: tuple[Fraction, ...]
-) -> list[GammaCurve]:
-    announce(math.inf)  # One row of many, so it is never taken for light work.
-    windows = judged_windows(data, criterion.delta, sites, criterion.demand)
+def _rows(
+    data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
+) -> list[list[GammaCurve]]:
+    announce(math.inf)  # Many passes, so it is never taken for light work.
+    each_windows = [judged_windows(data, delta, sites, criterion.demand) for delta in deltas]
     if criterion.share:
-        each_bits = (critical_bits(data, replace(criterion, alpha=alpha), windows) for alpha in alphas)
-        return [curve_of(WindowMask(bits, windows), sites) for bits in each_bits]
-    limits = limits_of(data, criterion, windows, alphas)
+        return [
+            [
+                curve_of(critical_bits(data, replace(criterion, alpha=alpha), windows), windows, sites)
+                for alpha in alphas
+            ]
+            for windows in each_windows
+        ]
+    each_limits = limits_over(data, criterion, each_windows, alphas)
+    return [_row(data, criterion, sites, *case) for case in zip(each_windows, each_limits, strict=True)]
+
+
+def _row(
+    data: Dataset, criterion: Criterion, sites: NDArray[np.intp], windows: Windows, limits: NDArray[np.int64]
+) -> list[GammaCurve]:
+    """A curve for each row of `limits`."""
     if criterion.percentile is not None:
-        masks = (WindowMask(bits_within(data, windows, criterion.percentile, row), windows) for row in limits)
-        return [curve_of(mask, sites) for mask in masks]
+        return [curves_within(data, windows, criterion.percentile, row, [sites])[0] for row in limits]
     first = int(sites.min())
-    own = np.full((len(alphas), sites.max() + 1 - first), -1, sum_type(windows.length))  # No sum is within -1.
+    own = np.full((len(limits), sites.max() + 1 - first), -1, sum_type(windows.length))  # No sum is within -1.
     own[:, sites - first] = limits[:, sites]
     levels = read_only(data.levels)
     parts = split_evenly(len(windows.judged), smallest=4 * windows.length)

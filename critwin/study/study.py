@@ -1,17 +1,18 @@
 """A data set under some settings: what the dashboard and the command line both start from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from critwin import paper
 from critwin.compute.criterion import COLUMN, DEMAND, FIXED, Criterion, percentile_of
-from critwin.compute.gamma import GammaCurve, gamma_curve
+from critwin.compute.curves import gamma_curves
+from critwin.compute.gamma import GammaCurve
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.compute.windows import Windows, judged_windows, step_in_hours, windows_of
 from critwin.dataset import ALL, Dataset, Demand
@@ -137,8 +138,21 @@ class Study:
         return self.own_windows(self._gaps_that_count(region))
 
     def curve(self, region: str) -> GammaCurve:
-        windows = judged_windows(self.data, self.settings.delta, self._gaps_that_count(region), self.followed_demand)
-        return gamma_curve(self.data, self.criterion, windows, self.data.region_sites(region))
+        if region not in self._curves:
+            data, names = self.data, dict.fromkeys([*self.all_regions, region])
+            windows = judged_windows(data, self.settings.delta, self._gaps_that_count(region), self.followed_demand)
+            # One pass over the data serves all regions that are judged on the same windows.
+            alike = {name: data.region_sites(name) for name in names if self._window_key(name) == windows.key}
+            self._curves.update(zip(alike, gamma_curves(data, self.criterion, windows, [*alike.values()]), strict=True))
+        return self._curves[region]
+
+    @cached_property
+    def _curves(self) -> dict[str, GammaCurve]:
+        return {}
+
+    @cached_property
+    def _window_key(self) -> Callable[[str], str]:
+        return cache(lambda region: self.curve_windows(region).key)
 
     def _gaps_that_count(self, region: str) -> NDArray[np.intp] | None:
         return self.data.region_sites(region) if self.settings.gaps == "own" else None

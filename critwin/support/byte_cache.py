@@ -4,13 +4,14 @@ import logging
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import diskcache
+import filelock
 import xxhash
 from diskcache.core import MODE_BINARY, MODE_RAW
 
@@ -21,6 +22,7 @@ __all__ = ["ByteCache", "byte_cache"]
 
 _DEFAULT_MEGABYTES = 2000
 _CHECKSUM_BYTES = 8
+_WAIT_SECONDS, _LOOK_SECONDS = 0.2, 0.005
 _log = logging.getLogger(__name__)
 
 
@@ -71,6 +73,36 @@ class ByteCache:
                 entries.set(key, (_checksum(key, value), value))
                 while entries.volume() > self._size_limit and (oldest := next(iter(entries), None)):
                     entries.delete(oldest)
+
+    def get_or_make(
+        self, key: str, make: Callable[[], bytes], while_waiting: Callable[[], None] = lambda: None
+    ) -> bytes | memoryview:
+        """Of threads and processes that want a missing value at once, one makes it. The others' wait may raise."""
+        if (stored := self.get(key)) is not None:
+            return stored
+        with self._alone(key, while_waiting):
+            if (stored := self.get(key)) is not None:
+                return stored
+            self.put(key, made := make())
+            return made
+
+    @contextmanager
+    def _alone(self, key: str, while_waiting: Callable[[], None]) -> Iterator[None]:
+        """A lock ends with its process. Where it cannot be had at all, work is merely done twice."""
+        path = self._folder / f"{xxhash.xxh3_128_hexdigest(key.encode())}.lock"
+        lock = filelock.FileLock(path)
+        with suppress(OSError, NotImplementedError):
+            while not lock.is_locked:
+                try:
+                    lock.acquire(timeout=_WAIT_SECONDS, poll_interval=_LOOK_SECONDS)
+                except filelock.Timeout:
+                    while_waiting()
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                path.unlink()
+            lock.release()
 
     def _open(self) -> diskcache.Cache:
         if self._opened is None:

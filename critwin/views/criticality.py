@@ -145,10 +145,9 @@ def window_lengths_view(study: Study) -> WindowLengthsView:
     data, demand = study.data, study.followed_demand
     lengths = [hours for hours in paper.DELTAS if all(can_judge(data, hours, sites, demand) for sites in judges)]
     lengths = lengths or [study.settings.delta]
-    curves = {region: {hours: study.at(delta=hours).curve(region) for hours in lengths} for region in regions}
-    most_left_out = {
-        hours: max(study.at(delta=hours).own_windows(sites).left_out for sites in judges) for hours in lengths
-    }
+    studies = {hours: study.at(delta=hours) for hours in lengths}
+    curves = {region: {hours: studies[hours].curve(region) for hours in lengths} for region in regions}
+    most_left_out = {hours: max(studies[hours].own_windows(sites).left_out for sites in judges) for hours in lengths}
     left_out = [f"{count:,} at {hours} h" for hours, count in most_left_out.items() if count]
     absent = [str(hours) for hours in paper.DELTAS if hours not in lengths]
     detail = f"Γ at {settings_text(study.settings, ('alpha', 'threshold'))}, in the paper’s layout."

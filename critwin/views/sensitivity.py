@@ -6,7 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from critwin.compute.criterion import DEMAND, SITE_QUANTILE
 from critwin.compute.intervals import FEWEST_YEARS, years_held
 from critwin.compute.yearly import Yearly
 from critwin.errors import InputError
@@ -24,7 +23,6 @@ from critwin.views.parts import Action, Caption, SeriesView, colours_of, region_
 __all__ = ["YearsView", "heat_view", "interval_sentence", "sweep_table", "years_sentence", "years_table", "years_view"]
 
 _INTERVAL_DECIMALS = 6
-_SLOW_WITH_PERCENTILE = {SITE_QUANTILE: "a quantile for each site", DEMAND: "a threshold from demand"}
 _MOST_VALUES_IF_SLOW = 10_000_000
 
 
@@ -39,10 +37,9 @@ class YearsView:
 def heat_view(study: Study) -> SeriesView:
     settings, fleet = study.settings, Fleet.of_region(study, study.settings.region)
     deltas = fleet.sweep_deltas()
-    is_slow = settings.threshold in _SLOW_WITH_PERCENTILE and settings.measure != "mean"
-    if is_slow and study.data.levels.size > _MOST_VALUES_IF_SLOW:
+    if settings.follows_demand and settings.measure != "mean" and study.data.levels.size > _MOST_VALUES_IF_SLOW:
         raise InputError(
-            f"A percentile with {_SLOW_WITH_PERCENTILE[settings.threshold]} takes too long to map here. "
+            "A percentile with a threshold from demand takes too long to map here. "
             "Use the mean, or the command critwin sensitivity."
         )
     curves = fleet.sweep(deltas, SWEEP_ALPHAS)

@@ -1,0 +1,98 @@
+"""The Γ curves of several regions under one criterion, counted as the windows go by.
+
+Writing a mask out to fresh memory takes longer than working it out, and a moving slider has no use for it.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from threading import Condition
+
+import numpy as np
+import xxhash
+from cachetools import LRUCache, cached
+from numba import njit
+from numpy.typing import NDArray
+
+from critwin.compute import cluster
+from critwin.compute.bits import Bits, count_planes, read_planes
+from critwin.compute.criterion import Criterion
+from critwin.compute.gamma import GammaCurve, curve_of
+from critwin.compute.masks import mask_key, window_mask
+from critwin.compute.running_sums import Stretch, pieces_at_most, stretches_of
+from critwin.compute.thresholds import as_sums, bits_within, limits_of
+from critwin.compute.windows import Windows
+from critwin.dataset import Dataset, sites_key
+from critwin.support.byte_cache import byte_cache
+from critwin.support.threads import map_on_cores
+from critwin.support.watched_files import reading
+
+__all__ = ["curves_within", "gamma_curves"]
+
+_COUNTS_IN_MEMORY = 4_000_000
+_MEGABYTES = 200
+
+Regions = Sequence[NDArray[np.intp]]
+
+
+def _key(data: Dataset, criterion: Criterion, windows: Windows, regions: Regions) -> str:
+    sites = xxhash.xxh3_128_hexdigest(repr([sites_key(sites) for sites in regions]).encode())
+    return f"{mask_key(data, criterion, windows)} {sites}"
+
+
+def _size(curves: list[GammaCurve]) -> int:
+    return min(sum(1000 + curve.n_sites for curve in curves), _COUNTS_IN_MEMORY)
+
+
+@cached(LRUCache(_COUNTS_IN_MEMORY, _size), key=_key, condition=Condition())
+def gamma_curves(data: Dataset, criterion: Criterion, windows: Windows, regions: Regions) -> list[GammaCurve]:
+    """A curve for each array of positions: from memory, else from the disk cache, else counted and kept in both."""
+
+    def count() -> bytes:
+        return b"".join(curve.at_least.tobytes() for curve in _counted(data, criterion, windows, regions))
+
+    stored = byte_cache("curves", _MEGABYTES).get_or_make(_key(data, criterion, windows, regions), count)
+    return list(map(GammaCurve, _by_region(np.frombuffer(stored, np.int64), regions)))
+
+
+def _counted(data: Dataset, criterion: Criterion, windows: Windows, regions: Regions) -> list[GammaCurve]:
+    if criterion.share:  # Its kernels give whole masks.
+        return [curve_of(window_mask(data, criterion, windows).bits, windows, sites) for sites in regions]
+    return curves_within(data, windows, criterion.percentile, limits_of(data, criterion, windows), regions)
+
+
+def curves_within(
+    data: Dataset, windows: Windows, percentile: Fraction | None, limits: NDArray[np.int64], regions: Regions
+) -> list[GammaCurve]:
+    """The curves of the mask that `bits_within` gives."""
+    if cluster.is_connected():
+        bits = bits_within(data, windows, percentile, limits)
+        return [curve_of(bits, windows, sites) for sites in regions]
+    most, ceilings = as_sums(windows, percentile, limits)
+    sites, sizes = np.concatenate(regions), np.array([len(sites) for sites in regions])
+
+    def tally(stretch: Stretch) -> NDArray[np.int64]:
+        exactly = np.zeros(len(sites) + len(regions), np.int64)
+        for first, piece in pieces_at_most(stretch, data.levels, windows.length, most, windows.judged_bits, ceilings):
+            _tally(piece, windows.judged[64 * first :][: 64 * piece.shape[1]], sites, sizes, exactly)
+        return exactly
+
+    with reading(data.levels):
+        exactly = np.sum(map_on_cores(tally, stretches_of(windows.judged_bits, data.n_sites)), axis=0)
+    return list(map(GammaCurve.of_histogram, _by_region(exactly, regions)))
+
+
+def _by_region(counts: NDArray[np.int64], regions: Regions) -> list[NDArray[np.int64]]:
+    """Each region has a count for every number of its sites, from 0 to all."""
+    return np.split(counts, np.cumsum([len(sites) + 1 for sites in regions[:-1]], dtype=np.intp))
+
+
+@njit(nogil=True, cache=True)
+def _tally(
+    piece: Bits, judged: NDArray[np.bool_], sites: NDArray[np.intp], sizes: NDArray[np.intp], exactly: NDArray[np.int64]
+) -> None:
+    """Count the judged windows by how many of a region's sites are critical. The regions lie end to end in both."""
+    for size in sizes:
+        critical = read_planes(count_planes(piece, sites[:size]))
+        for window in range(len(judged)):
+            exactly[critical[window]] += judged[window]
+        sites, exactly = sites[size:], exactly[size + 1 :]
