@@ -12,10 +12,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 import critwin
 from critwin.dataset import Dataset, row_blocks, site_table
+from critwin.io.store import write_stored
 from critwin.support.threads import core_count
 
 ROOT = Path(__file__).parents[1]
@@ -58,6 +60,13 @@ def synthetic(n_sites: int, n_steps: int = 87_672) -> Dataset:
         lon=known["lon"].to_numpy() + copy * 0.017,
     )
     return replace(demo, levels=levels, time=demo.time[:n_steps], sites=sites)
+
+
+def write_for_release(data: Dataset, path: Path) -> None:
+    """As a stored data set that the release opens too."""
+    write_stored(replace(data, demand=None), path)
+    with h5py.File(path, "r+") as content:
+        content.attrs.modify("critwin_format_version", 1)  # Version 2 only adds attributes, which the release ignores.
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:

@@ -6,13 +6,10 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-import h5py
-from measuring import ROOT, empty_home, released_code, synthetic, verdict
+from measuring import ROOT, empty_home, released_code, synthetic, verdict, write_for_release
 
 sys.path.append(str(ROOT / "tests"))
 from dashboard_driver import Dashboard, chromium, running
-
-from critwin.io.store import write_stored
 
 PRESSES = 21
 MOVES = {
@@ -36,9 +33,7 @@ def milliseconds(page, slider: str, key: str) -> float:
 
 
 def main(home: Path) -> None:
-    write_stored(synthetic(2000), home / "data.nc")
-    with h5py.File(home / "data.nc", "r+") as content:
-        content.attrs.modify("critwin_format_version", 1)  # Version 2 only adds attributes, which the release ignores.
+    write_for_release(synthetic(2000), home / "data.nc")
     with chromium() as browser, ExitStack() as servers:
         pages = []
         for code in (released_code(home), ROOT):  # Each has a cache of its own.

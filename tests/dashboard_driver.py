@@ -20,6 +20,7 @@ QUIET_CHROMIUM = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+POLL_MS = 50  # Looking at every frame would keep the browser drawing, on a core that the server needs.
 SETTLED = """() => {
     const panels = [...document.querySelectorAll(".panel")];
     const busy = "._dash-loading-callback, .dash-graph--pending, .grid:not(:has(.ag-header-cell))";
@@ -123,7 +124,7 @@ class Dashboard:
         """Wait until everything in view answers to the controls."""
         for _ in range(2):  # An answer may change a setting, or bring in a part that is yet to be drawn.
             self.page.wait_for_timeout(200)
-            self.page.wait_for_function(SETTLED)
+            self.page.wait_for_function(SETTLED, polling=POLL_MS)
         return self
 
     def click(self, name):

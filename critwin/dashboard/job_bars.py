@@ -1,5 +1,6 @@
 """Following a job from a callback, under a bar that shows its progress and can stop it."""
 
+import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ from critwin.support.workload import HeavyWorkError, light_only
 __all__ = ["JobBar", "Planning", "Siting"]
 
 _POLL_MS = 250
+_REDRAW_SECONDS = 2  # For the best so far. On a laptop, drawing it takes a core from the job.
 _READS_BY_KIND = {series.__name__: reads for series, reads in SERIES_READS.items()}
 _READS_BY_KIND |= {work.name: work.reads for work in (PLAN, WORTH, INTERCONNECTOR)}
 
@@ -116,11 +118,16 @@ class ResultBar(JobBar):
             reply("waiting" if state.pending else "stopped")
             raise PreventUpdate
         if state.pending:
-            reply("partial", version=state.version)
-            is_poll = list(ctx.triggered_prop_ids) == [f"{self.name}-poll.n_intervals"]
-            if is_poll and ctx.states_list[-1]["value"].get("version") == state.version:
+            shown = ctx.states_list[-1]["value"] or {}
+            is_recent = 0 <= time.time() - shown.get("drawn_at", 0) < _REDRAW_SECONDS
+            if self._is_poll() and (is_recent or shown.get("version") == state.version):
+                reply("partial", version=shown["version"], drawn_at=shown["drawn_at"])
                 raise PreventUpdate
+            reply("partial", version=state.version, drawn_at=time.time())
         return state.value
+
+    def _is_poll(self) -> bool:
+        return list(ctx.triggered_prop_ids) == [f"{self.name}-poll.n_intervals"]
 
 
 @dataclass(frozen=True)
@@ -142,7 +149,8 @@ class Siting(ResultBar):
         with suppress(HeavyWorkError), light_only():  # A known answer or a plain mistake need not queue for a slot.
             if known := recall(self.series, study):
                 return known
-            constraints_for(study.data, study.settings.request)
+            if not self._is_poll():
+                constraints_for(study.data, study.settings.request)
         key = study.settings.query(SERIES_READS[self.series])
         return from_json(self._value(key, lambda publish: self._work(study, publish), self.series.__name__))
 

@@ -5,14 +5,14 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from critwin.compute.bits import Bits, counts
+from critwin.compute.bits import Bits, at_least, count_planes, counts, read_planes, size_of
 from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import sites_needed
 from critwin.compute.masks import WindowMask, window_mask
 from critwin.compute.windows import judged_windows
 from critwin.dataset import Dataset
+from critwin.siting.candidates import CandidateMasks, candidate_masks
 from critwin.siting.request import Request
 from critwin.siting.rules import Choice, Constraints, constraints_for
 
@@ -41,26 +41,23 @@ class Problem:
         return sites_needed(self.beta, self.constraints.n)
 
     @cached_property
+    def masks(self) -> CandidateMasks:
+        return candidate_masks(self.mask, self.constraints.candidates)
+
+    @property
     def bits(self) -> Bits:
         """Candidate by window."""
-        candidates = self.constraints.candidates
-        unbroken = candidates[-1] - candidates[0] + 1 == len(candidates)
-        bits = self.mask.bits[candidates[0] : candidates[-1] + 1] if unbroken else self.mask.bits[candidates]
-        bits.flags.writeable = False  # Copy or view, so that the kernels are compiled for one type only.
-        return bits
+        return self.masks.bits
 
     @cached_property
     def unavoidable(self) -> int:
         """Windows critical for every choice, as too few candidates produce in them: a lower bound."""
-        rules = self.constraints
-        required, free = np.flatnonzero(rules.required), np.flatnonzero(~rules.required)
-        left_over = len(rules.candidates) - rules.n
-        fewest_critical = self._critical_sites(required) + np.maximum(self._critical_sites(free) - left_over, 0)
-        return int((fewest_critical >= self.needed).sum())
+        rules, judged = self.constraints, self.mask.windows.judged
+        required = counts(self.bits, np.flatnonzero(rules.required), len(judged))
+        free = read_planes(self.masks.planes)[: len(judged)] - required
+        fewest_critical = required + np.maximum(free - (len(rules.candidates) - rules.n), 0)
+        return int((judged & (fewest_critical >= self.needed)).sum())
 
     def critical_windows(self, choice: Choice) -> int:
-        return int((self._critical_sites(choice) >= self.needed).sum())
-
-    def _critical_sites(self, choice: Choice) -> NDArray[np.int32]:
-        judged = self.mask.windows.judged
-        return counts(self.bits, choice, len(judged))[judged]
+        """Of a choice of n sites."""
+        return size_of(at_least(count_planes(self.bits, choice), self.needed) & self.mask.windows.judged_bits)

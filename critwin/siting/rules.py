@@ -103,7 +103,7 @@ def constraints_for(data: Dataset, request: Request) -> Constraints:
         raise InputError(f"Cannot choose {n:,} sites: {place} has only {len(pool):,}. Ask for {len(pool):,} or fewer.")
     required, excluded = sites_in(data, request.include), sites_in(data, request.exclude)
     _check_required(data, request, n, required, excluded)
-    candidates = np.setdiff1d(pool, excluded)
+    candidates = np.sort(pool[~np.isin(pool, excluded)])
     points, too_close = _spacing(data, request, candidates)
     candidates = _clear_of_required(data, request, candidates, required, points, too_close)
     if n > len(candidates):
@@ -144,7 +144,7 @@ def _check_required(data: Dataset, request: Request, n: int, required: Sites, ex
     ids = data.sites.index
     if len(both := np.intersect1d(required, excluded)):
         raise InputError(f"{listing(ids[both])} cannot both be in and be ruled out. Take it off one list.")
-    if len(outside := np.setdiff1d(required, data.region_sites(request.region))):
+    if len(outside := np.unique(required[~np.isin(required, data.region_sites(request.region))])):
         raise InputError(f"{listing(ids[outside])} must be in, but not from {request.region}. Choose from all sites.")
     if len(required) > n:
         raise InputError(f"{len(required):,} sites must be in, but only {n:,} can be chosen. Ask for more sites.")

@@ -15,6 +15,7 @@ from critwin.siting.result import SitingResult, result_of
 from critwin.siting.rules import Choice
 from critwin.siting.run import Run, Watch, unwatched
 from critwin.siting.search import tabu
+from critwin.siting.search.walking import compile_walk
 from critwin.siting.tradeoff import Tradeoff
 
 __all__ = ["solve", "tradeoff"]
@@ -57,7 +58,7 @@ def _baseline(problem: Problem, method: str) -> Choice:
 @cache
 def _compile(with_exact: bool) -> None:
     """Before the clock starts: the first run after installing would otherwise spend its time limit compiling."""
-    tabu.compile_kernels()
+    compile_walk()
     if with_exact:
         proving.compile_kernels()
 

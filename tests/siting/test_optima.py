@@ -22,7 +22,8 @@ from critwin.siting.highest_yield import Packer, highest_yield
 from critwin.siting.rules import constraints_for
 from critwin.siting.run import Run
 from critwin.siting.search import tabu
-from critwin.siting.search.tabu import by_window, swap_changes
+from critwin.siting.search.swaps import swap_changes
+from critwin.siting.turning import by_window
 from critwin.study.settings import Settings
 from critwin.study.study import Study
 

@@ -4,6 +4,7 @@ Each engine wins somewhere. Branching over a tree of similar sites proves small 
 often the whole proof at β = 1, and the best bound for large sets. HiGHS closes the small gaps that it leaves of those.
 """
 
+import math
 from contextlib import ExitStack, closing, suppress
 
 import numpy as np
@@ -17,9 +18,12 @@ from critwin.siting.run import Run
 __all__ = ["compile_kernels", "exact"]
 
 _BOUND_SHARE = 0.5  # Of the time. The bound stalls far sooner, except on problems too large for anything else.
+_WEAK_BOUND_SHARE = 0.1  # For `auto`, where the bound is too weak to prove and branching is out of the question.
 _FEW_SITES = 6  # Branching needs no help with so few.
-_SITES_IN_REACH = 12  # It proves more only where the bound has ruled out most candidates.
-_HIGHS_WAITS_SECONDS, _HIGHS_WAITS_SECONDS_IN_REACH = 0.5, 10.0  # It takes a core from the branching.
+_SITES_IN_REACH = 12  # It proves more only where the bound has ruled out most candidates, and so most sets.
+_SETS_IN_REACH = 1e14
+_TREE_WORDS_PER_SECOND = 3e6  # Of masks. Building the tree must leave time to use it.
+_HIGHS_WAITS_SECONDS, _HIGHS_WAITS_SECONDS_IF_SMALL = 0.5, 10.0  # It takes a core from the branching.
 _HIGHS_NEEDS_SECONDS = 2.0
 
 
@@ -36,12 +40,19 @@ def exact(run: Run) -> None:
         remainder = Remainder.of(run, np.flatnonzero(~run.problem.constraints.required))
         if _is_settled(run, remainder):
             return
-        if remainder.left <= _FEW_SITES and remainder.wanted.max() > 1 and _can_branch(run, remainder):
-            relaxation = Relaxation(remainder, np.zeros(len(remainder.windows), np.float32))
-        else:
-            relaxation = relax(run, remainder, _BOUND_SHARE * run.remaining)
+        relaxation = _relaxed(run, remainder)
         if not _is_settled(run, relaxation.remainder):
             _race(run, relaxation)
+
+
+def _relaxed(run: Run, remainder: Remainder) -> Relaxation:
+    share = _BOUND_SHARE
+    if remainder.wanted.max() > 1:
+        if remainder.left <= _FEW_SITES and _can_branch(run, remainder):
+            return Relaxation(remainder, np.zeros(len(remainder.windows), np.float32))
+        if run.effort.method == "auto" and not _has_time_for_tree(run, remainder):
+            share = _WEAK_BOUND_SHARE
+    return relax(run, remainder, share * run.remaining)
 
 
 def _is_settled(run: Run, remainder: Remainder) -> bool:
@@ -50,19 +61,24 @@ def _is_settled(run: Run, remainder: Remainder) -> bool:
     return run.proven
 
 
+def _has_time_for_tree(run: Run, remainder: Remainder) -> bool:
+    return len(remainder.sites) * len(remainder.windows) / 64 <= _TREE_WORDS_PER_SECOND * run.effort.seconds
+
+
 def _can_branch(run: Run, remainder: Remainder) -> bool:
-    return fits_in_memory(remainder)
+    return fits_in_memory(remainder) and _has_time_for_tree(run, remainder)
 
 
 def _race(run: Run, relaxation: Relaxation) -> None:
     """Run the engines until one has a proof. However this ends, they are stopped."""
     remainder = relaxation.remainder
-    if not _can_branch(run, remainder):
+    is_small = remainder.left <= _SITES_IN_REACH
+    is_in_reach = is_small or math.comb(len(remainder.sites), remainder.left) <= _SETS_IN_REACH
+    if not _can_branch(run, remainder) or not (is_in_reach or run.remaining > _HIGHS_NEEDS_SECONDS):
         return
-    wait = _HIGHS_WAITS_SECONDS_IN_REACH if remainder.left <= _SITES_IN_REACH else _HIGHS_WAITS_SECONDS
     with ExitStack() as engines:
         branching = engines.enter_context(closing(Branching(run, remainder)))
-        highs_due, highs = run.elapsed + wait, None
+        highs_due, highs = run.elapsed + (_HIGHS_WAITS_SECONDS_IF_SMALL if is_small else _HIGHS_WAITS_SECONDS), None
         while not run.proven:
             check_clock(run)
             branching.poll()

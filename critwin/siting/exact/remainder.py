@@ -11,6 +11,7 @@ from critwin.compute.bits import Bits, counts
 from critwin.siting.problem import Problem
 from critwin.siting.rules import Choice, RuleArrays
 from critwin.siting.run import Run
+from critwin.support.spare_memory import recycled
 
 __all__ = ["OutOfTime", "Remainder", "check_clock", "compile_remainder", "in_blocks"]
 
@@ -28,9 +29,9 @@ def check_clock(run: Run) -> None:
         raise OutOfTime
 
 
-def in_blocks(run: Run, sites: Choice, words: int = _BLOCK_WORDS) -> Iterator[Choice]:
+def in_blocks(run: Run, sites: Choice) -> Iterator[Choice]:
     """`sites`, so few at a time that the time limit holds on any problem."""
-    size = max(1, words // run.problem.bits.shape[1])
+    size = max(1, _BLOCK_WORDS // run.problem.bits.shape[1])
     for first in range(0, len(sites), size):
         check_clock(run)
         yield sites[first : first + size]
@@ -90,12 +91,14 @@ class Remainder:
 
     def packed(self, run: Run, windows: NDArray[np.intp]) -> Bits:
         """Site by window, for these windows only."""
-        blocks, windows = [], np.ascontiguousarray(windows)
-        for block in in_blocks(run, self.sites, _GATHERED_AT_ONCE * self.problem.bits.shape[1]):
-            by_word = np.zeros((-(-len(windows) // 64), len(block)), np.uint64)
+        bits, windows = recycled((len(self.sites), -(-len(windows) // 64)), np.uint64), np.ascontiguousarray(windows)
+        for first in range(0, len(self.sites), _GATHERED_AT_ONCE):
+            check_clock(run)
+            block = self.sites[first : first + _GATHERED_AT_ONCE]
+            by_word = np.zeros((bits.shape[1], len(block)), np.uint64)
             _gather(np.ascontiguousarray(self.problem.bits[block].T), windows, by_word)
-            blocks.append(np.ascontiguousarray(by_word.T))
-        return np.concatenate(blocks)
+            bits[first : first + len(block)] = by_word.T
+        return bits
 
 
 def compile_remainder() -> None:

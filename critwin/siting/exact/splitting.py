@@ -15,7 +15,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from critwin.compute.bits import Bits, add_row, equal_to, pack, popcount
+from critwin.compute.bits import Bits, add_row, equal_to, pack, popcount, size_of
 from critwin.siting.exact.families import (
     MOST_BRANCHES,
     Family,
@@ -76,7 +76,7 @@ def split_families(
             lost = _counted(ground.counter, parent, outlines.certain)[-1]
             loosest = _loosest_part(ground, parent, outlines, lost)
             if loosest < 0:
-                better[number] = _size(lost) < cutoff
+                better[number] = size_of(lost) < cutoff
             else:
                 _split(ground, parent, loosest, outlines, cutoff, children[number], bounds[number])
 
@@ -160,7 +160,7 @@ def _loosest_part(ground: Ground, family: Family, outlines: _Outlines, lost: Bit
 @njit(nogil=True, cache=True)
 def _bound(tree: Tree, family: Family, outlines: _Outlines, counted: Bits, cutoff: int) -> int:
     """Steps 1 to 4 of the module's docstring. It may stop early, once it has reached `cutoff`."""
-    bound, brink = _size(counted[-1]), equal_to(counted, 2 ** (len(counted) - 1) - 1)
+    bound, brink = size_of(counted[-1]), equal_to(counted, 2 ** (len(counted) - 1) - 1)
     own = np.empty(len(brink), np.uint64)
     surcharges = np.zeros((len(family), MOST_BRANCHES), np.int64)
     for place, part in enumerate(family):
@@ -199,11 +199,3 @@ def _price(tree: Tree, part: Part, own: Bits, surcharges: NDArray[np.int64]) -> 
     for at in range(len(branches)):
         surcharges[at] = costs[at] - price
     return price
-
-
-@njit(nogil=True, cache=True)
-def _size(windows: Bits) -> int:
-    size = 0
-    for word in range(len(windows)):
-        size += popcount(windows[word])
-    return size

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, popcount
 from critwin.siting.rules import RuleArrays
+from critwin.support.spare_memory import recycled
 
 __all__ = ["MIXED", "Tree", "tree_of"]
 
@@ -45,7 +46,7 @@ def tree_of(critical: Bits, samples: Bits, rules: RuleArrays) -> Tree:
         root = n_sites + len(forks) - 1
 
     def upwards(of_sites: NDArray[Any], combine: np.ufunc) -> NDArray[Any]:
-        values = np.empty((n_sites + len(forks), *of_sites.shape[1:]), of_sites.dtype)
+        values = recycled((n_sites + len(forks), *of_sites.shape[1:]), of_sites.dtype.type)
         values[:n_sites] = of_sites
         for branch, (first, second) in enumerate(forks, n_sites):
             values[branch] = combine(values[first], values[second])
