@@ -5,16 +5,10 @@ The demo goes into the given folder, which `tests/conftest.py` copies. numba kee
 
 import os
 import sys
-from tempfile import TemporaryDirectory
 
 import critwin
+from critwin.study.rehearsal import rehearse
 
 os.environ["CRITWIN_HOME"] = sys.argv[1]
 critwin.load("demo")
-
-with TemporaryDirectory() as home:  # Another one, so that no test starts with cached results.
-    os.environ["CRITWIN_HOME"] = home
-    data = critwin.load("europe")
-    critwin.criticality(data, delta=24, alpha=0.35, beta=0.8)
-    critwin.select_sites(data, 5, delta=24, alpha=0.35, beta=0.8, method="exact")
-    print(critwin.plan(data))
+rehearse()

@@ -29,6 +29,16 @@
     return `?${query}`.replaceAll("%2C", ",");
   }
 
+  // Whether a link has the panel's present settings, but for those that its last answer did not read.
+  function isPresent(link, { reads, reply: { unread = [] } }) {
+    const [given, present] = [link, linkOf(reads)].map((text) => {
+      const query = new URLSearchParams(text);
+      unread.forEach((name) => query.delete(name));
+      return query.toString();
+    });
+    return Boolean(link) && given === present;
+  }
+
   function change(changes, isSliding = false) {
     if ("tab" in changes) document.getElementById("scroll").scrollTop = 0;
     for (const [name, value] of Object.entries(changes)) texts[name] = [value].flat();
@@ -61,7 +71,7 @@
   function drawPanels() {
     const isAwaited = ({ name, reply }) => sent.get(name) && sent.get(name) !== reply.link;
     const isRunning = ({ reply }) => ["waiting", "partial"].includes(reply.state);
-    const isDue = ({ name, reads }) => sent.get(name) !== linkOf(reads);
+    const isDue = (panel) => !isPresent(sent.get(panel.name), panel);
     const isQuiet = !restTimer && !panels.some((panel) => panel.pace === "drag" && (isDue(panel) || isAwaited(panel)));
     const nextJob = panels.find((panel) => panel.pace === "job" && (isDue(panel) || isAwaited(panel) || isRunning(panel)));
     for (const panel of panels) {
@@ -86,10 +96,11 @@
     setTimeout(() => sent.get(name) === link && send(panel, link), POLL_MS);
   }
 
-  function markPanel({ name, reads, reply }) {
+  function markPanel(panel) {
+    const { name, reply } = panel;
     const element = document.getElementById(`${name}-panel`);
     if (!element) return;
-    const state = reply.link === linkOf(reads) && reply.state !== "waiting" ? reply.state : "stale";
+    const state = isPresent(reply.link, panel) && reply.state !== "waiting" ? reply.state : "stale";
     if (element.dataset.state !== state) element.dataset.state = state;
     element.toggleAttribute("data-queued", Boolean(reply.queued));
     const { error = "" } = reply;

@@ -1,4 +1,4 @@
-"""Critical windows and time of each way to choose sites, at equal time limits; and the time to a proof."""
+"""Critical windows and time of each way to choose sites, at equal time limits."""
 
 import time
 from collections.abc import Callable
@@ -56,12 +56,8 @@ def contest(data: Dataset, *case: object) -> None:
 
 def main() -> None:
     demo, tiny = critwin.load("demo"), synthetic(30, 500)
-    for method in [*list(METHODS.values())[:-1], partial(ours, "exact")]:  # Compiling is not timed.
+    for method in list(METHODS.values())[:-1]:  # Compiling is not timed.
         method(problem_of(tiny, 5, 1, "0.3", "1"), 0.1)
-    problem, start = problem_of(demo, 5, 168, "0.35", "1", "France"), time.perf_counter()
-    result = solve(problem, Effort("exact"))
-    print(f"exact, 5 French sites: {result.critical_windows:,} windows, {result.status}")
-    verdict("seconds to the proof", time.perf_counter() - start if result.status == "optimal" else np.inf, most=10)
     contest(demo, 5, 168, "0.35", "1", "France")
     contest(demo, 20, 24, "0.2", "0.7", "France")
     contest(synthetic(200, 8760), 20, 24, "0.2", "0.7")

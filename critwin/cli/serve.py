@@ -10,6 +10,7 @@ from critwin.errors import InputError
 from critwin.hosting.options import Hosting
 from critwin.hosting.servers import listen, run
 from critwin.hosting.sign_in import settled
+from critwin.study.rehearsal import compile_in_background
 
 __all__ = ["serve"]
 
@@ -23,6 +24,7 @@ def serve(arguments: Namespace) -> None:
             named.split(os.pathsep),
             arguments.sites or os.environ.get("CRITWIN_SITES") or None,
         )
+    compile_in_background()
     data = load_data(arguments)
     print_notes(data.provenance.notes)
     server, listener = application(data, hosting, lambda: load_data(arguments)), listen(hosting)

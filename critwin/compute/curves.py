@@ -18,7 +18,7 @@ from critwin.compute.bits import Bits, count_planes, read_planes
 from critwin.compute.criterion import Criterion
 from critwin.compute.gamma import GammaCurve, curve_of
 from critwin.compute.masks import mask_key, window_mask
-from critwin.compute.running_sums import Stretch, pieces_at_most, stretches_of
+from critwin.compute.running_sums import Stretch, first_excess, read_only, slide, stretches_of
 from critwin.compute.thresholds import as_sums, bits_within, limits_of
 from critwin.compute.windows import Windows
 from critwin.dataset import Dataset, sites_key
@@ -30,6 +30,7 @@ __all__ = ["curves_within", "gamma_curves"]
 
 _COUNTS_IN_MEMORY = 4_000_000
 _MEGABYTES = 200
+_PIECE_WORDS = 32  # Few enough to stay in the processor's cache.
 
 Regions = Sequence[NDArray[np.intp]]
 
@@ -72,8 +73,9 @@ def curves_within(
 
     def tally(stretch: Stretch) -> NDArray[np.int64]:
         exactly = np.zeros(len(sites) + len(regions), np.int64)
-        for first, piece in pieces_at_most(stretch, data.levels, windows.length, most, windows.judged_bits, ceilings):
-            _tally(piece, windows.judged[64 * first :][: 64 * piece.shape[1]], sites, sizes, exactly)
+        rows, judged = read_only(data.levels[64 * stretch[0] :]), windows.judged_bits[slice(*stretch)]
+        excess = first_excess(rows, windows.length, most, ceilings)
+        _tally(rows, ceilings, windows.length, excess, judged, sites, sizes, exactly)
         return exactly
 
     with reading(data.levels):
@@ -88,11 +90,25 @@ def _by_region(counts: NDArray[np.int64], regions: Regions) -> list[NDArray[np.i
 
 @njit(nogil=True, cache=True)
 def _tally(
-    piece: Bits, judged: NDArray[np.bool_], sites: NDArray[np.intp], sizes: NDArray[np.intp], exactly: NDArray[np.int64]
+    levels: NDArray[np.uint16],
+    ceilings: NDArray[np.uint16] | None,
+    length: int,
+    excess: NDArray[np.signedinteger],
+    judged: Bits,
+    sites: NDArray[np.intp],
+    sizes: NDArray[np.intp],
+    exactly: NDArray[np.int64],
 ) -> None:
-    """Count the judged windows by how many of a region's sites are critical. The regions lie end to end in both."""
-    for size in sizes:
-        critical = read_planes(count_planes(piece, sites[:size]))
-        for window in range(len(judged)):
-            exactly[critical[window]] += judged[window]
-        sites, exactly = sites[size:], exactly[size + 1 :]
+    """Count the judged windows by how many of a region's sites are critical, a piece of the mask at a time.
+
+    The regions lie end to end in `sites` and in `exactly`.
+    """
+    piece = np.zeros((len(excess), _PIECE_WORDS), np.uint64)
+    for first in range(0, len(judged), _PIECE_WORDS):
+        own, start = judged[first : first + _PIECE_WORDS], 0
+        slide(levels[64 * first :], ceilings, length, excess, own, piece, 0)
+        for region, size in enumerate(sizes):
+            critical, counts = read_planes(count_planes(piece, sites[start : start + size])), exactly[start + region :]
+            for window in range(64 * len(own)):
+                counts[critical[window]] += np.int64(own[window >> 6] >> np.uint64(window & 63) & np.uint64(1))
+            start += size

@@ -1,7 +1,5 @@
 """The kernel under every mask: which running sums stay within a limit."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
@@ -11,10 +9,9 @@ from critwin.dataset import MISSING
 from critwin.support.spare_memory import recycled
 from critwin.support.threads import map_on_cores, split_evenly
 
-__all__ = ["Stretch", "pieces_at_most", "read_only", "stretches_of", "sum_type", "sums_at_most"]
+__all__ = ["Stretch", "first_excess", "read_only", "slide", "stretches_of", "sum_type", "sums_at_most"]
 
 _TILE = 8  # Words gathered per site before they are written: one cache line.
-_PIECE_WORDS = 32
 _VALUES_PER_THREAD = 2_000_000
 
 Stretch = tuple[int, int]
@@ -37,8 +34,8 @@ def sums_at_most(
     bits[:, :first] = bits[:, stop:] = 0
 
     def fill(stretch: Stretch) -> None:
-        for word, piece in pieces_at_most(stretch, levels, length, limits, judged, ceilings):
-            bits[:, word : word + piece.shape[1]] = piece
+        rows, own = read_only(levels[64 * stretch[0] :]), judged[slice(*stretch)]
+        slide(rows, ceilings, length, first_excess(rows, length, limits, ceilings), own, bits, stretch[0])
 
     map_on_cores(fill, stretches)
     return bits
@@ -53,23 +50,13 @@ def stretches_of(judged: Bits, n_sites: int) -> list[Stretch]:
     return [(words[0] + start, words[0] + stop) for start, stop in shares]
 
 
-def pieces_at_most(
-    stretch: Stretch,
-    levels: NDArray[np.uint16],
-    length: int,
-    limits: NDArray[np.int64],
-    judged: Bits,
-    ceilings: NDArray[np.uint16] | None,
-) -> Iterator[tuple[int, Bits]]:
-    """A stretch of `sums_at_most`, in pieces that stay in the processor's cache, each with its first word's number."""
-    levels, excess = read_only(levels), (-1 - limits).astype(sum_type(length))
-    _add_rows(levels[64 * stretch[0] :][:length], ceilings, excess)
-    memory = np.empty(levels.shape[1] * _PIECE_WORDS, np.uint64)
-    for first in range(*stretch, _PIECE_WORDS):
-        own = judged[first : min(first + _PIECE_WORDS, stretch[1])]
-        piece = memory[: levels.shape[1] * len(own)].reshape(-1, len(own))
-        _slide(levels[64 * first :], ceilings, length, excess, own, piece)
-        yield first, piece
+def first_excess(
+    levels: NDArray[np.uint16], length: int, limits: NDArray[np.int64], ceilings: NDArray[np.uint16] | None
+) -> NDArray[np.signedinteger]:
+    """What `slide` starts from, for the first window of `levels`."""
+    excess: NDArray[np.signedinteger] = (-1 - limits).astype(sum_type(length))
+    _add_rows(levels[:length], ceilings, excess)
+    return excess
 
 
 def sum_type(length: int) -> type[np.signedinteger]:
@@ -99,15 +86,19 @@ def _add_rows(levels: NDArray[np.uint16], ceilings: NDArray[np.uint16] | None, s
 
 
 @njit(nogil=True, cache=True)
-def _slide(
+def slide(
     levels: NDArray[np.uint16],
     ceilings: NDArray[np.uint16] | None,
     length: int,
     excess: NDArray[np.signedinteger],
     judged: Bits,
     bits: Bits,
+    first_column: int,
 ) -> None:
-    """Fill `bits` from the first window on. `excess` is negative while a site's sum is within its limit."""
+    """Fill a column of `bits` for each word of `judged`, whose windows start with `levels`.
+
+    `excess` is negative while a site's sum is within its limit. It is left at the window after the last.
+    """
     halves, tile = np.zeros((2, len(bits)), np.uint32), np.empty((_TILE, len(bits)), np.uint64)
     for tile_start in range(0, len(judged), _TILE):
         width = min(_TILE, len(judged) - tile_start)
@@ -120,7 +111,7 @@ def _slide(
                 joined[site] = (np.uint64(high[site]) << np.uint64(32) | np.uint64(low[site])) & counted
         for site in range(len(bits)):
             for column in range(width):
-                bits[site, np.uint64(tile_start + column)] = tile[column, site]
+                bits[site, np.uint64(first_column + tile_start + column)] = tile[column, site]
 
 
 @njit(nogil=True, cache=True)

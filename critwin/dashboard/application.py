@@ -19,6 +19,7 @@ from critwin.hosting.options import Hosting
 from critwin.hosting.sign_in import protect, settled
 from critwin.io.loading import load
 from critwin.io.store.sharing import shared_copy
+from critwin.study.rehearsal import compile_in_background
 from critwin.study.study import Study
 from critwin.support.folders import bundled
 from critwin.support.threads import core_count
@@ -66,11 +67,12 @@ def from_environment() -> Flask:
     def loaded() -> Dataset:
         return shared_copy(load(paths, sites))
 
+    compile_in_background()
     return application(loaded(), hosting, loaded)
 
 
 def _warm_up(study: Study) -> None:
-    """Compile or load the kernels now, so that the first visitor does not wait for them."""
+    """Compile or load the first view's kernels now, so that the first visitor does not wait for them."""
     with suppress(InputError):
         study.curve(study.regions[0])
         _ = study.data.mean_capacity_factors

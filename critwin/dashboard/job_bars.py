@@ -15,6 +15,7 @@ from dash.exceptions import PreventUpdate
 from critwin.dashboard.jobs import JobState, Publish
 from critwin.dashboard.panels import PAGE, drawn, panel, reply, study_of
 from critwin.dashboard.served import served
+from critwin.dashboard.traffic import note_link
 from critwin.errors import InputError
 from critwin.hosting.sign_in import visitor
 from critwin.siting.rules import constraints_for
@@ -190,8 +191,11 @@ class Planning(ResultBar):
 @callback(Input("link", "data"), State("page-token", "data"), prevent_initial_call=True)
 def give_up_outdated_jobs(link: str, page: str) -> None:
     """Also those of tabs that are not open."""
-    wanted = dict.fromkeys(_READS_BY_KIND, "")
-    with suppress(InputError):
-        settings = served().catalog.study(link).settings
-        wanted = {kind: settings.query(reads) for kind, reads in _READS_BY_KIND.items()}
-    served().jobs.forget(page, lambda kind, key: wanted.get(kind, key) != key)
+    note_link(page, link)
+
+    def is_outdated(kind: str, key: str) -> bool:
+        with suppress(InputError):
+            return kind in _READS_BY_KIND and served().catalog.study(link).settings.query(_READS_BY_KIND[kind]) != key
+        return True
+
+    served().jobs.forget(page, is_outdated)

@@ -18,6 +18,7 @@ import orjson
 from cachetools import TTLCache
 
 from critwin.dashboard.slots import Ticket
+from critwin.dashboard.traffic import Courtesy
 from critwin.errors import InputError
 from critwin.support.byte_cache import byte_cache
 from critwin.support.folders import cache_folder
@@ -78,7 +79,9 @@ class Jobs:
                 jobs[kind] = {"key": key, "token": (token := secrets.token_hex(16))}
                 self._write("state", token, asdict(JobState()))
                 self._write("pulse", token)
-                worker = Thread(target=self._run, args=(token, work, Ticket(self._slots, user)), daemon=True)
+                worker = Thread(
+                    target=self._run, args=(token, work, Ticket(self._slots, user), Courtesy(page)), daemon=True
+                )
             token = jobs[kind]["token"]
         self._write("wanted", token)
         if worker:
@@ -109,6 +112,8 @@ class Jobs:
 
     def forget(self, page: str, is_unwanted: Callable[[str, str], bool] = lambda kind, key: True) -> None:
         """Stop the page's jobs, or those that are unwanted by their kind and key. Following one starts it anew."""
+        if self._read("page", page) is None:  # Most pages have none, and are spared the lock that all share.
+            return
         with self._jobs_of(page) as jobs:
             for kind in [kind for kind, job in jobs.items() if is_unwanted(kind, job["key"])]:
                 self._write("stop", jobs.pop(kind)["token"])
@@ -130,7 +135,7 @@ class Jobs:
             if jobs != before:
                 self._write("page", page, jobs)
 
-    def _run(self, token: str, work: Callable[[Publish], Any], ticket: Ticket) -> None:
+    def _run(self, token: str, work: Callable[[Publish], Any], ticket: Ticket, courtesy: Courtesy) -> None:
         state, began = JobState(), time.monotonic()
 
         def update(value: Any = None, **changes: Any) -> None:
@@ -141,6 +146,7 @@ class Jobs:
             self._write("state", token, asdict(state))
 
         def check() -> None:
+            courtesy.pause()
             self._check_wanted(token)
             if time.monotonic() - began > self._most_seconds:
                 raise _StoppedError(f"Stopped at this server’s limit of {self._most_seconds:g} s.")

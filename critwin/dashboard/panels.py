@@ -8,10 +8,11 @@ becomes a job, which the page asks after by sending the same link again.
 import logging
 import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import wraps
-from typing import Any, Literal
+from itertools import count
+from typing import Any, Literal, NoReturn
 
 import orjson
 from dash import ALL, ClientsideFunction, Input, Output, State, clientside_callback, ctx, dcc, html, set_props
@@ -21,10 +22,12 @@ from plotly.io.json import to_json_plotly
 
 from critwin.dashboard.jobs import UNEXPECTED
 from critwin.dashboard.served import file_version, served
+from critwin.dashboard.traffic import is_superseded, note_drawing
 from critwin.errors import InputError
 from critwin.hosting.sign_in import visitor
 from critwin.study.study import Study
-from critwin.support.workload import HeavyWorkError, light_only
+from critwin.support.threads import let_others_go_first
+from critwin.support.workload import HeavyWorkError, Overseer, light_only
 
 __all__ = ["PAGE", "drawn", "from_study", "panel", "reply", "show_fault", "shown_in", "study_of"]
 
@@ -76,13 +79,21 @@ def study_of(link: str | None) -> Study:
     return study
 
 
-def from_study(draw: Callable[..., Any]) -> Callable[..., Any]:
-    """Makes a panel's callback of a function of the study and any further inputs. List `PAGE` after those."""
+def from_study(
+    draw: Callable[..., Any], unread: Callable[[Study], Sequence[str]] = lambda study: ()
+) -> Callable[..., Any]:
+    """Makes a panel's callback of a function of the study and any further inputs. List `PAGE` after those.
+
+    `unread` names those of the panel's settings that make no difference while the others stay as they are.
+    """
 
     @wraps(draw)
     def callback(link: str | None, *values: Any) -> Any:
         study, further = study_of(link), values[: -len(PAGE)]
-        return drawn(lambda: draw(study, *further), repr(further))
+        outputs = drawn(lambda: draw(study, *further), repr(further))
+        if names := unread(study):
+            reply("current", unread=list(names))
+        return outputs
 
     return callback
 
@@ -98,7 +109,7 @@ def drawn(draw: Callable[[], Any], variant: str = "") -> Any:
     earlier = jobs.keep_only(page, kind, key) if "#" in ctx.inputs_list[0]["value"] else None
     if earlier is None or earlier.status == "queued":
         # While a job queues, another may have done its heavy part. That is looked for, but nothing is worked off.
-        with suppress(HeavyWorkError), light_only(_SHARE_WHILE_QUEUED if earlier else 1):
+        with suppress(HeavyWorkError), light_only(_SHARE_WHILE_QUEUED if earlier else 1, _while_wanted(page, link)):
             outputs = draw()
             if earlier:
                 jobs.forget_kind(page, kind)
@@ -106,12 +117,30 @@ def drawn(draw: Callable[[], Any], variant: str = "") -> Any:
         jobs.keep_only(page, kind, key)
     state = jobs.follow(page, kind, key, lambda publish: orjson.loads(to_json_plotly(draw())), user=visitor())
     if state.pending:
-        reply("waiting", asked=time.time(), queued=state.status == "queued")
-        raise PreventUpdate
+        _ask_again(queued=state.status == "queued")
     jobs.forget_kind(page, kind)
     if state.status != "done":
         raise InputError(state.message)
     return state.value
+
+
+def _while_wanted(page: str, link: str) -> Overseer:
+    """Tells jobs that this page waits, and ends the callback between two passes over the data if it has moved on."""
+    began, passes = time.time(), count()
+
+    def oversee(size: float) -> None:
+        if is_superseded(page, link, began):
+            _ask_again()  # The page does so only if it has come back to these settings.
+        note_drawing(page)
+        if next(passes):  # A moving slider needs a single pass.
+            let_others_go_first()
+
+    return oversee
+
+
+def _ask_again(**more: Any) -> NoReturn:
+    reply("waiting", asked=time.time(), **more)
+    raise PreventUpdate
 
 
 def reply(state: Literal["current", "partial", "waiting", "stopped", "failed"], **more: Any) -> None:

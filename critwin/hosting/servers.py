@@ -15,7 +15,7 @@ from critwin.hosting.options import Hosting
 __all__ = ["GUNICORN", "listen", "run"]
 
 _USUAL_PORTS = range(8050, 8070)
-_THREADS = 8
+_THREADS = 24  # Enough that slow panels leave some for the quick ones.
 GUNICORN = {
     "worker_class": "gthread",
     "threads": _THREADS,

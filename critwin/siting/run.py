@@ -60,6 +60,7 @@ class Run:
         if self._watch is not unwatched and self.elapsed - self._watched >= _WATCH_SECONDS:
             self._watched = self.elapsed
             self._watch(min(self.elapsed / self.effort.seconds, 0.99), self.result())
+            self._began += self.elapsed - self._watched  # A busy server may have held the run up.
 
     def result(self) -> SitingResult:
         return result_of(self.problem, self.effort.method, self.best, self.lower_bound)

@@ -23,6 +23,7 @@ __all__ = ["solve", "tradeoff"]
 _BASELINES = {"yield": lambda problem: highest_yield(problem.constraints), "elimination": elimination}
 _SEARCH_SHARE = {"search": 1.0, "auto": 0.5, "exact": 0.1}
 _TIE_SECONDS = 0.2
+_SMALL_SET = 10
 
 
 def solve(
@@ -40,13 +41,20 @@ def solve(
         run.offer(_baseline(problem, "elimination"))
     for start in starts:
         run.offer(np.flatnonzero(np.isin(problem.constraints.candidates, problem.data.positions(start.sites))))
-    tabu.search(run, _SEARCH_SHARE[effort.method] * effort.seconds)
+    tabu.search(run, _search_seconds(problem, effort))
     if effort.method != "search" and not run.proven:
         searched = run.best
         proving.exact(run)
         if run.best is not searched:  # The proof takes no notice of yield, so the search settles ties.
             tabu.search(run, _TIE_SECONDS)
     return run.result()
+
+
+def _search_seconds(problem: Problem, effort: Effort) -> float:
+    """The proof of a small set is soon done, and finds whatever a brief search has missed."""
+    seconds = _SEARCH_SHARE[effort.method] * effort.seconds
+    is_small = problem.constraints.n - problem.constraints.required.sum() <= _SMALL_SET
+    return min(seconds, tabu.BRIEF_SECONDS) if effort.method == "exact" and is_small else seconds
 
 
 def _baseline(problem: Problem, method: str) -> Choice:

@@ -200,12 +200,25 @@ def recall(series: Series, study: Study) -> list[Tradeoff] | None:
 
 
 def computed(series: Series, study: Study, report: OnProgress) -> list[Tradeoff]:
-    """The series from the cache, or else made of choices that are each taken from it where they can be."""
-    if pairs := recall(series, study):
-        return pairs
-    pairs = one_choice(study, report) if series is one_choice else series(study, report, _choose_once)
-    byte_cache("choices", _MEGABYTES).put(_key(series, study), orjson.dumps(to_json(pairs)))
-    return pairs
+    """The series from the cache, or else made of choices that are each taken from it where they can be.
+
+    Whoever wants what is being worked out already follows its progress, and takes over if it is stopped.
+    """
+    cache, key = byte_cache("choices", _MEGABYTES), _key(series, study)
+
+    def report_to_all(share: float, so_far: list[Tradeoff]) -> None:
+        cache.put(f"{key} so far", orjson.dumps((share, to_json(so_far))))
+        report(share, so_far)
+
+    def make() -> bytes:
+        return orjson.dumps(to_json(series(study, report_to_all, choose if series is one_choice else _choose_once)))
+
+    def follow() -> None:
+        noted = cache.get(f"{key} so far")
+        share, so_far = orjson.loads(noted) if noted else (0, [])
+        report(share, from_json(so_far))
+
+    return from_json(orjson.loads(cache.get_or_make(key, make, follow)))
 
 
 def _choose_once(study: Study, report: OnProgress) -> Tradeoff:

@@ -1,5 +1,6 @@
 """Work on a study that needs its demand, kept in the disk cache so that every tab, worker and report shows the same."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from critwin import __version__
 from critwin.study.study import Study
 from critwin.support.byte_cache import byte_cache
 from critwin.support.progress import Progress
+from critwin.support.workload import announce
 
 __all__ = ["KeptWork", "OnStep", "as_steps", "unreported"]
 
@@ -43,10 +45,14 @@ class KeptWork:
         return None if stored is None else orjson.loads(stored)
 
     def computed(self, study: Study, report: OnStep = unreported) -> Any:
-        if (result := self.recall(study)) is None:
-            result = self.run(study, report)
-            byte_cache("plans", _MEGABYTES).put(self._key(study), orjson.dumps(result))
-        return result
+        """Done once, however many want it at the same time."""
+
+        def wait() -> None:
+            announce(math.inf)  # A request must not be the one to wait.
+            report("Waiting for the same work elsewhere", 0, None)
+
+        cache = byte_cache("plans", _MEGABYTES)
+        return orjson.loads(cache.get_or_make(self._key(study), lambda: orjson.dumps(self.run(study, report)), wait))
 
     def _key(self, study: Study) -> str:
         inputs = f"{study.data.fingerprint} {study.data.sites_fingerprint} {study.demand.fingerprint}"

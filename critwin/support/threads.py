@@ -5,15 +5,34 @@ plain threads in the process that needs them.
 """
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import TypeVar
 
-__all__ = ["core_count", "map_on_cores", "split_evenly"]
+__all__ = ["core_count", "let_others_go_first", "map_on_cores", "split_evenly"]
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+
+
+_NICENESS = 10
+_can_wait = ContextVar("can wait", default=False)
+
+
+def let_others_go_first() -> None:
+    """From now on in this context, `map_on_cores` takes only the time that other threads leave."""
+    _can_wait.set(True)
+
+
+def _be_nice() -> None:
+    """Only on Linux has each thread a priority of its own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(_NICENESS)
 
 
 def core_count() -> int:
@@ -26,7 +45,7 @@ def map_on_cores(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[
     items = list(items)
     if len(items) <= 1:
         return [work(item) for item in items]
-    with ThreadPoolExecutor(core_count()) as pool:
+    with ThreadPoolExecutor(core_count(), initializer=_be_nice if _can_wait.get() else None) as pool:
         return list(pool.map(work, items))
 
 

@@ -32,8 +32,11 @@ class HeavyWorkError(Exception):
     """The work was not started, as it is too large for where it was asked for."""
 
 
-def light_only(share: float = 1) -> AbstractContextManager[None]:
-    """Within the block, work beyond that `share` of a few tenths of a second in all raises `HeavyWorkError`."""
+def light_only(share: float = 1, also: Overseer = lambda size: None) -> AbstractContextManager[None]:
+    """Within the block, work beyond that `share` of a few tenths of a second in all raises `HeavyWorkError`.
+
+    `also` oversees the work that is light enough.
+    """
     spent = 0.0
 
     def overseer(size: float) -> None:
@@ -41,5 +44,6 @@ def light_only(share: float = 1) -> AbstractContextManager[None]:
         spent += size
         if spent > share * _LIGHT_VALUES:
             raise HeavyWorkError
+        also(size)
 
     return overseen(overseer)

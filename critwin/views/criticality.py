@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+from numpy.typing import NDArray
+
 from critwin import paper
 from critwin.compute.windows import can_judge
 from critwin.dataset import ALL
@@ -38,6 +41,8 @@ __all__ = [
     "gamma_table",
     "gamma_table_view",
     "own_gaps_would_help",
+    "paper_lengths",
+    "shows_means_alone",
     "site_values_view",
     "window_lengths_view",
 ]
@@ -141,10 +146,7 @@ def gamma_table(study: Study, betas: Sequence[Fraction]) -> Table:
 def window_lengths_view(study: Study) -> WindowLengthsView:
     """The paper's window lengths, as far as the data allows them; else the chosen one."""
     regions, own = study.with_windows(study.regions), study.settings.gaps == "own"
-    judges = [study.data.region_sites(region) for region in regions] if own else [None]
-    data, demand = study.data, study.followed_demand
-    lengths = [hours for hours in paper.DELTAS if all(can_judge(data, hours, sites, demand) for sites in judges)]
-    lengths = lengths or [study.settings.delta]
+    judges, lengths = _judges(study), paper_lengths(study) or [study.settings.delta]
     studies = {hours: study.at(delta=hours) for hours in lengths}
     curves = {region: {hours: studies[hours].curve(region) for hours in lengths} for region in regions}
     most_left_out = {hours: max(studies[hours].own_windows(sites).left_out for sites in judges) for hours in lengths}
@@ -160,10 +162,27 @@ def window_lengths_view(study: Study) -> WindowLengthsView:
     return WindowLengthsView(detail, Exhibit(chart, "Γ by window length", "gamma-by-window-length", caption))
 
 
+def paper_lengths(study: Study) -> list[Fraction]:
+    """Those that the data has windows for."""
+    data, demand, judges = study.data, study.followed_demand, _judges(study)
+    return [hours for hours in paper.DELTAS if all(can_judge(data, hours, sites, demand) for sites in judges)]
+
+
+def _judges(study: Study) -> list[NDArray[np.intp] | None]:
+    """For each curve, the sites whose gaps count; None for all."""
+    if study.settings.gaps == "own":
+        return [study.data.region_sites(region) for region in study.with_windows(study.regions)]
+    return [None]
+
+
+def shows_means_alone(study: Study) -> bool:
+    return has_map(study.whole) and study.settings.map == "mean"
+
+
 def site_values_view(study: Study) -> SiteValuesView:
     """Each site's mean capacity factor or share of critical windows; the table has both."""
     data, settings, caption = study.data, study.settings, Caption(study, WINDOW_SETTINGS)
-    if has_map(study.whole) and settings.map == "mean":
+    if shows_means_alone(study):
         return SiteValuesView(map=capacity_factor_map(study))
     critical = study.mask.critical_share_per_site()
     if has_map(study.whole):

@@ -13,7 +13,7 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import critwin
-from critwin.compute.gamma import gamma_curve
+from critwin.compute.curves import gamma_curves
 from critwin.compute.masks import window_mask
 
 MEMORY_LIMIT = 450_000_000
@@ -72,7 +72,7 @@ def test_a_cluster_with_less_memory_than_the_data_survives_a_killed_worker(cli, 
             median = critwin.criticality(in_memory, 5, 0.4, 0.4, measure="median")
     monkeypatch.setenv("CRITWIN_HOME", str(tmp_path))
     window_mask.cache_clear()
-    gamma_curve.cache_clear()
+    gamma_curves.cache_clear()
     assert cli("gamma", tmp_path / "data.nc", *asked)[1] == found
     assert any(0 < result["gamma"] < 1 for result in json.loads(found)["results"])
     assert critwin.criticality(in_memory, 5, 0.4, 0.4, measure="median").equals(median)

@@ -189,3 +189,17 @@ def test_lists_stand_in_for_maps_and_names_stay_text(visit, tmp_path):
         assert [row[0] for row in dashboard.rows("sites-list")] == names
         assert len(dashboard.click("Deployment").rows("choice-table")) == 2
         assert dashboard.page.locator("img").count() == 0
+
+
+def test_a_slider_redraws_only_what_it_changes(visit, served):
+    dashboard, asked = visit(served), []
+    dashboard.page.on("request", lambda request: asked.extend((request.post_data_json or {}).get("changedPropIds", [])))
+    dashboard.slider("Window length").press("ArrowRight")
+    assert [dashboard.settle().state(panel) for panel in ("sites", "lengths")] == ["current", "current"]
+    assert {"curves-settings.data", "sites-settings.data", "lengths-settings.data"} & set(asked) == {
+        "curves-settings.data"
+    }
+    dashboard.page.get_by_text("Critical windows", exact=True).click()
+    assert "30-hour windows" in str(dashboard.settle().traces("sites-map"))
+    dashboard.slider("Window length").press("ArrowRight")
+    assert "36-hour windows" in str(dashboard.settle().traces("sites-map"))

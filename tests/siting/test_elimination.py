@@ -3,6 +3,7 @@
 import math
 
 import definitions
+import numpy as np
 import pytest
 from definitions import load_table, random_table
 from hypothesis import given
@@ -48,3 +49,22 @@ def test_the_comparison_is_relative_to_the_yield_set():
 def test_the_gain_is_undefined_where_the_yield_set_never_fails():
     data = load_table(random_table(0).clip(lower=0.1))
     assert math.isnan(critwin.compare(data, n=2, delta=1, alpha=[0.05], beta=1)["gamma_gain"].item())
+
+
+@pytest.mark.parametrize(("beta", "quota"), [(1, None), (0.6, None), (0.7, {"a": "<=1", "b": ">=3"})])
+def test_elimination_of_many_sites_is_algorithm_1_for_every_n(beta, quota):
+    table, region = random_table(5, 300, 200), np.arange(200) % 3
+    data, critical = load_table(table, ["abc"[each] for each in region]), (table <= 0.5).to_numpy()
+    for n in (40, 4, 17):
+        kept = np.arange(200)
+        while len(kept) > n:
+            without = critical[:, kept].sum(axis=1, keepdims=True) - critical[:, kept]
+            lost = (without >= math.ceil(definitions.exact(beta) * (len(kept) - 1))).sum(axis=0).astype(float)
+            held = np.bincount(region[kept], minlength=3)
+            if quota and held[0] - 1 == len(kept) - n:
+                lost[region[kept] != 0] = np.inf
+            if quota and held[1] == 3:
+                lost[region[kept] == 1] = np.inf
+            kept = np.delete(kept, lost.argmin())
+        found = critwin.select_sites(data, n, quota=quota, delta=1, alpha=0.5, beta=beta, method="elimination")
+        assert found.sites == list(table.columns[kept])

@@ -4,6 +4,7 @@ import math
 import operator
 from contextlib import closing
 from itertools import combinations
+from unittest.mock import patch
 
 import definitions
 import numpy as np
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 
 import critwin
 from critwin.compute.bits import pack
+from critwin.siting.candidates import CandidateMasks
 from critwin.siting.exact import proving
 from critwin.siting.exact.bound import Relaxation
 from critwin.siting.exact.highs import Highs
@@ -197,3 +199,22 @@ def test_of_the_optima_that_only_the_proof_reaches_the_best_yield_is_chosen(monk
 
 def test_the_gap_is_the_share_of_critical_windows_that_a_better_set_could_avoid():
     assert critwin.SitingResult("auto", ["a"], 200, 1000, 0, 0.3, lower_bound=150).gap == 0.25
+
+
+@pytest.mark.parametrize("every", [4, 16, 64])
+def test_a_sample_has_one_window_of_every_so_many(every):
+    flags = np.eye(64 * 70, dtype=bool)
+    sample = CandidateMasks(pack(flags)).sample(every).bits
+    is_sampled = np.bitwise_count(sample).sum(axis=1)
+    assert np.bitwise_count(np.bitwise_or.reduce(sample)).sum() == is_sampled.sum() == len(flags) // every
+    assert (is_sampled.reshape(-1, every).sum(axis=1) == 1).all()
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 999), RULES)
+def test_a_search_that_starts_on_a_sample_keeps_the_rules_and_counts_all_windows(seed, rules):
+    case = Case(seed, rules)
+    with patch.object(tabu, "_sampling", lambda *_: 4):
+        if case.counts:
+            result = case.select("search")
+            assert result.critical_windows == case.counts[tuple(result.sites)] == min(case.counts.values())

@@ -1,27 +1,32 @@
-"""The mask cache: keyed by content, bounded, free of pickle, and never trusted."""
+"""The caches of masks and curves: keyed by content, bounded, free of pickle, and never trusted."""
+
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import diskcache
 import pytest
-from definitions import load_table, random_table
+from definitions import load_table, random_table, study_of
 
 import critwin
-from critwin.compute import masks
-from critwin.compute.gamma import gamma_curve
+from critwin.compute import curves, masks
 from critwin.support.byte_cache import ByteCache
 
 
 def forget():
+    masks.wait_for_writes()
     masks.window_mask.cache_clear()
-    gamma_curve.cache_clear()
+    curves.gamma_curves.cache_clear()
 
 
 @pytest.fixture
 def computed(monkeypatch, tmp_path):
-    """A list that grows with every mask that is computed."""
+    """A list that grows with every mask or set of curves that is computed."""
     monkeypatch.setenv("CRITWIN_HOME", str(tmp_path))
     forget()
-    calls, kernel = [], masks.critical_bits
-    monkeypatch.setattr(masks, "critical_bits", lambda *arguments: calls.append(1) or kernel(*arguments))
+    calls = []
+    for module, name in ((masks, "critical_bits"), (curves, "curves_within")):
+        kernel = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *given, kernel=kernel: calls.append(1) or kernel(*given))
     return calls
 
 
@@ -29,15 +34,20 @@ def counts(table, beta=0.5):
     return critwin.criticality(load_table(table), delta=5, alpha=0.5, beta=beta).critical_windows.item()
 
 
-def test_a_mask_is_kept_by_content_and_serves_every_beta(computed):
+def mask(table, beta=0.5):
+    return study_of(load_table(table), delta=5, alpha=0.5, beta=beta).mask.bits.tolist()
+
+
+@pytest.mark.parametrize("result", [counts, mask])
+def test_a_result_is_kept_by_content_and_serves_every_beta(computed, result):
     table = random_table(1)
-    first = counts(table)
+    first = result(table)
     forget()
-    assert counts(table.add_prefix("other ")) == first
-    counts(table, beta=0.9)
+    assert result(table.add_prefix("other ")) == first
+    result(table, beta=0.9)
     assert len(computed) == 1
     table.iloc[7, 2] = 0.123
-    counts(table)
+    result(table)
     assert len(computed) == 2
 
 
@@ -51,12 +61,36 @@ def test_a_mask_is_kept_by_content_and_serves_every_beta(computed):
 )
 def test_a_damaged_entry_is_computed_again(computed, tmp_path, damage):
     table = random_table(2, 9000, 40)
-    first = counts(table)
+    first = mask(table)
+    forget()
     (entry,) = tmp_path.rglob("*.val")
     damage(entry)
-    forget()
-    assert counts(table) == first
+    assert mask(table) == first
     assert len(computed) == 2
+
+
+@pytest.mark.parametrize("first_fails", [False, True])
+def test_a_value_that_two_want_at_once_is_made_by_one_unless_that_fails(tmp_path, first_fails):
+    making, waiting = Event(), Event()
+
+    def make_slowly():
+        making.set()
+        assert waiting.wait(30)
+        if first_fails:
+            raise InterruptedError
+        return b"first"
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(ByteCache(tmp_path, 10**6).get_or_make, "key", make_slowly)
+        assert making.wait(30)
+        made = ByteCache(tmp_path, 10**6).get_or_make("key", lambda: b"second", waiting.set)
+    assert made == (b"second" if first_fails else b"first")
+    assert not list(tmp_path.glob("*.lock"))
+
+
+def test_a_value_is_made_where_the_cache_cannot_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    assert ByteCache(tmp_path / "file" / "cache", 10**6).get_or_make("key", lambda: b"value") == b"value"
 
 
 def test_a_damaged_index_is_replaced(tmp_path):

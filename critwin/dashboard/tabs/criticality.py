@@ -1,5 +1,6 @@
 """The Criticality tab."""
 
+from functools import partial
 from typing import Any
 
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
@@ -17,7 +18,14 @@ from critwin.figures.maps import has_map
 from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS, link_texts
 from critwin.study.study import Study
-from critwin.views.criticality import curves_view, gamma_table_view, site_values_view, window_lengths_view
+from critwin.views.criticality import (
+    curves_view,
+    gamma_table_view,
+    paper_lengths,
+    shows_means_alone,
+    site_values_view,
+    window_lengths_view,
+)
 
 __all__ = ["layout"]
 
@@ -91,7 +99,7 @@ def draw_table(study: Study) -> list[Component]:
     Input("lengths-settings", "data"),
     *PAGE,
 )
-@from_study
+@partial(from_study, unread=lambda study: ["delta"] if study.settings.gaps != "own" and paper_lengths(study) else [])
 def draw_lengths(study: Study) -> tuple[str, Figure, dict[str, int]]:
     view = window_lengths_view(study)
     return view.detail, figure_of(view.chart), {"minHeight": view.chart.content["layout"]["height"]}
@@ -104,7 +112,7 @@ def draw_lengths(study: Study) -> tuple[str, Figure, dict[str, int]]:
     Input({"tool-of": "sites"}, "data"),
     *PAGE,
 )
-@from_study
+@partial(from_study, unread=lambda study: ["delta", "alpha"] if shows_means_alone(study) else [])
 def draw_sites(study: Study, tool: str | None) -> tuple[Figure, list[Component]]:
     view = site_values_view(study)
     return figure_of(view.map, **tool_layout(tool)), grid_of(view.table)

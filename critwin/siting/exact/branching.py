@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from critwin.siting.exact.families import MOST_BRANCHES, PART
-from critwin.siting.exact.remainder import Remainder
+from critwin.siting.exact.remainder import Remainder, check_clock
 from critwin.siting.exact.splitting import Ground, counter_for, split_families
 from critwin.siting.exact.tree import tree_of
 from critwin.siting.rules import Choice, RuleArrays
@@ -74,7 +74,7 @@ class _Splitter:
 
     def __init__(self, ground: Ground, left: int) -> None:
         self._ground, self._parts = ground, left + 1
-        words = self._parts * MOST_BRANCHES * ground.counter.shape[1]
+        words = self._parts * (MOST_BRANCHES * ground.counter.shape[1] + self._parts * PART.itemsize)
         self.batch_size = int(np.clip(_BATCH_WORDS // words, 1, _MOST_IN_BATCH))
 
     def root(self) -> bytes:
@@ -105,7 +105,7 @@ def _ground_of(run: Run, remainder: Remainder) -> Ground:
 
 def fits_in_memory(remainder: Remainder) -> bool:
     """The tree has a mask for each site and each fork, and is built from a copy of the former."""
-    return remainder.left <= _MOST_LEFT and 3 * len(remainder.sites) * len(remainder.windows) / 8 <= _TREE_BYTES
+    return remainder.left <= _MOST_LEFT and 3 * 8 * remainder.words <= _TREE_BYTES
 
 
 class Branching:
@@ -122,6 +122,7 @@ class Branching:
     def poll(self) -> None:
         """Keep the threads supplied, and hand the run what the oldest batch has found and proven."""
         run, remainder, frontier = self._run, self._remainder, self._frontier
+        check_clock(run)
         cutoff = run.critical_windows - remainder.lost
         while frontier.size and len(self._under_way) < 2 * self._threads:
             families, bounds = frontier.take(min(self._splitter.batch_size, 1 + frontier.size // self._threads), cutoff)

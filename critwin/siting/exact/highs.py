@@ -3,23 +3,21 @@
 import io
 import json
 import math
-import os
 import subprocess
-import sys
 import threading
 from contextlib import suppress
-from pathlib import Path
 from queue import Empty, SimpleQueue
 
 import numpy as np
 
 from critwin.siting.exact.bound import Relaxation
+from critwin.siting.exact.remainder import check_clock
 from critwin.siting.run import Run
+from critwin.support.processes import module_command, own_environment
 
 __all__ = ["Highs"]
 
-# -P keeps the working directory, which may hold anything, off the module path.
-_COMMAND = [sys.executable, "-P", "-m", "critwin.siting.exact.highs_solver"]
+_COMMAND = module_command("critwin.siting.exact.highs_solver")
 _ABSOLUTE_ERROR, _RELATIVE_ERROR = 0.05, 1e-6  # Taken off a floating-point bound before it is rounded up.
 
 
@@ -33,13 +31,18 @@ class Highs:
         self._process: subprocess.Popen[bytes] | None = None
         with suppress(OSError):
             self._process = subprocess.Popen(
-                _COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=_environment()
+                _COMMAND,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=own_environment(),
             )
         self._talk = threading.Thread(target=self._converse, args=(model,), daemon=True)
         self._talk.start()
 
     def poll(self, seconds: float) -> bool:
         """Wait at most `seconds` for one report, and hand it to the run. Whether the solver goes on."""
+        check_clock(self._run)
         try:
             line = self._lines.get(timeout=seconds)
         except Empty:
@@ -77,12 +80,6 @@ class Highs:
                 lower_bound = remainder.lost + math.ceil(bound * (1 - _RELATIVE_ERROR) - _ABSOLUTE_ERROR)
                 if lower_bound <= run.critical_windows:  # Else the solver is in error: the best set is in its model.
                     run.prove(lower_bound)
-
-
-def _environment() -> dict[str, str]:
-    """The subprocess must find this very package, installed or not."""
-    folders = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH", "")]
-    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
 
 
 def _model(run: Run, relaxation: Relaxation) -> bytes:

@@ -12,7 +12,7 @@ import numpy as np
 from critwin.siting.exact.bound import Relaxation, compile_bound, relax
 from critwin.siting.exact.branching import Branching, compile_branching, fits_in_memory
 from critwin.siting.exact.highs import Highs
-from critwin.siting.exact.remainder import OutOfTime, Remainder, check_clock, compile_remainder
+from critwin.siting.exact.remainder import OutOfTime, Remainder, compile_remainder
 from critwin.siting.run import Run
 
 __all__ = ["compile_kernels", "exact"]
@@ -24,7 +24,7 @@ _SITES_IN_REACH = 12  # It proves more only where the bound has ruled out most c
 _SETS_IN_REACH = 1e14
 _TREE_WORDS_PER_SECOND = 3e6  # Of masks. Building the tree must leave time to use it.
 _HIGHS_WAITS_SECONDS, _HIGHS_WAITS_SECONDS_IF_SMALL = 0.5, 10.0  # It takes a core from the branching.
-_HIGHS_NEEDS_SECONDS = 2.0
+_HIGHS_NEEDS_SECONDS, _MOST_WORDS_FOR_HIGHS, _POLL_SECONDS = 2.0, 2**23, 0.02
 
 
 def compile_kernels() -> None:
@@ -62,7 +62,7 @@ def _is_settled(run: Run, remainder: Remainder) -> bool:
 
 
 def _has_time_for_tree(run: Run, remainder: Remainder) -> bool:
-    return len(remainder.sites) * len(remainder.windows) / 64 <= _TREE_WORDS_PER_SECOND * run.effort.seconds
+    return remainder.words <= _TREE_WORDS_PER_SECOND * run.effort.seconds
 
 
 def _can_branch(run: Run, remainder: Remainder) -> bool:
@@ -70,19 +70,21 @@ def _can_branch(run: Run, remainder: Remainder) -> bool:
 
 
 def _race(run: Run, relaxation: Relaxation) -> None:
-    """Run the engines until one has a proof. However this ends, they are stopped."""
+    """Run the engines that can take the problem until one has a proof. However this ends, they are stopped."""
     remainder = relaxation.remainder
     is_small = remainder.left <= _SITES_IN_REACH
     is_in_reach = is_small or math.comb(len(remainder.sites), remainder.left) <= _SETS_IN_REACH
-    if not _can_branch(run, remainder) or not (is_in_reach or run.remaining > _HIGHS_NEEDS_SECONDS):
-        return
     with ExitStack() as engines:
-        branching = engines.enter_context(closing(Branching(run, remainder)))
-        highs_due, highs = run.elapsed + (_HIGHS_WAITS_SECONDS_IF_SMALL if is_small else _HIGHS_WAITS_SECONDS), None
-        while not run.proven:
-            check_clock(run)
+        branching = None
+        if _can_branch(run, remainder) and (is_in_reach or run.remaining > _HIGHS_NEEDS_SECONDS):
+            branching = engines.enter_context(closing(Branching(run, remainder)))
+            alone_until = run.elapsed + (_HIGHS_WAITS_SECONDS_IF_SMALL if is_small else _HIGHS_WAITS_SECONDS)
+            while not run.proven and run.elapsed < alone_until:
+                branching.poll()
+        if not run.proven and run.remaining > _HIGHS_NEEDS_SECONDS and remainder.words <= _MOST_WORDS_FOR_HIGHS:
+            highs = engines.enter_context(closing(Highs(run, relaxation)))
+            while not run.proven and highs.poll(0 if branching else _POLL_SECONDS):
+                if branching:
+                    branching.poll()
+        while branching and not run.proven:
             branching.poll()
-            if highs:
-                highs.poll(0)
-            elif run.elapsed > highs_due and run.remaining > _HIGHS_NEEDS_SECONDS:
-                highs = engines.enter_context(closing(Highs(run, relaxation)))

@@ -71,6 +71,11 @@ class Remainder:
         return cls(problem, sites, left, rest, int(lost.sum()), windows, tolerated[windows], critical[windows])
 
     @property
+    def words(self) -> int:
+        """The size of its sites' masks over its windows."""
+        return len(self.sites) * -(-len(self.windows) // 64)
+
+    @property
     def wanted(self) -> NDArray[np.int32]:
         """By window, how many of the chosen must produce in it."""
         return self.left - self.tolerated

@@ -17,7 +17,7 @@ from critwin.siting.rules import Choice
 from critwin.siting.run import Run
 from critwin.siting.search.walking import Landscape, Walker, walk
 
-__all__ = ["search"]
+__all__ = ["BRIEF_SECONDS", "search"]
 
 _WALKERS = 2  # Whatever the number of cores, so that results do not depend on it.
 _WORK_PER_SECOND = 4e9
@@ -28,7 +28,9 @@ _FRUITLESS_STARTS, _MOST_MORE_STARTS_PER_SECOND = 20, 40  # In a row, before the
 
 _SAMPLED_SITES, _SAMPLED_WORDS = 30, 100_000  # Sampling is for at most so many free sites, in at least so large masks.
 _FEWEST_IN_SAMPLE, _FEWEST_CRITICAL_IN_SAMPLE = 4000, 250  # Windows.
-_SAMPLE_SHARE, _FINISHED, _BRIEF_SECONDS = 0.6, 4, 1.0
+_SAMPLE_SHARE, _FINISHED = 0.6, 4
+BRIEF_SECONDS = 1.0
+"""A search of no longer than this ends once the sample's best sets are finished."""
 
 
 def search(run: Run, seconds: float) -> None:
@@ -42,7 +44,7 @@ def search(run: Run, seconds: float) -> None:
         if every > 1:
             rough = walks.explore(problem.masks.sample(every), patience=2 + free // 2, share=_SAMPLE_SHARE)
             walks.finish(sorted(rough, key=problem.critical_windows)[:_FINISHED], patience=1 + free // 2)
-        if every == 1 or seconds > _BRIEF_SECONDS:
+        if every == 1 or seconds > BRIEF_SECONDS:
             walks.explore(problem.masks, patience=25 + free**2 // 2, share=1)
 
 

@@ -13,7 +13,7 @@ import xxhash
 from definitions import load_table, omega, random_table, study_of, windows, xi
 
 import critwin
-from critwin.compute import thresholds
+from critwin.compute import curves
 from critwin.io.store import write_stored
 from critwin.support.watched_files import WatchedFile, reading
 
@@ -57,13 +57,13 @@ def test_an_overwritten_file_is_refused(files, use, over):
         USES[use](data)
 
 
-def test_a_file_overwritten_during_a_mask_leaves_nothing_in_the_cache(files, monkeypatch, tmp_path):
+def test_a_file_overwritten_during_a_pass_leaves_nothing_in_the_cache(files, monkeypatch, tmp_path):
     shutil.copyfile(files["open"], tmp_path / "kept")
-    data, kernel = opened(files), thresholds.sums_at_most
+    data, kernel = opened(files), curves.first_excess
     with monkeypatch.context() as patch:
         patch.setattr(WatchedFile, "_hold_off_writers", lambda *_: None)  # As where there are no leases.
         patch.setattr(
-            thresholds, "sums_at_most", lambda *given: shutil.copyfile(files["other"], files["open"]) and kernel(*given)
+            curves, "first_excess", lambda *given: shutil.copyfile(files["other"], files["open"]) and kernel(*given)
         )
         with pytest.raises(critwin.InputError, match="overwritten"):
             critwin.criticality(data, 3, 0.5, 1)
