@@ -13,8 +13,10 @@ MARKED := not slow
 run: .venv/.run
 	$(BIN)/critwin serve $(ARGS)
 
-# Three workers fill two cores, since browser tests often wait. tests/conftest.py orders the files.
+# The kernels are compiled once, not by each worker. Three workers fill two cores, since browser tests often wait.
+# tests/conftest.py orders the files.
 test: .venv/.test
+	$(TEST_ENV) $(BIN)/python -m critwin.study.rehearsal
 	$(TEST_ENV) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "$(MARKED)" $(ARGS)
 
 test-all: MARKED :=

@@ -56,7 +56,7 @@ def gigabytes(server: psutil.Process) -> float:
 
 
 def load_of(users: int, home: Path, callbacks: list[Callback]) -> Load:
-    for kept in ("curves", "masks", "choices", "plans"):
+    for kept in ("masks", "choices", "plans"):
         shutil.rmtree(home / "cache" / kept, ignore_errors=True)
     stops, peak = slider_stops(critwin.load("demo")), 0.0
     with serving("--workers", 2, quiet=True) as (address, server), ThreadPoolExecutor(users + len(JOBS)) as pool:

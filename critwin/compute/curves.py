@@ -29,7 +29,6 @@ from critwin.support.watched_files import reading
 __all__ = ["curves_within", "gamma_curves"]
 
 _COUNTS_IN_MEMORY = 4_000_000
-_MEGABYTES = 200
 _PIECE_WORDS = 32  # Few enough to stay in the processor's cache.
 
 Regions = Sequence[NDArray[np.intp]]
@@ -51,7 +50,7 @@ def gamma_curves(data: Dataset, criterion: Criterion, windows: Windows, regions:
     def count() -> bytes:
         return b"".join(curve.at_least.tobytes() for curve in _counted(data, criterion, windows, regions))
 
-    stored = byte_cache("curves", _MEGABYTES).get_or_make(_key(data, criterion, windows, regions), count)
+    stored = byte_cache("masks").get_or_make(_key(data, criterion, windows, regions), count)
     return list(map(GammaCurve, _by_region(np.frombuffer(stored, np.int64), regions)))
 
 

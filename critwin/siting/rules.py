@@ -16,12 +16,14 @@ from critwin.siting.common_steps import at_common_steps
 from critwin.siting.request import Request
 from critwin.support.values import counted, listing, plain
 
-__all__ = ["Choice", "Constraints", "RuleArrays", "clash", "constraints_for"]
+__all__ = ["ROUNDING_ERROR", "Choice", "Constraints", "RuleArrays", "clash", "constraints_for"]
 
 Choice = NDArray[np.intp]
 """Chosen candidates, by their position among the candidates."""
 
 _ROUNDING = 1e-9  # So that a set whose mean equals the floor meets it, in whatever order it is summed.
+ROUNDING_ERROR = 1e-12
+"""What a proof allows in a set's favour. `Constraints.allows` has the last word, and may round otherwise."""
 
 Sites = NDArray[np.intp]
 """Positions in the data set."""

@@ -72,5 +72,6 @@ def _stamp() -> Path:
 
 
 if __name__ == "__main__":
-    with suppress(filelock.Timeout):  # Another process is at it.
-        rehearse()
+    if not _stamp().exists():
+        with suppress(filelock.Timeout):  # Another process is at it.
+            rehearse()

@@ -294,7 +294,8 @@ def test_a_worker_killed_while_it_writes_loses_nothing(tmp_path):
         retried(lambda: page.call("import-again.n_clicks", import_asked=asked))
         opened = page.finish("import-asked.data", import_asked=asked)["next-page"]["data"]
         link = f"{opened}&delta=5&alpha=0.5&beta=0.5"
-        kill_workers_at("cache/masks/*/*/*.val", lambda: page.draw("curves", link))
+        kill_workers_at("cache/masks/*/*/*.val", lambda: page.draw("sites", link))
+        assert retried(lambda: page.reply("sites", link))["state"] == "current"
         assert retried(lambda: page.draw("curves", link))["curves-chart"]["figure"]["data"][-1]["y"] == [expected]
         assert not list((tmp_path / "home/datasets").glob(".critwin-*"))
         master.terminate()

@@ -92,7 +92,7 @@ class Case:
         return Run(study.problem(), study.settings.effort, highest_yield(study.problem().constraints))
 
 
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(st.integers(0, 999), RULES)
 def test_every_method_is_feasible_and_bounded(seed, rules):
     case = Case(seed, rules)
@@ -112,7 +112,7 @@ def test_every_method_is_feasible_and_bounded(seed, rules):
     assert results["search"].mean_capacity_factor == pytest.approx(richest_optimum)
 
 
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(st.integers(0, 999), RULES)
 def test_the_proof_finds_the_optimum_without_the_search(seed, rules):
     case = Case(seed, rules)

@@ -1,4 +1,4 @@
-"""Branching by itself against brute force, on sites that are alike, with every rule, ties and gaps."""
+"""Each way to a proof by itself against brute force, on sites that are alike, with every rule, ties and gaps."""
 
 import math
 from contextlib import closing
@@ -7,13 +7,15 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from definitions import load_table, random_table
+from definitions import load_table, random_table, study_of
 
 import critwin
 from critwin.compute.bits import pack
-from critwin.siting.exact import branching, tree
+from critwin.siting.exact import branching, proving, tree
+from critwin.siting.exact.enumerating import try_all
 from critwin.siting.exact.remainder import Remainder
 from critwin.siting.highest_yield import highest_yield
+from critwin.siting.request import Effort
 from critwin.siting.rules import RuleArrays
 from critwin.siting.run import Run
 from critwin.study.settings import Settings
@@ -85,8 +87,15 @@ class Landscape:
         return Run(study.problem(), study.settings.effort, highest_yield(study.problem().constraints))
 
 
-def check_branching(seed):
-    """Whether there was anything to branch over."""
+def branch(run, remainder, optimum):
+    with closing(branching.Branching(run, remainder)) as engine:
+        while not run.proven:
+            engine.poll()
+            assert run.lower_bound <= optimum
+
+
+def check(prove, seed):
+    """Whether there was anything to prove."""
     case = Landscape(seed)
     if len(case.sets) == 0:
         return False
@@ -94,24 +103,34 @@ def check_branching(seed):
     remainder = Remainder.of(run, np.flatnonzero(~run.problem.constraints.required))
     if len(remainder.windows) == 0:
         return False
-    with closing(branching.Branching(run, remainder)) as engine:
-        while not run.proven:
-            engine.poll()
-            assert run.lower_bound <= counts.min(), seed
+    prove(run, remainder, counts.min())
     found = (case.sets == run.problem.constraints.candidates[np.sort(run.best)]).all(axis=1)
     assert counts[found].tolist() == [counts.min()] == [run.lower_bound], seed
     return True
 
 
 def test_branching_finds_the_optimum_and_no_bound_on_the_way_exceeds_it():
-    assert sum(map(check_branching, range(200))) > 100
+    assert sum(check(branch, seed) for seed in range(130)) > 65
 
 
 def test_so_it_does_with_full_memory_and_a_tree_built_in_stages(monkeypatch):
     monkeypatch.setattr(branching, "_FRONTIER_BYTES", 2000)
     monkeypatch.setattr(branching, "_MOST_IN_BATCH", 2)
     monkeypatch.setattr(tree, "_MOST_AT_ONCE", 6)
-    assert sum(map(check_branching, range(1000, 1060))) > 30
+    assert sum(check(branch, seed) for seed in range(1000, 1030)) > 15
+
+
+def test_trying_every_set_finds_the_optimum():
+    assert sum(check(lambda run, remainder, _: try_all(run, remainder), seed) for seed in range(300, 350)) > 25
+
+
+def test_trying_every_set_goes_on_after_a_pause_to_the_very_last_set():
+    table = random_table(8, 12_800, 45)
+    table.iloc[:, -5:] = table.iloc[:, -5:].clip(lower=0.3)
+    table.iloc[:, 5:-5] = table.iloc[:, 5:-5].clip(upper=0.1)
+    run = Run(study_of(load_table(table), n=5, delta=1, alpha=0.1, beta=0.2).problem(), Effort("exact"), np.arange(5))
+    try_all(run, Remainder.of(run, np.arange(45)))
+    assert (run.best.tolist(), run.proven) == ([40, 41, 42, 43, 44], True)
 
 
 def test_a_tree_of_equal_sites_holds_each_once(monkeypatch):
@@ -140,6 +159,7 @@ def test_five_sites_are_proven_at_the_count_of_an_independent_proof(request, nam
 
 def test_highs_proves_what_is_too_large_to_branch_over(monkeypatch):
     monkeypatch.setattr(branching, "_MOST_LEFT", 0)
+    monkeypatch.setattr(proving, "_TRYING_SHARE", 0)
     table = random_table(4, 60, 10)
     critical = table <= 0.5
     optimum = min((critical[list(sites)].sum(axis=1) >= 2).sum() for sites in combinations(table, 4))

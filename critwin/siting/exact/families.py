@@ -9,7 +9,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from critwin.siting.exact.tree import MIXED, Tree
-from critwin.siting.rules import RuleArrays
+from critwin.siting.rules import ROUNDING_ERROR, RuleArrays
 
 __all__ = [
     "MOST_BRANCHES",
@@ -31,8 +31,6 @@ PART = np.dtype([("takes", np.int32), ("length", np.int32), ("branches", np.int3
 Part = np.void
 Family = NDArray[Part]
 """It has one more part than a set has sites, so that one is always unused."""
-
-_ROUNDING = 1e-12  # In favour of a set: the run checks the rules again, and may sum in another order.
 
 
 @njit(nogil=True, cache=True)
@@ -126,7 +124,7 @@ def _may_meet_quotas(tree: Tree, rules: RuleArrays, family: Family) -> bool:
 @njit(nogil=True, cache=True)
 def _apply_floor(tree: Tree, least_total: float, family: Family) -> None:
     """Drop the branches that miss the floor even if all other sites have their part's highest yield."""
-    highest, spare = np.zeros(len(family)), _ROUNDING - least_total
+    highest, spare = np.zeros(len(family)), ROUNDING_ERROR - least_total
     for number, part in enumerate(family):
         for branch in branches_of(part):
             highest[number] = max(highest[number], tree.highest_yield[branch])
@@ -148,7 +146,7 @@ def _apply_spacing(tree: Tree, too_close: float, family: Family) -> None:
                 for branch in branches_of(other):
                     if clear >= wanted:
                         break
-                    if _farthest(tree, part["branches"][place], branch) >= too_close * (1 - _ROUNDING):
+                    if _farthest(tree, part["branches"][place], branch) >= too_close * (1 - ROUNDING_ERROR):
                         clear += tree.size[branch]
                 if clear < wanted:
                     drop(part, place)

@@ -2,6 +2,7 @@
 
 Each engine wins somewhere. Branching over a tree of similar sites proves small sets at any β. A Lagrangian bound is
 often the whole proof at β = 1, and the best bound for large sets. HiGHS closes the small gaps that it leaves of those.
+Trying every set is quickest among a few unrelated sites.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 
 from critwin.siting.exact.bound import Relaxation, compile_bound, relax
 from critwin.siting.exact.branching import Branching, compile_branching, fits_in_memory
+from critwin.siting.exact.enumerating import compile_enumerating, seconds_to_try_all, try_all
 from critwin.siting.exact.highs import Highs
 from critwin.siting.exact.remainder import OutOfTime, Remainder, compile_remainder
 from critwin.siting.run import Run
@@ -19,10 +21,10 @@ __all__ = ["compile_kernels", "exact"]
 
 _BOUND_SHARE = 0.5  # Of the time. The bound stalls far sooner, except on problems too large for anything else.
 _WEAK_BOUND_SHARE = 0.1  # For `auto`, where the bound is too weak to prove and branching is out of the question.
-_FEW_SITES = 6  # Branching needs no help with so few.
-_SITES_IN_REACH = 12  # It proves more only where the bound has ruled out most candidates, and so most sets.
-_SETS_IN_REACH = 1e14
-_TREE_WORDS_PER_SECOND = 3e6  # Of masks. Building the tree must leave time to use it.
+_FEW_SITES, _HEAD_START_SHARE, _HOPEFUL_GAP = 6, 0.5, 0.3  # With so few, branching seldom needs the bound.
+_SITES_IN_REACH, _SETS_IN_REACH = 12, 1e14  # What `auto` branches over: either will do.
+_TRYING_SHARE, _TRIED_AT_ONCE_SECONDS = 0.4, 0.1
+_TREE_WORDS_PER_SECOND = 3e6  # Of the time limit: building the tree must leave time to use it.
 _HIGHS_WAITS_SECONDS, _HIGHS_WAITS_SECONDS_IF_SMALL = 0.5, 10.0  # It takes a core from the branching.
 _HIGHS_NEEDS_SECONDS, _MOST_WORDS_FOR_HIGHS, _POLL_SECONDS = 2.0, 2**23, 0.02
 
@@ -32,27 +34,33 @@ def compile_kernels() -> None:
     compile_remainder()
     compile_bound()
     compile_branching()
+    compile_enumerating()
 
 
 def exact(run: Run) -> None:
-    """Prove or improve `run.best` in the time that remains."""
-    with suppress(OutOfTime):
+    """Prove or improve `run.best` in the time that remains. However this ends, the engines are stopped."""
+    with suppress(OutOfTime), ExitStack() as engines:
         remainder = Remainder.of(run, np.flatnonzero(~run.problem.constraints.required))
         if _is_settled(run, remainder):
             return
-        relaxation = _relaxed(run, remainder)
-        if not _is_settled(run, relaxation.remainder):
-            _race(run, relaxation)
-
-
-def _relaxed(run: Run, remainder: Remainder) -> Relaxation:
-    share = _BOUND_SHARE
-    if remainder.wanted.max() > 1:
-        if remainder.left <= _FEW_SITES and _can_branch(run, remainder):
-            return Relaxation(remainder, np.zeros(len(remainder.windows), np.float32))
-        if run.effort.method == "auto" and not _has_time_for_tree(run, remainder):
-            share = _WEAK_BOUND_SHARE
-    return relax(run, remainder, share * run.remaining)
+        branching = None
+        if _needs_no_bound(run, remainder):
+            branching = engines.enter_context(closing(Branching(run, remainder)))
+            _branch(run, branching, _HEAD_START_SHARE * run.remaining)
+            if run.result().gap < _HOPEFUL_GAP:
+                _branch(run, branching, math.inf)
+        if run.proven:
+            return
+        relaxation = relax(run, remainder, _bound_share(run, remainder) * run.remaining)
+        remainder = relaxation.remainder
+        if _is_settled(run, remainder):
+            return
+        if _can_try_all(run, remainder):
+            _try_all(run, remainder)
+            return
+        if not branching and _can_branch(run, remainder):
+            branching = engines.enter_context(closing(Branching(run, remainder)))
+        _race(run, relaxation, branching)
 
 
 def _is_settled(run: Run, remainder: Remainder) -> bool:
@@ -61,30 +69,57 @@ def _is_settled(run: Run, remainder: Remainder) -> bool:
     return run.proven
 
 
+def _needs_no_bound(run: Run, remainder: Remainder) -> bool:
+    is_for_branching = _can_branch(run, remainder) and not _can_try_all(run, remainder)
+    return bool(is_for_branching and remainder.left <= _FEW_SITES and remainder.wanted.max() > 1)
+
+
+def _bound_share(run: Run, remainder: Remainder) -> float:
+    is_hopeless = remainder.wanted.max() > 1 and not _has_time_for_tree(run, remainder)
+    return _WEAK_BOUND_SHARE if is_hopeless and run.effort.method == "auto" else _BOUND_SHARE
+
+
 def _has_time_for_tree(run: Run, remainder: Remainder) -> bool:
     return remainder.words <= _TREE_WORDS_PER_SECOND * run.effort.seconds
 
 
 def _can_branch(run: Run, remainder: Remainder) -> bool:
-    return fits_in_memory(remainder) and _has_time_for_tree(run, remainder)
+    is_in_reach = remainder.left <= _SITES_IN_REACH or math.comb(len(remainder.sites), remainder.left) <= _SETS_IN_REACH
+    is_worth_trying = is_in_reach or run.remaining > _HIGHS_NEEDS_SECONDS
+    return is_worth_trying and fits_in_memory(remainder) and _has_time_for_tree(run, remainder)
 
 
-def _race(run: Run, relaxation: Relaxation) -> None:
-    """Run the engines that can take the problem until one has a proof. However this ends, they are stopped."""
+def _can_try_all(run: Run, remainder: Remainder) -> bool:
+    return seconds_to_try_all(remainder) <= _TRYING_SHARE * run.remaining
+
+
+def _try_all(run: Run, remainder: Remainder) -> None:
+    """Branching has its chance first, as it is far quicker if the sites are alike after all."""
+    seconds = seconds_to_try_all(remainder)
+    if seconds > _TRIED_AT_ONCE_SECONDS and _can_branch(run, remainder):
+        with closing(Branching(run, remainder)) as branching:
+            _branch(run, branching, seconds / 2)
+    if not run.proven:
+        try_all(run, remainder)
+
+
+def _branch(run: Run, branching: Branching, seconds: float) -> None:
+    until = run.elapsed + seconds
+    while not run.proven and run.elapsed < until:
+        branching.poll()
+
+
+def _race(run: Run, relaxation: Relaxation, branching: Branching | None) -> None:
+    """Branching alone, then beside HiGHS, and alone again if that gives up."""
     remainder = relaxation.remainder
-    is_small = remainder.left <= _SITES_IN_REACH
-    is_in_reach = is_small or math.comb(len(remainder.sites), remainder.left) <= _SETS_IN_REACH
-    with ExitStack() as engines:
-        branching = None
-        if _can_branch(run, remainder) and (is_in_reach or run.remaining > _HIGHS_NEEDS_SECONDS):
-            branching = engines.enter_context(closing(Branching(run, remainder)))
-            alone_until = run.elapsed + (_HIGHS_WAITS_SECONDS_IF_SMALL if is_small else _HIGHS_WAITS_SECONDS)
-            while not run.proven and run.elapsed < alone_until:
-                branching.poll()
-        if not run.proven and run.remaining > _HIGHS_NEEDS_SECONDS and remainder.words <= _MOST_WORDS_FOR_HIGHS:
-            highs = engines.enter_context(closing(Highs(run, relaxation)))
+    if branching:
+        _branch(
+            run, branching, _HIGHS_WAITS_SECONDS_IF_SMALL if remainder.left <= _SITES_IN_REACH else _HIGHS_WAITS_SECONDS
+        )
+    if not run.proven and run.remaining > _HIGHS_NEEDS_SECONDS and remainder.words <= _MOST_WORDS_FOR_HIGHS:
+        with closing(Highs(run, relaxation)) as highs:
             while not run.proven and highs.poll(0 if branching else _POLL_SECONDS):
                 if branching:
                     branching.poll()
-        while branching and not run.proven:
-            branching.poll()
+    if branching:
+        _branch(run, branching, math.inf)
