@@ -103,9 +103,10 @@ def _tally(
     The regions lie end to end in `sites` and in `exactly`.
     """
     piece = np.zeros((len(excess), _PIECE_WORDS), np.uint64)
+    column = int(np.int64(0))  # A literal 0 would have `slide` compiled twice.
     for first in range(0, len(judged), _PIECE_WORDS):
         own, start = judged[first : first + _PIECE_WORDS], 0
-        slide(levels[64 * first :], ceilings, length, excess, own, piece, 0)
+        slide(levels[64 * first :], ceilings, length, excess, own, piece, column)
         for region, size in enumerate(sizes):
             critical, counts = read_planes(count_planes(piece, sites[start : start + size])), exactly[start + region :]
             for window in range(64 * len(own)):

@@ -99,7 +99,7 @@ class _Splitter:
 def _ground_of(run: Run, remainder: Remainder) -> Ground:
     every = -(-len(remainder.windows) // _SAMPLED_WINDOWS)
     samples = remainder.packed(run, remainder.windows[::every])
-    tree = tree_of(remainder.packed(run, remainder.windows), samples, remainder.rules)
+    tree = tree_of(remainder.packed(run, remainder.windows), samples, remainder.rules, lambda: check_clock(run))
     return Ground(tree, counter_for(remainder.tolerated, remainder.left), remainder.rules)
 
 

@@ -21,10 +21,11 @@ __all__ = ["compile_kernels", "exact"]
 
 _BOUND_SHARE = 0.5  # Of the time. The bound stalls far sooner, except on problems too large for anything else.
 _WEAK_BOUND_SHARE = 0.1  # For `auto`, where the bound is too weak to prove and branching is out of the question.
-_FEW_SITES, _HEAD_START_SHARE, _HOPEFUL_GAP = 6, 0.5, 0.3  # With so few, branching seldom needs the bound.
+_FEW_SITES, _FEW_WORDS = 6, 5e6  # With so few, branching seldom needs the bound, and has a head start.
+_HEAD_START_SHARE, _HOPEFUL_GAP = 0.5, 0.3
 _SITES_IN_REACH, _SETS_IN_REACH = 12, 1e14  # What `auto` branches over: either will do.
 _TRYING_SHARE, _TRIED_AT_ONCE_SECONDS = 0.4, 0.1
-_TREE_WORDS_PER_SECOND = 3e6  # Of the time limit: building the tree must leave time to use it.
+_TREE_WORDS_PER_SECOND = 4e6  # Of the time left: building the tree must leave time to use it.
 _HIGHS_WAITS_SECONDS, _HIGHS_WAITS_SECONDS_IF_SMALL = 0.5, 10.0  # It takes a core from the branching.
 _HIGHS_NEEDS_SECONDS, _MOST_WORDS_FOR_HIGHS, _POLL_SECONDS = 2.0, 2**23, 0.02
 
@@ -71,7 +72,8 @@ def _is_settled(run: Run, remainder: Remainder) -> bool:
 
 def _needs_no_bound(run: Run, remainder: Remainder) -> bool:
     is_for_branching = _can_branch(run, remainder) and not _can_try_all(run, remainder)
-    return bool(is_for_branching and remainder.left <= _FEW_SITES and remainder.wanted.max() > 1)
+    is_small = remainder.left <= _FEW_SITES and remainder.words <= _FEW_WORDS
+    return bool(is_for_branching and is_small and remainder.wanted.max() > 1)
 
 
 def _bound_share(run: Run, remainder: Remainder) -> float:
@@ -80,7 +82,7 @@ def _bound_share(run: Run, remainder: Remainder) -> float:
 
 
 def _has_time_for_tree(run: Run, remainder: Remainder) -> bool:
-    return remainder.words <= _TREE_WORDS_PER_SECOND * run.effort.seconds
+    return remainder.words <= _TREE_WORDS_PER_SECOND * run.remaining
 
 
 def _can_branch(run: Run, remainder: Remainder) -> bool:

@@ -68,7 +68,8 @@ def split_families(
     """
     shape = parents.shape[1], ground.counter.shape[1]
     outlines = _Outlines(np.empty(shape, np.uint64), np.empty(shape, np.uint64))
-    for number, parent in enumerate(parents):
+    for number in range(len(parents)):
+        parent = parents[number]
         if apply_rules(ground.tree, ground.rules, parent):
             for place in range(len(parent)):
                 if parent[place]["takes"]:

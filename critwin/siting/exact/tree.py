@@ -1,5 +1,6 @@
 """A binary tree over sites, in which those that are critical at the same times stand together."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ __all__ = ["MIXED", "Tree", "tree_of"]
 
 MIXED = -1
 _MOST_AT_ONCE = 2000  # Ward's method takes the distance of every pair.
+_BETWEEN_CHECKS = 1000  # Branches.
 
 Forks = list[tuple[int, int]]
 
@@ -37,8 +39,11 @@ class Tree(NamedTuple):
     high_corner: NDArray[np.float64]
 
 
-def tree_of(critical: Bits, samples: Bits, rules: RuleArrays) -> Tree:
-    """From the sites' masks, which are compared in a sample of the windows. Quota groups are joined last."""
+def tree_of(critical: Bits, samples: Bits, rules: RuleArrays, check: Callable[[], None] = lambda: None) -> Tree:
+    """From the sites' masks, which are compared in a sample of the windows. Quota groups are joined last.
+
+    `check` is called often, and may raise.
+    """
     n_sites, forks = len(critical), Forks()
     root, *others = (_cluster(samples, np.flatnonzero(rules.group == each), forks) for each in np.unique(rules.group))
     for other in others:
@@ -47,8 +52,12 @@ def tree_of(critical: Bits, samples: Bits, rules: RuleArrays) -> Tree:
 
     def upwards(of_sites: NDArray[Any], combine: np.ufunc) -> NDArray[Any]:
         values = recycled((n_sites + len(forks), *of_sites.shape[1:]), of_sites.dtype.type)
-        values[:n_sites] = of_sites
+        for first in range(0, n_sites, _BETWEEN_CHECKS):
+            check()
+            values[:n_sites][first : first + _BETWEEN_CHECKS] = of_sites[first : first + _BETWEEN_CHECKS]
         for branch, (first, second) in enumerate(forks, n_sites):
+            if branch % _BETWEEN_CHECKS == 0:
+                check()
             values[branch] = combine(values[first], values[second])
         return values
 
