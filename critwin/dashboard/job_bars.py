@@ -31,6 +31,7 @@ from critwin.support.workload import HeavyWorkError, light_only
 __all__ = ["JobBar", "Planning", "Siting"]
 
 _POLL_MS = 250
+_HELD_POLL_SECONDS = 0.6  # Each answer costs the page time, and a held one comes as soon as the job ends.
 _REDRAW_SECONDS = 2  # For the best so far. On a laptop, drawing it takes a core from the job.
 _READS_BY_KIND = {series.__name__: reads for series, reads in SERIES_READS.items()}
 _READS_BY_KIND |= {work.name: work.reads for work in (PLAN, WORTH, INTERCONNECTOR)}
@@ -114,6 +115,8 @@ class ResultBar(JobBar):
 
     def _value(self, key: str, work: Callable[[Publish], Any], kind: str) -> Any:
         """Of the job so far. Ends the callback if there is nothing new to draw."""
+        if self._is_poll():
+            served().jobs.wait_for_end(ctx.states["page-token.data"], kind, _HELD_POLL_SECONDS)
         state = self.follow(key, work, kind)
         if not state.value:
             reply("waiting" if state.pending else "stopped")

@@ -36,6 +36,7 @@ _FORGOTTEN_SECONDS = 90  # A browser may look at a background tab's timers only 
 _PULSE_SECONDS = 1
 _PUBLISH_SECONDS = 0.2
 _DEAD_SECONDS = 15
+_LOOK_SECONDS = 0.04
 _log = logging.getLogger(__name__)
 
 
@@ -91,6 +92,15 @@ class Jobs:
         if state.pending and self._age("pulse", token) > _DEAD_SECONDS:
             return replace(state, status="stopped", message="The server was restarted while this ran.")
         return state
+
+    def wait_for_end(self, page: str, kind: str, seconds: float) -> None:
+        """At most so long, and only while the job is running: those in the queue may be too many to wait for."""
+        until, note = time.monotonic() + seconds, self._read("page", page)
+        while note and kind in note[1] and time.monotonic() < until:
+            state = self._read("state", note[1][kind]["token"])
+            if state is None or state[1]["status"] != "running":
+                return
+            time.sleep(_LOOK_SECONDS)
 
     def keep_only(self, page: str, kind: str, key: str) -> JobState | None:
         """The state of this very job, if the page is following it. Any other of its kind is forgotten."""

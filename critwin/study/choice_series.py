@@ -57,7 +57,7 @@ _SIZE_FACTORS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.5, 2)
 _QUICK_SHARE = Fraction(1, 5)
 _ENOUGH_DAYS = 30
 _MEGABYTES = 50
-_CACHE_VERSION = 2  # Raise it when a result's fields or meaning change.
+_CACHE_VERSION = 3  # Raise it when a result's fields or meaning change, or a method finds better ones.
 
 
 def unreported(share: float, results: list[Tradeoff]) -> None:
