@@ -36,6 +36,7 @@ def solve(
     if watch is not unwatched:
         watch(0, result_of(problem, effort.method, first, problem.unavoidable))
     _compile(with_exact=effort.method != "search")
+    _ = problem.masks.by_window  # As much a part of the mask as its bits, and so before the clock starts.
     run = Run(problem, effort, first, watch)
     if can_eliminate(problem.constraints):
         run.offer(_baseline(problem, "elimination"))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 __all__ = ["recycled"]
 
-_SMALLEST_BYTES, _LARGEST_BYTES = 2**22, 2**29
+_SMALLEST_BYTES, _LARGEST_BYTES = 2**25, 2**29  # The allocator keeps smaller pieces itself.
 _spare: deque[NDArray[np.uint8]] = deque(maxlen=4)
 
 Number = TypeVar("Number", bound=np.number)

@@ -2,7 +2,7 @@ import numpy as np
 
 from critwin.support.spare_memory import recycled
 
-SHAPE = (1000, 777)
+SHAPE = (6000, 777)
 
 
 def test_memory_is_used_again_only_once_every_view_of_it_is_gone():
