@@ -16,7 +16,7 @@ run: .venv/.run
 # The kernels are compiled once, not by each worker. Three workers fill two cores, since browser tests often wait.
 # tests/conftest.py orders the files.
 test: .venv/.test
-	$(TEST_ENV) $(BIN)/python -m critwin.study.rehearsal
+	$(TEST_ENV) $(BIN)/python -m critwin.dashboard.rehearsal
 	$(TEST_ENV) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "$(MARKED)" $(ARGS)
 
 test-all: MARKED :=

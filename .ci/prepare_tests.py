@@ -7,7 +7,7 @@ import os
 import sys
 
 import critwin
-from critwin.study.rehearsal import rehearse
+from critwin.dashboard.rehearsal import rehearse
 
 os.environ["CRITWIN_HOME"] = sys.argv[1]
 critwin.load("demo")

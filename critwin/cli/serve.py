@@ -6,11 +6,11 @@ from argparse import Namespace
 from critwin.cli.arguments import load_data
 from critwin.cli.printing import print_notes
 from critwin.dashboard.application import application
+from critwin.dashboard.rehearsal import compile_in_background
 from critwin.errors import InputError
 from critwin.hosting.options import Hosting
 from critwin.hosting.servers import listen, run
 from critwin.hosting.sign_in import settled
-from critwin.study.rehearsal import compile_in_background
 
 __all__ = ["serve"]
 

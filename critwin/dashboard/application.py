@@ -11,6 +11,7 @@ from critwin.compute.masks import wait_for_writes
 from critwin.dashboard import page
 from critwin.dashboard.jobs import Jobs
 from critwin.dashboard.panels import show_fault
+from critwin.dashboard.rehearsal import compile_in_background
 from critwin.dashboard.served import Catalog, Served
 from critwin.dashboard.uploads.importing import upload_routes
 from critwin.dataset import Dataset
@@ -19,7 +20,6 @@ from critwin.hosting.options import Hosting
 from critwin.hosting.sign_in import protect, settled
 from critwin.io.loading import load
 from critwin.io.store.sharing import shared_copy
-from critwin.study.rehearsal import compile_in_background
 from critwin.study.study import Study
 from critwin.support.folders import bundled
 from critwin.support.threads import core_count

@@ -12,8 +12,8 @@ from callback_driver import Callbacks
 from definitions import load_table, random_table, study_of
 
 from critwin.compute import curves
-from critwin.dashboard import traffic
-from critwin.study import choice_series, rehearsal
+from critwin.dashboard import rehearsal, traffic
+from critwin.study import choice_series
 from critwin.support.folders import cache_folder
 
 
@@ -87,5 +87,5 @@ def test_kernels_are_compiled_in_the_background_until_that_has_been_done(monkeyp
     rehearsal.compile_in_background()
     rehearsal.rehearse()
     rehearsal.compile_in_background()
-    assert [command[-1] for command in started] == ["critwin.study.rehearsal"]
+    assert [command[-1] for command in started] == ["critwin.dashboard.rehearsal"]
     assert not (tmp_path / "cache").exists()

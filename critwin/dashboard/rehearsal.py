@@ -17,6 +17,12 @@ import numba
 import xxhash
 
 from critwin.compute.bits import count_planes
+from critwin.compute.masks import wait_for_writes, window_mask
+from critwin.io.demo.europe import load_europe
+from critwin.study.choice_series import choose
+from critwin.study.fleet import SWEEP_ALPHAS, Fleet
+from critwin.study.plans import PLAN
+from critwin.study.study import Study, default_settings
 from critwin.support.processes import module_command, own_environment
 
 __all__ = ["compile_in_background", "rehearse"]
@@ -42,12 +48,6 @@ def rehearse() -> None:
 
 
 def _work() -> None:
-    from critwin.compute.masks import wait_for_writes, window_mask
-    from critwin.io.demo.europe import load_europe
-    from critwin.study.choice_series import choose
-    from critwin.study.fleet import SWEEP_ALPHAS, Fleet
-    from critwin.study.plans import PLAN
-    from critwin.study.study import Study, default_settings
 
     data = load_europe()
     study = Study(data, default_settings(data))
