@@ -109,10 +109,12 @@ def test_nothing_is_cut_off_and_the_tab_bar_is_one_line(visit, served, size):
     clipped = "parts => parts.filter((part) => part.scrollWidth > part.clientWidth + 1).map((part) => part.innerText)"
     for tab in ("Criticality", "Deployment", "Comparison", "Events", "Sensitivity", "Adequacy", "Plan", "Data"):
         page = dashboard.click(tab).page
-        if tab == "Plan":  # A grid far below the fold sizes its columns only once it comes into view.
-            page.locator("#plan-table").scroll_into_view_if_needed()
-            dashboard.settle()
-        assert page.locator("html, nav, .ag-cell, .ag-center-cols-viewport").evaluate_all(clipped) == [], tab
+        parts = page.locator("html, nav, .ag-cell, .ag-center-cols-viewport")
+        if parts.evaluate_all(clipped):  # A grid below the fold sizes its columns only once it comes into view.
+            for grid in page.locator(".grid:visible").all():
+                grid.scroll_into_view_if_needed()
+                dashboard.settle()
+        assert parts.evaluate_all(clipped) == [], tab
         assert page.locator(".tabbar").bounding_box()["height"] < 45
         assert dashboard.is_silent(), tab
     assert page.get_by_role("slider").count() == 0
