@@ -18,9 +18,8 @@ import orjson
 from cachetools import TTLCache
 
 from critwin.dashboard.slots import Ticket
-from critwin.dashboard.traffic import Courtesy
+from critwin.dashboard.traffic import Courtesy, shared_notes
 from critwin.errors import InputError
-from critwin.support.byte_cache import byte_cache
 from critwin.support.folders import cache_folder
 from critwin.support.progress import Progress
 from critwin.support.workload import overseen
@@ -199,14 +198,14 @@ class Jobs:
         key, note = f"{kind} {token}", (time.time(), value)
         with self._lock:
             self._notes[key] = note
-        byte_cache("jobs", 50).put(key, orjson.dumps(note))
+        shared_notes().put(key, orjson.dumps(note))
 
     def _read(self, kind: str, token: str) -> Any:
         """The newer of this process's note and the shared one, as (time, value); None if there is none."""
         key = f"{kind} {token}"
         with self._lock:
             own = self._notes.get(key)
-        shared = byte_cache("jobs", 50).get(key)
+        shared = shared_notes().get(key)
         return max(filter(None, [own, shared and orjson.loads(shared)]), key=lambda note: note[0], default=None)
 
     def _age(self, kind: str, token: str) -> float:

@@ -48,7 +48,6 @@ def rehearse() -> None:
 
 
 def _work() -> None:
-
     data = load_europe()
     study = Study(data, default_settings(data))
     choose(study)

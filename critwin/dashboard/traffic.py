@@ -8,13 +8,18 @@ from urllib.parse import parse_qs
 
 import orjson
 
-from critwin.support.byte_cache import byte_cache
+from critwin.support.byte_cache import ByteCache, byte_cache
 from critwin.support.folders import cache_folder
 
-__all__ = ["Courtesy", "is_superseded", "note_drawing", "note_link"]
+__all__ = ["Courtesy", "is_superseded", "note_drawing", "note_link", "shared_notes"]
 
 _BUSY_SECONDS = 0.25
 _PAUSE_PER_SECOND, _LONGEST_PAUSE_SECONDS = 4, 2.0
+
+
+def shared_notes() -> ByteCache:
+    """Where workers tell each other of their jobs and pages."""
+    return byte_cache("jobs", 50)
 
 
 def note_drawing(page: str) -> None:
@@ -45,12 +50,12 @@ class Courtesy:
 
 def note_link(page: str, link: str) -> None:
     """The settings at which a page has come to rest."""
-    byte_cache("jobs", 50).put(f"link {page}", orjson.dumps((time.time(), link)))
+    shared_notes().put(f"link {page}", orjson.dumps((time.time(), link)))
 
 
 def is_superseded(page: str, link: str, since: float) -> bool:
     """Whether the page has since come to rest at other values of the settings in a panel's `link`."""
-    noted = byte_cache("jobs", 50).get(f"link {page}")
+    noted = shared_notes().get(f"link {page}")
     when, latest = orjson.loads(noted) if noted else (0, "")
     asked, present = (parse_qs(each.removeprefix("?")) for each in (link, latest))
     return when > since and any(present.get(name) != values for name, values in asked.items())

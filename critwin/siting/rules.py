@@ -40,6 +40,12 @@ class RuleArrays(NamedTuple):
     points: NDArray[np.float64]
     too_close: float
 
+    @classmethod
+    def blank(cls, n_sites: int) -> "RuleArrays":
+        """Of the right types, for compiling kernels."""
+        zeros = np.zeros(n_sites, np.intp)
+        return cls(zeros, zeros, zeros, np.zeros(n_sites), 0.0, np.zeros((n_sites, 3)), 0.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Constraints:

@@ -141,6 +141,5 @@ class Branching:
 
 
 def compile_branching() -> None:
-    masks, zeros = np.zeros((2, 1), np.uint64), np.zeros(2, np.intp)
-    rules = RuleArrays(zeros, zeros, zeros, np.zeros(2), 0.0, np.zeros((2, 3)), 0.0)
+    masks, rules = np.zeros((2, 1), np.uint64), RuleArrays.blank(2)
     _Splitter(Ground(tree_of(masks, masks, rules), masks, rules), 1).split([], [], 0)

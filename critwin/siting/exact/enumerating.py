@@ -41,9 +41,7 @@ def try_all(run: Run, remainder: Remainder) -> None:
 
 def compile_enumerating() -> None:
     masks, zeros = np.zeros((2, 1), np.uint64), np.zeros(2, np.intp)
-    _is_better_found(
-        masks, masks, RuleArrays(zeros, zeros, zeros, np.zeros(2), 0.0, np.zeros((2, 3)), 0.0), zeros[:1], 0
-    )
+    _is_better_found(masks, masks, RuleArrays.blank(2), zeros[:1], 0)
     _advance(zeros, 0)
 
 

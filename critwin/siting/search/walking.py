@@ -78,7 +78,7 @@ def compile_walk() -> None:
     bits, whole, real = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64), np.zeros(6)
     planes = bits.copy()
     bits.flags.writeable = False
-    landscape = Landscape(bits, by_window(bits), 1, RuleArrays(whole, whole, whole, real, 0.0, np.zeros((1, 3)), 0.0))
+    landscape = Landscape(bits, by_window(bits), 1, RuleArrays.blank(1))
     changes = np.zeros((1, 1), np.int32)
     walk(landscape, Walker(whole, whole, planes, whole, changes[0], whole, changes, real, planes[0]), 0, 0)
 
