@@ -50,6 +50,7 @@
       if (event.key === "Enter" && api.getGridOption("rowSelection")) node.setSelected(true);
     },
     fitColumns(grid) {
+      if (grid.isDestroyed()) return; // A grid's events are queued, and a new answer may have replaced it since.
       const columns = grid.getColumns();
       const needed = columns.reduce((sum, column) => sum + column.getMinWidth(), 0);
       const { left, right } = grid.getHorizontalPixelRange();

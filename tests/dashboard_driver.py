@@ -103,7 +103,7 @@ class Dashboard:
         self.page.set_viewport_size({"width": width, "height": height})
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
-        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.on("request", self._check_host)
 
     def _check_host(self, request):

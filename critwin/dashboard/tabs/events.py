@@ -108,7 +108,7 @@ def pick_event(*_: Any) -> None:
 
 
 clientside_callback(
-    "id => document.getElementById(id).scrollIntoView({block: 'nearest', behavior: 'smooth'})",
+    "id => document.getElementById(id)?.scrollIntoView({block: 'nearest', behavior: 'smooth'})",
     Input("reveal", "data"),
     prevent_initial_call=True,
 )
