@@ -20,7 +20,6 @@ from critwin.support.spare_memory import recycled
 
 __all__ = ["WindowMask", "mask_key", "wait_for_writes", "window_mask"]
 
-_MASK_VERSION = 3  # Part of the cache key: raise it when a mask's layout or meaning changes.
 _BYTES_IN_MEMORY = 256 * 2**20
 _writing = Lock()
 
@@ -77,7 +76,7 @@ def window_mask(data: Dataset, criterion: Criterion, windows: Windows) -> Window
 
 def mask_key(data: Dataset, criterion: Criterion, windows: Windows) -> str:
     """Stands for the mask in the disk cache."""
-    return f"{_MASK_VERSION} {data.fingerprint} {windows.key} {xxhash.xxh3_128_hexdigest(criterion.key.encode())}"
+    return f"{data.fingerprint} {windows.key} {xxhash.xxh3_128_hexdigest(criterion.key.encode())}"
 
 
 def wait_for_writes() -> None:

@@ -23,6 +23,7 @@ from critwin.study.choice_series import choose
 from critwin.study.fleet import SWEEP_ALPHAS, Fleet
 from critwin.study.plans import PLAN
 from critwin.study.study import Study, default_settings
+from critwin.support.code_version import CODE_VERSION
 from critwin.support.processes import module_command, own_environment
 
 __all__ = ["compile_in_background", "rehearse"]
@@ -65,8 +66,7 @@ def _work() -> None:
 
 def _stamp() -> Path:
     """Beside the compiled kernels, and named for all that would outdate them."""
-    sources = sorted((str(path), path.stat().st_mtime_ns) for path in Path(__file__).parents[1].rglob("*.py"))
-    version = xxhash.xxh3_64_hexdigest(repr((sources, sys.version, numba.__version__)).encode())
+    version = xxhash.xxh3_64_hexdigest(f"{CODE_VERSION} {sys.version} {numba.__version__}".encode())
     return Path(str(count_planes.stats.cache_path)) / f"rehearsed-{version}"
 
 

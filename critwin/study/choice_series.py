@@ -13,7 +13,6 @@ from typing import Any, Protocol
 import numpy as np
 import orjson
 
-from critwin import __version__
 from critwin.errors import InputError
 from critwin.siting.common_steps import at_common_steps
 from critwin.siting.problem import Problem
@@ -57,7 +56,6 @@ _SIZE_FACTORS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.5, 2)
 _QUICK_SHARE = Fraction(1, 5)
 _ENOUGH_DAYS = 30
 _MEGABYTES = 50
-_CACHE_VERSION = 3  # Raise it when a result's fields or meaning change, or a method finds better ones.
 
 
 def unreported(share: float, results: list[Tradeoff]) -> None:
@@ -230,7 +228,7 @@ def _key(series: Series, study: Study) -> str:
     settings = study.settings.query(name for name in SERIES_READS[series] if name not in DEMAND_SETTINGS)
     if study.settings.follows_demand:
         settings += f" {study.demand_threshold.share.key}"
-    return f"{__version__} {_CACHE_VERSION} {series.__name__} {data.fingerprint} {data.sites_fingerprint} {settings}"
+    return f"{series.__name__} {data.fingerprint} {data.sites_fingerprint} {settings}"
 
 
 def to_json(pairs: list[Tradeoff]) -> list[dict[str, Any]]:

@@ -7,7 +7,6 @@ from typing import Any
 
 import orjson
 
-from critwin import __version__
 from critwin.study.study import Study
 from critwin.support.byte_cache import byte_cache
 from critwin.support.progress import Progress
@@ -19,7 +18,6 @@ OnStep = Callable[[str, float, Any], None]
 """Called with what is being done, the share that is done, and the best result so far or None. May raise, to stop."""
 
 _MEGABYTES = 100
-_CACHE_VERSION = 1  # Raise it when a result's fields or meaning change.
 
 
 def unreported(task: str, share: float, so_far: Any) -> None:
@@ -56,4 +54,4 @@ class KeptWork:
 
     def _key(self, study: Study) -> str:
         inputs = f"{study.data.fingerprint} {study.data.sites_fingerprint} {study.demand.fingerprint}"
-        return f"{__version__} {_CACHE_VERSION} {self.name} {inputs} {study.settings.query(self.reads)}"
+        return f"{self.name} {inputs} {study.settings.query(self.reads)}"

@@ -15,6 +15,7 @@ import filelock
 import xxhash
 from diskcache.core import MODE_BINARY, MODE_RAW
 
+from critwin.support.code_version import CODE_VERSION
 from critwin.support.folders import cache_folder
 from critwin.support.values import as_count
 
@@ -134,4 +135,5 @@ _cache_in = cache(ByteCache)
 
 
 def _checksum(key: str, value: bytes | memoryview) -> bytes:
-    return xxhash.xxh3_64_digest(value, seed=xxhash.xxh3_64_intdigest(key.encode()))
+    """What other code has stored fails it too, since its fields or their meaning may differ."""
+    return xxhash.xxh3_64_digest(value, seed=xxhash.xxh3_64_intdigest(f"{CODE_VERSION} {key}".encode()))

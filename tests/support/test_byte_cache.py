@@ -1,6 +1,11 @@
 """The caches of masks and curves: keyed by content, bounded, free of pickle, and never trusted."""
 
+import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from subprocess import PIPE
 from threading import Event
 
 import diskcache
@@ -10,6 +15,10 @@ from definitions import load_table, random_table, study_of
 import critwin
 from critwin.compute import curves, masks
 from critwin.support.byte_cache import ByteCache
+
+OPEN_CACHE = (
+    "from pathlib import Path; from critwin.support.byte_cache import *; cache = ByteCache(Path('cache'), 10**6)"
+)
 
 
 def forget():
@@ -128,3 +137,29 @@ def test_an_entry_that_turns_up_under_another_key_is_a_miss(tmp_path):
     first.write_bytes(second.read_bytes())
     second.write_bytes(content)
     assert [cache.get(key) for key in "ab"] == [None, None]
+
+
+def test_what_was_stored_before_any_source_file_changed_is_made_again(tmp_path):
+    package = shutil.copytree(Path(critwin.__file__).parent, tmp_path / "critwin", ignore=lambda *_: ["__pycache__"])
+
+    def made_or_kept(value):
+        script = f"{OPEN_CACHE}; print(bytes(cache.get_or_make('key', lambda: b'{value}')).decode())"
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).strip()
+
+    assert [made_or_kept("first"), made_or_kept("second")] == ["first", "first"]
+    with (package / "study" / "worth.py").open("a") as source:
+        source.write("\n")
+    assert made_or_kept("third") == "third"
+
+
+def test_a_value_that_another_process_is_making_is_waited_for(tmp_path):
+    script = f"{OPEN_CACHE}; cache.get_or_make('key', lambda: input('making').encode())"
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, stdin=PIPE, stdout=PIPE, bufsize=0) as other:
+        assert other.stdout.read(6) == b"making"
+        answers = [b"theirs\n"]
+
+        def let_it_finish():
+            if answers:
+                other.stdin.write(answers.pop())
+
+        assert ByteCache(tmp_path / "cache", 10**6).get_or_make("key", lambda: b"ours", let_it_finish) == b"theirs"
