@@ -38,6 +38,12 @@ def seconds_to_proof(*case, **effort) -> float:
     return seconds if result.status == "optimal" else float("inf")
 
 
+def cores_busy(pool: tuple[Dataset, str]) -> float:
+    start = time.process_time()
+    _, seconds = timed(pool, GOAL, 24, 0.35, 0.8, method="exact", time_limit=SECONDS)
+    return (time.process_time() - start) / seconds
+
+
 def frontier(name: str, pool: tuple[Dataset, str], beta: float) -> None:
     proven, misses, seen = 0, 0, []
     for n in SIZES:
@@ -60,6 +66,7 @@ def main() -> None:
         "demo, France": (demo, "France"),
         "demo, all": (demo, "all"),
         "Rhode Island": (critwin.load(RHODE_ISLAND), "all"),
+        "2,000 sites": (synthetic(2000), "all"),
     }
     timed(pools["demo, France"], 3, 12, 0.35, 0.6)  # Compiling is not timed.
     verdict(
@@ -67,6 +74,7 @@ def main() -> None:
     )
     for name, *case in FIVE_SITES:
         verdict(f"Seconds to a proof: {name}, {case}", seconds_to_proof(pools[name], 5, *case, method="exact"), most=5)
+    verdict("Cores busy in a proof of 10 s", cores_busy(pools["demo, all"]), least=1.6)
     for name, pool in pools.items():
         for beta in (0.6, 0.8, 1):
             frontier(name, pool, beta)
