@@ -56,7 +56,7 @@ class Constraints:
     candidates: NDArray[np.intp]
     """Site positions in the data set, increasing."""
     yields: NDArray[np.float64]
-    """Each candidate's mean capacity factor, over the steps at which all candidates have values."""
+    """Each candidate's mean capacity factor, over the steps at which all the sites on offer have values."""
     required: NDArray[np.bool_]
     group: NDArray[np.intp]
     """Each candidate's group: one per region with a quota, and a last for all the others."""
@@ -122,7 +122,7 @@ def constraints_for(data: Dataset, request: Request) -> Constraints:
         )
     group, least, most = _groups(data, request, n, candidates, required)
     candidates = candidates[most[group[candidates]] > 0] if request.n is None else candidates
-    yields = at_common_steps(data, candidates).mean_capacity_factors[candidates]
+    yields = at_common_steps(data, request).mean_capacity_factors[candidates]
     is_required = np.isin(candidates, required)
     return Constraints(
         replace(request, n=n),

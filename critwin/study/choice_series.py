@@ -128,7 +128,7 @@ def held_out(study: Study, report: OnProgress = unreported, choose: Choose = cho
     chosen = choose(training, _step(report, 0, 1, []))
     settings = study.settings
     problem = Problem.of(testing.data, testing.criterion, settings.beta, Request(len(chosen.min_gamma.sites)))
-    yields = at_common_steps(testing.data, training.candidates).mean_capacity_factors
+    yields = at_common_steps(testing.data, settings.request).mean_capacity_factors
     problem = replace(problem, constraints=replace(problem.constraints, yields=yields))
     scored = (
         result_of(problem, result.method, testing.data.positions(result.sites), problem.unavoidable)

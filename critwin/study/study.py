@@ -165,7 +165,7 @@ class Study:
     @property
     def for_yield(self) -> Dataset:
         """The data at the steps over which the candidates' yields are compared."""
-        return at_common_steps(self.data, self.candidates)
+        return at_common_steps(self.data, self.settings.request)
 
     def problem(self) -> Problem:
         return Problem.of(self.data, self.criterion, self.settings.beta, self.settings.request)

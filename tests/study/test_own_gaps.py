@@ -103,6 +103,26 @@ def test_yield_is_compared_where_all_candidates_have_values(cli, tmp_path):
     assert (printed[1].count("70.0%"), pd.read_csv(tmp_path / "o.csv")["mean_capacity_factor"][0]) == (2, 0.7)
 
 
+@pytest.mark.parametrize(
+    ("rules", "sites", "mean"),
+    [
+        ({}, ["A", "B"], 0.5),
+        ({"spacing": 10}, ["A", "B"], 0.5),
+        ({"quota": ["Near>=0"]}, ["A", "B"], 0.5),
+        ({"quota": ["Near=0"]}, ["A", "C"], 0.6),
+        ({"exclude": ["D"]}, ["A", "C"], 0.6),
+    ],
+)
+def test_a_site_counts_for_the_steps_of_the_floor_unless_it_is_ruled_out(rules, sites, mean):
+    """D is next to A. A and B never fail together, and meet the floor only at the steps that D has."""
+    columns = {"A": [0.5, 0.5, 0.1, 0.9], "B": [0, 0, 0.5, 0.5], "C": [0.9, 0.9, 0.1, 0.9], "D": [None, None, 0.1, 0.1]}
+    table = pd.DataFrame(columns, pd.date_range("2020", periods=4, freq="h"))
+    data = load_table(table, ["Far", "Far", "Far", "Near"], lat=[45, 47, 49, 45.01], lon=0)
+    asked = {"delta": 1, "alpha": 0.2, "beta": 1, "method": "exact", "include": ["A"], "floor": 0.45}
+    chosen = critwin.select_sites(data, 2, **asked, **rules)
+    assert (chosen.sites, chosen.mean_capacity_factor, chosen.status) == (sites, pytest.approx(mean), "optimal")
+
+
 @pytest.fixture(scope="module")
 def eleven_years():
     time = pd.date_range("2008-01-01", "2018-12-31 18:00", freq="6h")
