@@ -76,8 +76,11 @@ def tradeoff(
     problem: Problem, effort: Effort, watch: Callable[[float, Tradeoff], None], starts: Iterable[SitingResult] = ()
 ) -> Tradeoff:
     by_yield = solve(problem, Effort("yield"))
-    best = solve(problem, effort, lambda share, so_far: watch(share, Tradeoff.of(problem, by_yield, so_far)), starts)
-    pair = Tradeoff.of(problem, by_yield, best)
-    if effort.method in DEFAULT_SECONDS and can_eliminate(problem.constraints):
-        return replace(pair, elimination=solve(problem, Effort("elimination")))
-    return pair
+
+    def beside_baselines(best: SitingResult) -> Tradeoff:
+        pair = Tradeoff.of(problem, by_yield, best)
+        if effort.method in DEFAULT_SECONDS and "elimination" in problem.baselines:
+            return replace(pair, elimination=solve(problem, Effort("elimination")))
+        return pair
+
+    return beside_baselines(solve(problem, effort, lambda share, best: watch(share, beside_baselines(best)), starts))

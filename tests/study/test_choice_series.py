@@ -162,3 +162,10 @@ def test_a_remembered_choice_is_not_taken_for_that_of_another_site_table():
         computed(one_choice, Study(load_table(table, regions), settings), unreported) for regions in ("aabb", "bbaa")
     ]
     assert [pair.min_gamma.sites for (pair,) in chosen] == [["s0", "s1"], ["s2", "s3"]]
+
+
+def test_a_search_that_is_stopped_has_the_papers_result_beside_it():
+    study, so_far = definitions.study_of(load_table(random_table(3, 200, 12)), n=4, delta=2, beta=0.5), []
+    (final,) = one_choice(study, lambda share, pairs: so_far.extend(pairs))
+    assert final.elimination is not None
+    assert so_far[-1].elimination == final.elimination
