@@ -243,6 +243,8 @@ class Marks:
     outline: str = "white"
     numbered: bool = False
     scale: float = 1
+    around: bool = False
+    """Among numbered marks these are drawn larger than those, which would hide one at the next site."""
 
 
 def value_map(data: Dataset, values: NDArray[np.float64], label: str, colours: Sequence[str]) -> Figure:
@@ -269,10 +271,19 @@ def choice_map(
 def _marked(data: Dataset, panels: list[MapPanel], marks: Sequence[Marks]) -> list[dict[str, Any]]:
     crowd, traces = sum(len(group.sites) for group in marks if group.scale >= 1), []
     for group in marks:
-        on_panels = [_marks_trace(data, panel, group, crowd) for panel in panels]
+        size = group.scale * float(np.clip(70 / np.sqrt(max(crowd, 1)), 5, 14))
+        if _is_numbered(group):
+            size = 20
+        elif group.around and any(map(_is_numbered, marks)):
+            size = 28
+        on_panels = [_marks_trace(data, panel, group, size) for panel in panels]
         shown = [trace for trace in on_panels if len(trace["x"])]
         traces += [trace | {"showlegend": number == 0} for number, trace in enumerate(shown)]
     return traces
+
+
+def _is_numbered(marks: Marks) -> bool:
+    return marks.numbered and len(marks.sites) <= _MOST_LABELS
 
 
 def colour_scale(colours: Sequence[str]) -> list[list[float | str]]:
@@ -333,13 +344,11 @@ def value_trace(
     }
 
 
-def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> dict[str, Any]:
+def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, size: float) -> dict[str, Any]:
     sites, on_panel, rank = np.intersect1d(panel.sites, data.positions(marks.sites), return_indices=True)
-    numbered = marks.numbered and len(marks.sites) <= _MOST_LABELS
-    size = 20 if numbered else marks.scale * float(np.clip(70 / np.sqrt(max(crowd, 1)), 5, 14))
     return panel.axes | {
         "type": "scatter",
-        "mode": "markers+text" if numbered else "markers",
+        "mode": "markers+text" if _is_numbered(marks) else "markers",
         "name": marks.name,
         "x": panel.lon[on_panel],
         "y": panel.lat[on_panel],
@@ -352,7 +361,7 @@ def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, crowd: int) -> di
             "color": marks.colour,
             "symbol": marks.symbol,
             "size": size,
-            "line": {"color": marks.outline, "width": max(size / 8, 0.8)},
+            "line": {"color": marks.outline, "width": 1.2 if marks.around else max(size / 8, 0.8)},
         },
     }
 

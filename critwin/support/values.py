@@ -23,6 +23,7 @@ __all__ = [
     "counted",
     "listing",
     "percent",
+    "percent_rounded_down",
     "plain",
     "split_relation",
 ]
@@ -131,6 +132,14 @@ def percent(share: float | Fraction | None) -> str:
         return f"{abs(value):.0f}%"
     decimals = 1 if margin >= 0.095 else -math.floor(math.log10(margin))
     return f"{value:.{decimals}f}%".replace("-", "−")
+
+
+def percent_rounded_down(share: Fraction) -> str:
+    """For a lower bound, which would be false if it were rounded up."""
+    last_digit = Fraction(1, 1000)
+    while 0 < share < last_digit:
+        last_digit /= 10
+    return percent(share // last_digit * last_digit)
 
 
 def counted(number: int, noun: str) -> str:

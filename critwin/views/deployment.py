@@ -20,7 +20,17 @@ from critwin.study.study import Study
 from critwin.study.usual_weather import choice_notice
 from critwin.study.wording import YIELD_SET, critical_when, left_out_sentence, potential_note, sentences, windows_text
 from critwin.support.values import counted, percent
-from critwin.views.parts import Action, Caption, Exhibit, Stat, critical_count, published_hidden, site_rows, sites_map
+from critwin.views.parts import (
+    Action,
+    Caption,
+    Exhibit,
+    Stat,
+    critical_count,
+    lowest_possible,
+    published_hidden,
+    site_rows,
+    sites_map,
+)
 
 __all__ = [
     "DeploymentView",
@@ -106,12 +116,9 @@ def chosen_sites_table(study: Study, result: SitingResult) -> Table:
 def _proof(result: SitingResult) -> Stat:
     if result.status == "optimal":
         return Stat("Best possible?", "Proven optimal", "no allowed set has a lower Γ")
-    bound = (
-        f"no set has Γ under {percent(result.lower_bound / result.windows)}"
-        if result.lower_bound
-        else "no bound above 0 is known"
-    )
-    return Stat("Best possible? Not proven", f"{percent(result.gap)} gap", bound)
+    bound = f"no allowed set has Γ under {lowest_possible(result)}"
+    detail = bound if result.lower_bound else "no bound above 0 is known"
+    return Stat("Best possible? Not proven", f"{percent(result.gap)} gap", detail)
 
 
 def _marks(study: Study, pair: Tradeoff) -> list[Marks]:
@@ -120,7 +127,7 @@ def _marks(study: Study, pair: Tradeoff) -> list[Marks]:
     by_paper = sorted(set(pair.elimination.sites) - set(result.sites)) if pair.elimination else []
     return [
         Marks("Ruled out", list(ids[sites_in(data, settings.exclude)]), MUTED, "x-thin-open", MUTED, scale=0.5),
-        Marks("Paper’s algorithm, where it differs", by_paper, "white", outline=INK, scale=0.7),
+        Marks("Paper’s algorithm, where it differs", by_paper, INK, "circle-open", scale=0.7, around=True),
         Marks("Must be in", list(ids[sites_in(data, settings.include)]), INK, "square", scale=1.7),
         Marks("Chosen", result.sites, _colour(result), numbered=True),
     ]

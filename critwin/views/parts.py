@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -18,7 +19,7 @@ from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.study import Study
 from critwin.study.wording import day_text, origin, region_label, study_text
-from critwin.support.values import counted, percent
+from critwin.support.values import counted, percent, percent_rounded_down
 
 __all__ = [
     "Action",
@@ -29,6 +30,7 @@ __all__ = [
     "capacity_factor_map",
     "colours_of",
     "critical_count",
+    "lowest_possible",
     "proof_sentences",
     "published_hidden",
     "region_choices",
@@ -163,8 +165,12 @@ def proof_sentences(pair: Tradeoff) -> str:
     by_paper = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
     if result.status == "optimal":
         return f"The chosen sites’ Γ of {percent(result.gamma)} is proven optimal.{by_paper}"
-    gamma, bound, gap = map(percent, (result.gamma, result.lower_bound / result.windows, result.gap))
+    gamma, bound, gap = percent(result.gamma), lowest_possible(result), percent(result.gap)
     return f"The chosen sites’ Γ of {gamma} is not proven the lowest: the bound is {bound}, a gap of {gap}.{by_paper}"
+
+
+def lowest_possible(result: SitingResult) -> str:
+    return percent_rounded_down(Fraction(result.lower_bound, result.windows))
 
 
 def critical_count(result: SitingResult) -> str:

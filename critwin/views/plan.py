@@ -1,6 +1,7 @@
 """The least-cost plan: what it builds, what that costs, and what one more MW would be worth."""
 
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
 
 import numpy as np
 import pandas as pd
@@ -142,7 +143,8 @@ def _new_sites(plan: Plan) -> str:
 def _proof(study: Study, plan: Plan) -> str:
     if plan.status == "optimal":
         return "No plan within the rules is more than 0.001% cheaper."
-    return f"It is not proven the cheapest: the lower bound is {money_of(study, plan.lower_bound)}."
+    bound = float(Context(3, ROUND_FLOOR).create_decimal(plan.lower_bound))  # Rounded up, it would be no bound.
+    return f"It is not proven the cheapest: the lower bound is {money_of(study, bound)}."
 
 
 def _cautions(study: Study, plan: Plan) -> list[str]:

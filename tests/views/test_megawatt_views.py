@@ -48,6 +48,13 @@ def test_any_system_is_drawn_and_told_without_a_nan(seed):
     assert not {"nan", "inf", "None", "undefined"} & set(" ".join(map(str, told)).split())
 
 
+def test_an_unproven_plans_bound_is_rounded_down():
+    study = study_of(days(366))
+    plan = plan_of(study)
+    unproven = replace(plan, solution=replace(plan.solution, lower_bound=1239.0))
+    assert "the lower bound is €1,230." in plan_view(study, unproven).text.detail
+
+
 def test_a_year_that_is_only_partly_in_the_record_is_not_scaled_up():
     study = study_of(days(366 + 365 + 3))
     years = plan_view(study, plan_of(study)).years

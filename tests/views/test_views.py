@@ -1,6 +1,7 @@
 """Sentences, tables, figures and files, on cases small enough to work out by hand."""
 
 import json
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -15,7 +16,9 @@ from critwin.siting.tradeoff import Evidence, Tradeoff
 from critwin.study.choice_series import one_choice
 from critwin.support.progress import silent
 from critwin.views.comparison import front_evidence, front_table
+from critwin.views.deployment import deployment_stats
 from critwin.views.events import one_event_view
+from critwin.views.parts import proof_sentences
 from critwin.views.sensitivity import years_view
 
 PAIR = Tradeoff(
@@ -37,6 +40,13 @@ def study():
 
 def test_a_site_that_is_critical_in_half_of_an_event_was_down(study):
     assert one_event_view(study, one_choice(study)).down.startswith("3 of 4 sites were down")
+
+
+@pytest.mark.parametrize(("bound", "shown"), [(5579, "5.5%"), (5600, "5.6%"), (97, "0.09%"), (1, "0.001%")])
+def test_a_lower_bound_is_rounded_down(study, bound, shown):
+    pair = replace(PAIR, min_gamma=SitingResult("auto", ["b"], 9000, 100_000, 0, 0.3, bound))
+    assert f"the bound is {shown}," in proof_sentences(pair)
+    assert deployment_stats(study, pair)[2].detail == f"no allowed set has Γ under {shown}"
 
 
 def test_a_file_is_named_by_its_settings(study):
