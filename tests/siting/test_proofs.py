@@ -51,18 +51,18 @@ class Landscape:
         include, exclude = include[: rng.choice([0, 0, 1, 2])], exclude[: rng.choice([0, 1, 2])]
         self.texts |= {"include": names[include], "exclude": names[exclude], "quota": []}
         self._keep((np.isin(self.sets, include).sum(axis=1) == len(include)) & ~np.isin(self.sets, exclude).any(axis=1))
+        is_candidate = ~np.isin(np.arange(len(names)), exclude)
         for region in np.unique(self.region):
             relation, count, held = rng.integers(9), rng.integers(3), (self.region[self.sets] == region).sum(axis=1)
             if relation < 3:
                 self.texts["quota"].append(f"{'abc'[region]}{['=', '>=', '<='][relation]}{count}")
                 self._keep([held == count, held >= count, held <= count][relation])
-        is_candidate = ~np.isin(np.arange(len(names)), exclude)
+                is_candidate &= ~((self.region == region) & (count == 0) & (relation != 1))
         if rng.random() < 0.4:
             self.texts["spacing"] = [km := int(rng.integers(20, 160))]
             near = self._km_apart() < km
             np.fill_diagonal(near, False)
             self._keep(~near[self.sets[:, :, None], self.sets[:, None]].any(axis=(1, 2)))
-            is_candidate &= ~near[include].any(axis=0)
         if rng.random() < 0.4 and len(self.sets):
             means = self.table[self.table.loc[:, is_candidate].notna().all(axis=1)].mean().to_numpy()[self.sets]
             self.texts["floor"] = [floor := round(np.quantile(means.mean(axis=1), rng.random()), 3)]
