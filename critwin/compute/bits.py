@@ -3,9 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from critwin.support.kernels import kernel
 
 __all__ = [
     "Bits",
@@ -48,7 +50,7 @@ popcount: Any = intrinsic(_popcount)
 """The number of set bits in a word, inside a kernel."""
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def count_planes(bits: Bits, rows: NDArray[np.intp]) -> Bits:
     """Per-window counts over `rows`, bit-sliced: plane p holds binary digit p of every window's count."""
     n_planes = 3
@@ -71,7 +73,7 @@ def count_planes(bits: Bits, rows: NDArray[np.intp]) -> Bits:
     return planes
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def add_row(planes: Bits, row: Bits) -> None:
     """Raise by one the bit-sliced count of each window in `row`."""
     carry = row.copy()
@@ -81,7 +83,7 @@ def add_row(planes: Bits, row: Bits) -> None:
             plane[word], carry[word] = plane[word] ^ carry[word], plane[word] & carry[word]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def remove_row(planes: Bits, row: Bits) -> None:
     """Lower by one the bit-sliced count of each window in `row`."""
     borrow = row.copy()
@@ -91,7 +93,7 @@ def remove_row(planes: Bits, row: Bits) -> None:
             plane[word], borrow[word] = plane[word] ^ borrow[word], ~plane[word] & borrow[word]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def equal_to(planes: Bits, count: int) -> Bits:
     """The windows whose bit-sliced count is `count`."""
     equal = np.full(planes.shape[1], ~np.uint64(0))
@@ -103,7 +105,7 @@ def equal_to(planes: Bits, count: int) -> Bits:
     return equal
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def at_least(planes: Bits, count: int) -> Bits:
     """The windows whose bit-sliced count is `count` or more, which the planes must be able to hold."""
     reached = np.full(planes.shape[1], ~np.uint64(0))
@@ -114,7 +116,7 @@ def at_least(planes: Bits, count: int) -> Bits:
     return reached
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def size_of(windows: Bits) -> int:
     size = 0
     for word in range(len(windows)):
@@ -122,18 +124,18 @@ def size_of(windows: Bits) -> int:
     return size
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def lowest_bit(word: np.uint64) -> int:
     """64 if none is set."""
     return int(popcount(~word & (word - np.uint64(1))))
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _add_three(a: np.uint64, b: np.uint64, c: np.uint64) -> tuple[np.uint64, np.uint64]:
     return a ^ b ^ c, (a & b) | (c & (a ^ b))
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def read_planes(planes: Bits) -> NDArray[np.int32]:
     """Bit-sliced counts as numbers."""
     totals = np.zeros((planes.shape[1], 64), np.int32)

@@ -10,7 +10,6 @@ from threading import Condition
 import numpy as np
 import xxhash
 from cachetools import LRUCache, cached
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute import cluster
@@ -23,6 +22,7 @@ from critwin.compute.thresholds import as_sums, bits_within, limits_of
 from critwin.compute.windows import Windows
 from critwin.dataset import Dataset, sites_key
 from critwin.support.byte_cache import byte_cache
+from critwin.support.kernels import kernel
 from critwin.support.threads import map_on_cores
 from critwin.support.watched_files import reading
 
@@ -87,7 +87,7 @@ def _by_region(counts: NDArray[np.int64], regions: Regions) -> list[NDArray[np.i
     return np.split(counts, np.cumsum([len(sites) + 1 for sites in regions[:-1]], dtype=np.intp))
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _tally(
     levels: NDArray[np.uint16],
     ceilings: NDArray[np.uint16] | None,

@@ -11,13 +11,13 @@ from fractions import Fraction
 
 import numpy as np
 import xxhash
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits
 from critwin.compute.running_sums import read_only
 from critwin.compute.windows import Windows
 from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, Demand
+from critwin.support.kernels import kernel
 from critwin.support.threads import map_on_cores, split_evenly
 from critwin.support.watched_files import reading
 
@@ -97,7 +97,7 @@ class DemandShare:
         return potentials.astype(np.int64), limits
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _fill_means(
     levels: NDArray[np.uint16],
     length: int,
@@ -126,7 +126,7 @@ def _fill_means(
         bits[:, word] = words
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _fill_ranks(
     by_site: NDArray[np.uint16],
     length: int,
@@ -169,7 +169,7 @@ def _fill_ranks(
             within -= levels[window] <= ceiling
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _count_within(levels: NDArray[np.uint16], ceiling: int) -> int:
     """In narrow types, so that it takes many levels at once."""
     count, narrow = np.int32(0), np.int32(ceiling)

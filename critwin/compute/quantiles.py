@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.running_sums import sum_type
 from critwin.compute.windows import Windows
 from critwin.dataset import MISSING
+from critwin.support.kernels import kernel
 from critwin.support.threads import map_on_cores
 
 __all__ = ["level_quantiles", "sum_quantiles"]
@@ -80,7 +80,7 @@ def _put_in_place(sums: Sums, positions: NDArray[np.intp]) -> None:
         _put_in_place(sums[:, at + 1 :], positions[middle + 1 :] - at - 1)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _accumulate(levels: Levels, totals: Sums) -> None:
     """Fill `totals`, site by step, with the sum of the levels before each step."""
     for start in range(0, len(levels), _STEPS_AT_ONCE):
@@ -92,7 +92,7 @@ def _accumulate(levels: Levels, totals: Sums) -> None:
                 own[step] = total
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _windows_within(
     levels: Levels, length: int, judged: NDArray[np.bool_], ceilings: Levels, excess: Sums
 ) -> Quantiles:

@@ -1,11 +1,11 @@
 """The kernel under every mask: which running sums stay within a limit."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits
 from critwin.dataset import MISSING
+from critwin.support.kernels import kernel
 from critwin.support.spare_memory import recycled
 from critwin.support.threads import map_on_cores, split_evenly
 
@@ -70,7 +70,7 @@ def read_only(levels: NDArray[np.uint16]) -> NDArray[np.uint16]:
     return view
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _term(row: NDArray[np.uint16], site: int, ceilings: NDArray[np.uint16] | None) -> np.uint16:
     """numba compiles each case by itself, without the test."""
     if ceilings is None:
@@ -78,14 +78,14 @@ def _term(row: NDArray[np.uint16], site: int, ceilings: NDArray[np.uint16] | Non
     return np.uint16(row[site] > ceilings[site])
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _add_rows(levels: NDArray[np.uint16], ceilings: NDArray[np.uint16] | None, sums: NDArray[np.signedinteger]) -> None:
     for step in range(len(levels)):
         for site in range(len(sums)):
             sums[site] += _term(levels[step], site, ceilings)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def slide(
     levels: NDArray[np.uint16],
     ceilings: NDArray[np.uint16] | None,
@@ -114,7 +114,7 @@ def slide(
                 bits[site, np.uint64(first_column + tile_start + column)] = tile[column, site]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _advance_four(
     levels: NDArray[np.uint16],
     ceilings: NDArray[np.uint16] | None,

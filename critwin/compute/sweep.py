@@ -8,7 +8,6 @@ from threading import Condition
 
 import numpy as np
 from cachetools import LRUCache, cached
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.criterion import Criterion
@@ -18,6 +17,7 @@ from critwin.compute.running_sums import read_only, sum_type
 from critwin.compute.thresholds import critical_bits, limits_over
 from critwin.compute.windows import Windows, judged_windows
 from critwin.dataset import Dataset, sites_key
+from critwin.support.kernels import kernel
 from critwin.support.threads import map_on_cores, split_evenly
 from critwin.support.watched_files import reading
 from critwin.support.workload import announce
@@ -78,7 +78,7 @@ def _row(
     return [GammaCurve.of_histogram(row[: len(sites) + 1]) for row in np.asarray(exactly)]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _histograms(
     levels: NDArray[np.uint16],
     first_site: int,

@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.conversion.wind import TABLE_STEP, PowerCurve
 from critwin.dataset import FULL_OUTPUT, MISSING
+from critwin.support.kernels import kernel
 from critwin.support.threads import map_on_cores, split_evenly
 
 __all__ = ["farm_levels"]
@@ -25,7 +25,7 @@ def farm_levels(curve: PowerCurve, speeds: Floats, factors: Floats) -> NDArray[n
     return levels
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _convert(
     speeds: Floats, factors: Floats, table: Floats, slope: Floats, levels: NDArray[np.uint16], start: int, stop: int
 ) -> None:

@@ -5,13 +5,13 @@ from threading import Condition
 
 import numpy as np
 from cachetools import LRUCache, cached
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, count_planes
 from critwin.compute.masks import WindowMask
 from critwin.dataset import sites_key
 from critwin.siting.turning import by_window
+from critwin.support.kernels import kernel
 from critwin.support.spare_memory import recycled
 
 __all__ = ["CandidateMasks", "candidate_masks"]
@@ -56,7 +56,7 @@ def candidate_masks(mask: WindowMask, candidates: NDArray[np.intp]) -> Candidate
     return CandidateMasks(mask.bits.take(candidates, axis=0, out=bits, mode="clip"))  # Other modes fill a copy first.
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _sampled(bits: Bits, every: int) -> Bits:
     """Each of `every` words in a row gives another of a word's interleaved combs."""
     comb, sample = np.uint64(0), np.zeros((len(bits), -(-bits.shape[1] // every)), np.uint64)

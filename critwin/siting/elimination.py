@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache, cached
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, count_planes, equal_to, lowest_bit, pack, remove_row, size_of
@@ -15,6 +14,7 @@ from critwin.errors import InputError
 from critwin.siting.problem import Problem
 from critwin.siting.rules import Choice, Constraints
 from critwin.siting.turning import by_window
+from critwin.support.kernels import kernel
 
 __all__ = ["can_eliminate", "elimination"]
 
@@ -87,7 +87,7 @@ def _as_turned(flags: NDArray[np.bool_]) -> Bits:
     return pack(padded.reshape(len(flags), 64, -1).swapaxes(1, 2))[:, :, 0].copy()
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _dropped(
     bits: Bits, turned: Bits, sites: Choice, may_go: Bits, planes: Bits, needed: NDArray[np.int64], quotas: _Quotas
 ) -> Choice:
@@ -109,7 +109,7 @@ def _dropped(
     return dropped
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _eligible(may_go: Bits, quotas: _Quotas) -> Bits:
     """Once every round left is needed to bring groups down to their most, only those groups may lose a site."""
     spare_rounds, eligible = -quotas.n, np.zeros(may_go.shape[1], np.uint64)
@@ -122,7 +122,7 @@ def _eligible(may_go: Bits, quotas: _Quotas) -> Bits:
     return eligible
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _members(windows: Bits) -> NDArray[np.intp]:
     members, count = np.empty(size_of(windows), np.intp), 0
     for word in range(len(windows)):
@@ -133,7 +133,7 @@ def _members(windows: Bits) -> NDArray[np.intp]:
     return members
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _first(sites: Bits) -> tuple[int, int]:
     """The bit and the word of the first site in a row of `by_window`."""
     bit, word = 64, 0

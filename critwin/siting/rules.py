@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
@@ -14,6 +13,7 @@ from critwin.errors import InputError
 from critwin.geo.outlines import EARTH_RADIUS_KM, distance_km
 from critwin.siting.common_steps import at_common_steps
 from critwin.siting.request import Request
+from critwin.support.kernels import kernel
 from critwin.support.values import counted, listing, plain
 
 __all__ = ["ROUNDING_ERROR", "Choice", "Constraints", "RuleArrays", "clash", "constraints_for"]
@@ -95,7 +95,7 @@ class Constraints:
         )
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def clash(points: NDArray[np.float64], too_close: float, site: int, other: int) -> bool:
     """`Constraints.clashes` for one pair, inside a kernel."""
     x, y, z = points[site, 0] - points[other, 0], points[site, 1] - points[other, 1], points[site, 2] - points[other, 2]

@@ -1,9 +1,9 @@
 """Masks turned to be window by site, for work on few windows and all sites."""
 
 import numpy as np
-from numba import njit
 
 from critwin.compute.bits import Bits
+from critwin.support.kernels import kernel
 from critwin.support.spare_memory import recycled
 from critwin.support.threads import map_on_cores, split_evenly
 
@@ -19,7 +19,7 @@ def by_window(bits: Bits) -> Bits:
     return turned.reshape(-1, turned.shape[2])
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _turn(bits: Bits, first: int, stop: int, turned: Bits) -> None:
     by_site = turned.reshape(len(turned), -1)
     for start in range(first, stop, _WORDS_AT_ONCE):
@@ -31,7 +31,7 @@ def _turn(bits: Bits, first: int, stop: int, turned: Bits) -> None:
             transpose(turned[word])
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def transpose(block: Bits) -> None:
     """Mirror each column, a square of 64 x 64 bits, by exchanging ever smaller quarters."""
     span, low_halves = 32, np.uint64(0xFFFFFFFF)

@@ -7,9 +7,9 @@ pass backwards in time finds the reserve that those hours need, and the pass for
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from critwin.support.kernels import kernel
 from critwin.system.storage import Store, cyclic_levels, inflows
 
 __all__ = ["Dispatch", "dispatch"]
@@ -72,7 +72,7 @@ def _reserve(flows: NDArray[np.float64], size: float) -> NDArray[np.float64]:
     return cyclic_levels(-flows[::-1], size)[-2::-1].copy()
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _forwards(
     residual: NDArray[np.float64],
     store: Store,

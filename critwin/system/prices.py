@@ -16,9 +16,9 @@ step's merit order meets r. Passes over time find both, so no large program is e
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from critwin.support.kernels import kernel
 from critwin.system.storage import Store, cyclic_levels, inflows
 
 __all__ = ["Savings", "prices_of"]
@@ -49,7 +49,7 @@ def prices_of(
     return prices, Savings(*savings)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _runs_short(flows: NDArray[np.float64], size: float) -> NDArray[np.uint8]:
     """1 at each step from which the store runs short before it next overflows."""
     levels = cyclic_levels(flows, size)
@@ -67,7 +67,7 @@ def _runs_short(flows: NDArray[np.float64], size: float) -> NDArray[np.uint8]:
     return flags
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _merit_order(
     residual: NDArray[np.float64],
     store: Store,

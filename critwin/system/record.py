@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.running_sums import read_only
 from critwin.dataset import FULL_OUTPUT, Dataset, Demand
 from critwin.errors import InputError
+from critwin.support.kernels import fast_math_kernel
 from critwin.support.threads import map_on_cores, split_evenly
 from critwin.support.values import counted, listing
 
@@ -101,7 +101,7 @@ class Record:
         return np.sum(map_on_cores(of_part, parts), axis=0)[self.sites - first] / FULL_OUTPUT
 
 
-@njit(nogil=True, cache=True, fastmath=True)
+@fast_math_kernel
 def _outputs(
     levels: NDArray[np.uint16], steps: NDArray[np.intp], sites: NDArray[np.intp], weights: NDArray[np.float64]
 ) -> NDArray[np.float64]:
@@ -114,7 +114,7 @@ def _outputs(
     return totals
 
 
-@njit(nogil=True, cache=True, fastmath=True)
+@fast_math_kernel
 def _column_sums(
     levels: NDArray[np.uint16], steps: NDArray[np.intp], weights: NDArray[np.float64], first: int, stop: int
 ) -> NDArray[np.float64]:

@@ -6,8 +6,9 @@ Energies are in MW x time steps here, so that a power held for one step is the s
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from critwin.support.kernels import kernel
 
 __all__ = ["Store", "cyclic_levels", "inflows"]
 
@@ -23,7 +24,7 @@ class Store(NamedTuple):
     eta_discharge: float
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def inflows(
     residual: NDArray[np.float64], store: Store, charge_up_to: float, discharge_above: float
 ) -> NDArray[np.float64]:
@@ -40,7 +41,7 @@ def inflows(
     return flows
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def cyclic_levels(flows: NDArray[np.float64], size: float) -> NDArray[np.float64]:
     """The level before each step, and after the last, if the store follows `flows` as far as it can.
 

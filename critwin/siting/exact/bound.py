@@ -11,7 +11,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, popcount
@@ -19,6 +18,7 @@ from critwin.siting.exact.remainder import Remainder, in_blocks
 from critwin.siting.highest_yield import first_within_quotas
 from critwin.siting.rules import Choice
 from critwin.siting.run import Run
+from critwin.support.kernels import fast_math_kernel, kernel
 
 __all__ = ["Relaxation", "compile_bound", "relax"]
 
@@ -147,7 +147,7 @@ def compile_bound() -> None:
     _costs(bits, first, planes)
 
 
-@njit(nogil=True, cache=True, fastmath=True)
+@fast_math_kernel
 def _move(weights: Weights, direction: Weights, limits: Weights, rise: float, moved: Weights) -> None:
     """Step as far along `direction` as would raise the bound by `rise` units, were it linear."""
     squares = np.float32(0)
@@ -160,7 +160,7 @@ def _move(weights: Weights, direction: Weights, limits: Weights, rise: float, mo
         moved[window] = min(max(weights[window] + length * direction[window], np.float32(0)), limits[window])
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _round_to_planes(
     weights: Weights, limits: Weights, windows: NDArray[np.intp], tolerated: NDArray[np.int32], planes: Bits
 ) -> int:
@@ -180,7 +180,7 @@ def _round_to_planes(
     return allowance
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _costs(bits: Bits, sites: Choice, planes: Bits) -> NDArray[np.int64]:
     """For each site, the total weight of its critical windows."""
     costs = np.empty(len(sites), np.int64)

@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from critwin.compute.bits import Bits, add_row, equal_to, popcount, size_of
 from critwin.siting.exact.remainder import Remainder, check_clock
 from critwin.siting.exact.splitting import counter_for
 from critwin.siting.rules import ROUNDING_ERROR, Choice, RuleArrays, clash
 from critwin.siting.run import Run
+from critwin.support.kernels import kernel
 
 __all__ = ["compile_enumerating", "seconds_to_try_all", "try_all"]
 
@@ -45,7 +45,7 @@ def compile_enumerating() -> None:
     _advance(zeros, 0)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _is_better_found(critical: Bits, counter: Bits, rules: RuleArrays, chosen: Choice, cutoff: int) -> bool:
     """Try the sets from `chosen` on, and leave it at the last one tried: a better one, the very last, or a pause."""
     counters, changed, work = np.empty((len(chosen), *counter.shape), np.uint64), 0, 0
@@ -70,7 +70,7 @@ def _is_better_found(critical: Bits, counter: Bits, rules: RuleArrays, chosen: C
             return False
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _advance(chosen: Choice, n_sites: int) -> int:
     """To the next set in dictionary order. The first place that changes; -1, with no change, at the last set."""
     for place in range(len(chosen) - 1, -1, -1):
@@ -82,7 +82,7 @@ def _advance(chosen: Choice, n_sites: int) -> int:
     return -1
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _is_allowed(rules: RuleArrays, chosen: Choice) -> bool:
     taken, total = np.zeros(len(rules.least), np.int64), ROUNDING_ERROR
     for place, site in enumerate(chosen):
@@ -97,7 +97,7 @@ def _is_allowed(rules: RuleArrays, chosen: Choice) -> bool:
     return bool(total >= rules.least_total)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _copy(source: Bits, target: Bits) -> None:
     for plane in range(len(source)):
         for word in range(source.shape[1]):

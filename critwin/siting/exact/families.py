@@ -5,11 +5,11 @@ those that take a given number of sites from each part.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.siting.exact.tree import MIXED, Tree
 from critwin.siting.rules import ROUNDING_ERROR, RuleArrays
+from critwin.support.kernels import kernel
 
 __all__ = [
     "MOST_BRANCHES",
@@ -33,13 +33,13 @@ Family = NDArray[Part]
 """It has one more part than a set has sites, so that one is always unused."""
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def branches_of(part: Part) -> NDArray[np.int32]:
     branches: NDArray[np.int32] = part["branches"]
     return branches[: part["length"]]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def drop(part: Part, place: int) -> None:
     """Take a branch out. Those after it move up, so drop from the last to the first."""
     part["length"] -= 1
@@ -47,7 +47,7 @@ def drop(part: Part, place: int) -> None:
         part["branches"][later] = part["branches"][later + 1]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def refine(tree: Tree, part: Part) -> None:
     """Replace the loosest branches by their halves, while there is room. The part's sites stay the same."""
     branches = part["branches"]
@@ -65,7 +65,7 @@ def refine(tree: Tree, part: Part) -> None:
         part["length"] += 1
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def fork(tree: Tree, part: Part, unused: Part) -> None:
     """Cut a part where its branches are joined last, and move the second half to `unused`."""
     branches, cut, last_join = branches_of(part), 0, -1
@@ -80,7 +80,7 @@ def fork(tree: Tree, part: Part, unused: Part) -> None:
     part["length"], unused["length"] = cut, len(branches) - cut
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def group_of(tree: Tree, part: Part) -> int:
     """The quota group of all the part's sites, or `MIXED`. A group is one branch of the tree, so the ends tell."""
     branches = branches_of(part)
@@ -88,7 +88,7 @@ def group_of(tree: Tree, part: Part) -> int:
     return int(first if first == last else MIXED)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def apply_rules(tree: Tree, rules: RuleArrays, family: Family) -> bool:
     """Drop branches that the floor or the spacing rules out. False if the family is seen to have no allowed set."""
     if rules.least_total > 0:
@@ -104,7 +104,7 @@ def apply_rules(tree: Tree, rules: RuleArrays, family: Family) -> bool:
     return _may_meet_quotas(tree, rules, family)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _may_meet_quotas(tree: Tree, rules: RuleArrays, family: Family) -> bool:
     taken, undecided = np.zeros(len(rules.least), np.int64), 0
     for part in family:
@@ -121,7 +121,7 @@ def _may_meet_quotas(tree: Tree, rules: RuleArrays, family: Family) -> bool:
     return undecided >= 0
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _apply_floor(tree: Tree, least_total: float, family: Family) -> None:
     """Drop the branches that miss the floor even if all other sites have their part's highest yield."""
     highest, spare = np.zeros(len(family)), ROUNDING_ERROR - least_total
@@ -135,7 +135,7 @@ def _apply_floor(tree: Tree, least_total: float, family: Family) -> None:
                 drop(part, place)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _apply_spacing(tree: Tree, too_close: float, family: Family) -> None:
     """Drop the branches that leave some part without enough sites clear of them."""
     for number, part in enumerate(family):
@@ -152,7 +152,7 @@ def _apply_spacing(tree: Tree, too_close: float, family: Family) -> None:
                     drop(part, place)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _farthest(tree: Tree, branch: int, other: int) -> float:
     """No site of one branch has a greater squared distance from a site of the other."""
     low, high, squares = tree.low_corner, tree.high_corner, 0.0

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, counts
 from critwin.siting.problem import Problem
 from critwin.siting.rules import Choice, RuleArrays
 from critwin.siting.run import Run
+from critwin.support.kernels import kernel
 from critwin.support.spare_memory import recycled
 
 __all__ = ["OutOfTime", "Remainder", "check_clock", "compile_remainder", "in_blocks"]
@@ -110,7 +110,7 @@ def compile_remainder() -> None:
     _gather(np.zeros((1, 1), np.uint64), np.zeros(1, np.intp), np.zeros((1, 1), np.uint64))
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _gather(source: Bits, windows: NDArray[np.intp], target: Bits) -> None:
     """Both are word by site, so that one instruction moves a window's bit for several sites."""
     for place in range(len(windows)):

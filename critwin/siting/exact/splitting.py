@@ -12,7 +12,6 @@ Neighbouring sites are nearly the same, so in most windows all sites of a part a
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, add_row, equal_to, pack, popcount, size_of
@@ -29,6 +28,7 @@ from critwin.siting.exact.families import (
 )
 from critwin.siting.exact.tree import MIXED, Tree
 from critwin.siting.rules import RuleArrays
+from critwin.support.kernels import kernel
 
 __all__ = ["Ground", "counter_for", "split_families"]
 
@@ -58,7 +58,7 @@ def counter_for(tolerated: NDArray[np.int32], left: int) -> Bits:
     return np.array([pack(start >> digit & 1 == 1) for digit in range(digits + 1)])
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def split_families(
     ground: Ground, parents: Family, cutoff: int, children: Family, bounds: NDArray[np.int64], better: NDArray[np.bool_]
 ) -> None:
@@ -82,7 +82,7 @@ def split_families(
                 _split(ground, parent, loosest, outlines, cutoff, children[number], bounds[number])
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _split(
     ground: Ground,
     parent: Family,
@@ -115,7 +115,7 @@ def _split(
             bounds[share] = _bound(tree, child, outlines, counted, cutoff)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _outline(tree: Tree, family: Family, place: int, outlines: _Outlines) -> None:
     refine(tree, family[place])
     certain, possible = outlines.certain[place], outlines.possible[place]
@@ -127,7 +127,7 @@ def _outline(tree: Tree, family: Family, place: int, outlines: _Outlines) -> Non
             possible[word] |= row[word]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _counted(counter: Bits, family: Family, masks: Bits) -> Bits:
     """The counter after each part's mask is added as often as the part gives a site."""
     counted = counter.copy()
@@ -137,7 +137,7 @@ def _counted(counter: Bits, family: Family, masks: Bits) -> Bits:
     return counted
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _loosest_part(ground: Ground, family: Family, outlines: _Outlines, lost: Bits) -> int:
     """The place of the part whose branches disagree on most windows that are still open; -1 if each is a single site.
 
@@ -158,7 +158,7 @@ def _loosest_part(ground: Ground, family: Family, outlines: _Outlines, lost: Bit
     return loosest
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _bound(tree: Tree, family: Family, outlines: _Outlines, counted: Bits, cutoff: int) -> int:
     """Steps 1 to 4 of the module's docstring. It may stop early, once it has reached `cutoff`."""
     bound, brink = size_of(counted[-1]), equal_to(counted, 2 ** (len(counted) - 1) - 1)
@@ -180,7 +180,7 @@ def _bound(tree: Tree, family: Family, outlines: _Outlines, counted: Bits, cutof
     return bound
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _price(tree: Tree, part: Part, own: Bits, surcharges: NDArray[np.int64]) -> int:
     """The cost of the part's `takes`-th cheapest site. Fills in by how much each branch costs more than that."""
     branches, costs = branches_of(part), surcharges

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, popcount
 from critwin.siting.rules import RuleArrays
+from critwin.support.kernels import kernel
 from critwin.support.spare_memory import recycled
 
 __all__ = ["MIXED", "Tree", "tree_of"]
@@ -106,7 +106,7 @@ def _join_by_ward(samples: Bits, sites: NDArray[np.intp], branches: list[int], f
     return branches[-1]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _distances(masks: Bits, others: Bits) -> NDArray[np.int32]:
     """For each of `masks` by each of `others`, the windows in which they differ."""
     distances = np.empty((len(masks), len(others)), np.int32)

@@ -1,19 +1,19 @@
 """What each swap of one site for another does to the count of critical windows."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, lowest_bit, popcount
 from critwin.siting.rules import Choice
 from critwin.siting.turning import transpose
+from critwin.support.kernels import kernel
 
 __all__ = ["swap_changes"]
 
 _ONE = np.uint64(1)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def swap_changes(windows: Bits, short: Bits, reached: Bits, leaving: Choice, changes: NDArray[np.int32]) -> int:
     """Fill `changes`, leaving site by entering site, and return how many words of pivotal windows there were."""
     changes[:] = 0
@@ -38,7 +38,7 @@ def swap_changes(windows: Bits, short: Bits, reached: Bits, leaving: Choice, cha
     return words + 1
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _add_block(block: Bits, is_reached: np.uint64, leaving: Choice, changes: NDArray[np.int32]) -> None:
     transpose(block)
     by_site = block.reshape(block.size)

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, add_row, at_least, count_planes, equal_to, popcount, remove_row, size_of
 from critwin.siting.rules import Choice, Constraints, RuleArrays, clash
 from critwin.siting.search.swaps import swap_changes
 from critwin.siting.turning import by_window
+from critwin.support.kernels import kernel
 
 __all__ = ["Landscape", "Walker", "compile_walk", "walk"]
 
@@ -83,7 +83,7 @@ def compile_walk() -> None:
     walk(landscape, Walker(whole, whole, planes, whole, changes[0], whole, changes, real, planes[0]), 0, 0)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def walk(landscape: Landscape, walker: Walker, budget: int, patience: int) -> int:
     """Make the best allowed swap, even a worsening one, and do not undo it for a while.
 
@@ -112,7 +112,7 @@ def walk(landscape: Landscape, walker: Walker, budget: int, patience: int) -> in
     return work
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _bring_likely_leavers_forward(bits: Bits, walker: Walker, short: Bits, reached: Bits) -> None:
     """Of a large set, only some sites are tried each move: each the more often critical of two drawn at random."""
     free = walker.free
@@ -128,7 +128,7 @@ def _bring_likely_leavers_forward(bits: Bits, walker: Walker, short: Bits, reach
         free[place], free[winner] = free[winner], free[place]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _best_swap(rules: RuleArrays, walker: Walker) -> tuple[int, int]:
     """The leaving site's place and the entering site; -1 if no swap is allowed."""
     group, yields, tally, barred_until = rules.group, rules.yields, walker.tally, walker.barred_until
@@ -155,7 +155,7 @@ def _best_swap(rules: RuleArrays, walker: Walker) -> tuple[int, int]:
     return best_place, best_site
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _swap(landscape: Landscape, walker: Walker, place: int, entering: int) -> None:
     leaving, tally, points = walker.free[place], walker.tally, landscape.rules.points
     walker.free[place] = entering
@@ -176,7 +176,7 @@ def _swap(landscape: Landscape, walker: Walker, place: int, entering: int) -> No
     walker.barred_until[entering] = int(tally[_MOVES]) + 1 + _roll(walker.dice, 1 + min(len(walker.free) // 2, 10))
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _roll(dice: NDArray[np.uint64], sides: int) -> int:
     """A linear congruential generator: numpy's own would take seconds to compile."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
