@@ -18,7 +18,7 @@ from critwin.support.kernels import kernel
 
 __all__ = ["can_eliminate", "elimination"]
 
-_SHRINKAGE = 8
+_SHRINKAGE = 8  # Once the sites are so many times fewer, their masks are laid out by window anew.
 
 
 class _Quotas(NamedTuple):
@@ -59,14 +59,10 @@ def _order_key(problem: Problem, n: int) -> tuple[object, ...]:
 
 @cached(LRUCache(16), key=_order_key, condition=Condition())
 def _drop_order(problem: Problem, n: int) -> Choice:
-    """The candidates that are dropped until `n` remain. The masks are turned anew each time most of them have gone."""
+    """The candidates that are dropped until `n` remain."""
     rules, masks = problem.constraints, problem.masks
-    kept, planes, turned, order = (
-        np.arange(len(masks.bits)),
-        masks.planes.copy(),
-        masks.by_window,
-        [np.empty(0, np.intp)],
-    )
+    kept, order = np.arange(len(masks.bits)), [np.empty(0, np.intp)]
+    planes, turned = masks.planes.copy(), masks.by_window
     held, most = np.bincount(rules.group, minlength=len(rules.least)), np.minimum(rules.most, n)
     while len(kept) > n:
         remaining = range(len(kept) - 1, max(n, len(kept) // _SHRINKAGE) - 1, -1)

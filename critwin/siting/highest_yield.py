@@ -103,10 +103,11 @@ class Packer:
 
     def blockers(self, chosen: Choice) -> Blockers:
         blockers = np.zeros(len(self._rules.yields), np.int32)
-        if not self._rules.too_close:
+        if self._rules.too_close:
+            for site in chosen:
+                blockers += self._near(site)
+        else:
             blockers[chosen] = 1
-        for site in chosen if self._rules.too_close else ():
-            blockers += self._near(site)
         return blockers
 
     def refilled(self, kept: Choice, priority: NDArray[np.float64]) -> Choice | None:

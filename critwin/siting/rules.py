@@ -175,14 +175,16 @@ def _spacing(data: Dataset, request: Request, candidates: Sites) -> tuple[NDArra
 def _clear_of_required(
     data: Dataset, request: Request, candidates: Sites, required: Sites, points: NDArray[np.float64], too_close: float
 ) -> Sites:
-    for site in required if request.spacing_km else ():
+    if not request.spacing_km:
+        return candidates
+    for site in required:
         near = (((points[candidates] - points[site]) ** 2).sum(axis=1) < too_close) & (candidates != site)
         if len(others := np.intersect1d(candidates[near], required)):
             pair = data.sites.iloc[[site, others[0]]]
             km = float(distance_km(*pair[["lat", "lon"]].to_numpy(float).ravel()))
             raise InputError(
                 f"{listing(pair.index)} must both be in, but are {km:,.1f} km apart, under the minimum spacing of "
-                f"{plain(request.spacing_km or 0)} km. Lower the spacing, or free one of them."
+                f"{plain(request.spacing_km)} km. Lower the spacing, or free one of them."
             )
         candidates = candidates[~near]
     return candidates

@@ -81,7 +81,10 @@ class _Pricing:
         return self._run.best[~self._rules.required[self._run.best]]
 
     def evaluate(self, weights: Weights) -> tuple[float, Weights]:
-        """The bound, and its subgradient: the excess of the cheapest choice."""
+        """The bound, and its subgradient: the excess of the cheapest choice.
+
+        It also hands the run that bound and that choice, and drops the sites that the bound rules out.
+        """
         run, remainder = self._run, self._remainder
         planes = np.zeros((_DIGITS, run.problem.bits.shape[1]), np.uint64)
         allowance = _round_to_planes(weights, self.limits, remainder.windows, remainder.tolerated, planes)

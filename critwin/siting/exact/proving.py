@@ -19,19 +19,28 @@ from critwin.siting.run import Run
 
 __all__ = ["compile_kernels", "exact"]
 
-_BOUND_SHARE = 0.5  # Of the time. The bound stalls far sooner, except on problems too large for anything else.
-_WEAK_BOUND_SHARE = 0.1  # For `auto`, where the bound is too weak to prove and branching is out of the question.
-_FEW_SITES, _FEW_WORDS = 6, 5e6  # With so few, branching seldom needs the bound, and has a head start.
-_HEAD_START_SHARE, _HOPEFUL_GAP = 0.5, 0.3
-_SITES_IN_REACH, _SETS_IN_REACH = 12, 1e14  # What `auto` branches over: either will do.
-_TRYING_SHARE, _TRIED_AT_ONCE_SECONDS = 0.4, 0.1
+# These only share out the time: no bound's validity rests on them. Sites are those left to choose, words are
+# `Remainder.words`, and shares are of the time that remains.
+_BOUND_SHARE = 0.5  # The bound stalls far sooner, except on problems too large for anything else.
+_WEAK_BOUND_SHARE = 0.1  # For `auto`, where the bound is too weak to prove and there is no time for a tree.
+
+_FEW_SITES, _FEW_WORDS = 6, 5e6  # With so few, branching seldom needs the bound, and runs before it.
+_HEAD_START_SHARE = 0.5  # For so long.
+_HOPEFUL_GAP = 0.3  # If it has narrowed the gap to this by then, it keeps the rest of the time too.
+_SITES_IN_REACH, _SETS_IN_REACH = 12, 1e14  # Within either, branching starts even if few seconds are left.
 _TREE_WORDS_PER_SECOND = 4e6  # Of the time left: building the tree must leave time to use it.
-_HIGHS_WAITS_SECONDS, _HIGHS_WAITS_SECONDS_IF_SMALL = 0.5, 10.0  # It takes a core from the branching.
-_HIGHS_NEEDS_SECONDS, _MOST_WORDS_FOR_HIGHS, _POLL_SECONDS = 2.0, 2**23, 0.02
+
+_TRYING_SHARE = 0.4  # Every set is tried if that should take no more than this.
+_TRIED_AT_ONCE_SECONDS = 0.1  # If it is this quick, branching does not get its chance first.
+
+_HIGHS_WAITS_SECONDS = 0.5  # HiGHS takes a core from the branching, which therefore runs alone at first.
+_HIGHS_WAITS_SECONDS_IF_SMALL = 10.0  # Within `_SITES_IN_REACH`, where branching is likely to finish.
+_HIGHS_NEEDS_SECONDS = 2.0  # With less left, its process is not started.
+_MOST_WORDS_FOR_HIGHS = 2**23  # 64 MB of masks, which are copied to that process.
+_POLL_SECONDS = 0.02
 
 
 def compile_kernels() -> None:
-    """Compile or load the kernels."""
     compile_remainder()
     compile_bound()
     compile_branching()
@@ -45,7 +54,7 @@ def exact(run: Run) -> None:
         if _is_settled(run, remainder):
             return
         branching = None
-        if _needs_no_bound(run, remainder):
+        if _branches_first(run, remainder):
             branching = engines.enter_context(closing(Branching(run, remainder)))
             _branch(run, branching, _HEAD_START_SHARE * run.remaining)
             if run.result().gap < _HOPEFUL_GAP:
@@ -70,14 +79,19 @@ def _is_settled(run: Run, remainder: Remainder) -> bool:
     return run.proven
 
 
-def _needs_no_bound(run: Run, remainder: Remainder) -> bool:
+def _has_weak_bound(remainder: Remainder) -> bool:
+    """The Lagrangian bound is strong where one producing site saves any window, as at β = 1."""
+    return bool(remainder.wanted.max() > 1)
+
+
+def _branches_first(run: Run, remainder: Remainder) -> bool:
     is_for_branching = _can_branch(run, remainder) and not _can_try_all(run, remainder)
     is_small = remainder.left <= _FEW_SITES and remainder.words <= _FEW_WORDS
-    return bool(is_for_branching and is_small and remainder.wanted.max() > 1)
+    return is_for_branching and is_small and _has_weak_bound(remainder)
 
 
 def _bound_share(run: Run, remainder: Remainder) -> float:
-    is_hopeless = remainder.wanted.max() > 1 and not _has_time_for_tree(run, remainder)
+    is_hopeless = _has_weak_bound(remainder) and not _has_time_for_tree(run, remainder)
     return _WEAK_BOUND_SHARE if is_hopeless and run.effort.method == "auto" else _BOUND_SHARE
 
 
@@ -115,9 +129,8 @@ def _race(run: Run, relaxation: Relaxation, branching: Branching | None) -> None
     """Branching alone, then beside HiGHS, and alone again if that gives up."""
     remainder = relaxation.remainder
     if branching:
-        _branch(
-            run, branching, _HIGHS_WAITS_SECONDS_IF_SMALL if remainder.left <= _SITES_IN_REACH else _HIGHS_WAITS_SECONDS
-        )
+        is_small = remainder.left <= _SITES_IN_REACH
+        _branch(run, branching, _HIGHS_WAITS_SECONDS_IF_SMALL if is_small else _HIGHS_WAITS_SECONDS)
     if not run.proven and run.remaining > _HIGHS_NEEDS_SECONDS and remainder.words <= _MOST_WORDS_FOR_HIGHS:
         with closing(Highs(run, relaxation)) as highs:
             while not run.proven and highs.poll(0 if branching else _POLL_SECONDS):

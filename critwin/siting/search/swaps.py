@@ -15,7 +15,10 @@ _ONE = np.uint64(1)
 
 @kernel
 def swap_changes(windows: Bits, short: Bits, reached: Bits, leaving: Choice, changes: NDArray[np.int32]) -> int:
-    """Fill `changes`, leaving site by entering site, and return how many words of pivotal windows there were."""
+    """Fill `changes`, leaving site by entering site, and return how many words of pivotal windows there were.
+
+    `windows` is the masks by window. Pivotal are those one site `short` of critical, and those that just `reached` it.
+    """
     changes[:] = 0
     block = np.zeros((64, windows.shape[1]), np.uint64)
     filled, is_reached, words = 0, np.uint64(0), 0

@@ -28,7 +28,8 @@ _FRUITLESS_STARTS, _MOST_MORE_STARTS_PER_SECOND = 20, 40  # In a row, before the
 
 _SAMPLED_SITES, _SAMPLED_WORDS = 30, 100_000  # Sampling is for at most so many free sites, in at least so large masks.
 _FEWEST_IN_SAMPLE, _FEWEST_CRITICAL_IN_SAMPLE = 4000, 250  # Windows.
-_SAMPLE_SHARE, _FINISHED = 0.6, 4
+_SAMPLE_SHARE = 0.6  # Of the work and the time.
+_FINISHED = 4  # So many of the sample's best sets are walked on from, on all windows.
 BRIEF_SECONDS = 1.0
 """A search of no longer than this ends once the sample's best sets are finished."""
 
@@ -69,11 +70,8 @@ class _Walks:
         run, landscape = self._run, self._landscape(masks)
         reserve, deadline = (1 - share) * self._work, run.elapsed + share * (self._deadline - run.elapsed)
         more = 0 if run.proven else self._seconds * min(len(self._rules.candidates) / 4, _MOST_MORE_STARTS_PER_SECOND)
-        walkers, fruitless, ends = (
-            [self._walker(landscape, run.best) for _ in range(_WALKERS)],
-            0,
-            {tuple(run.best): None},
-        )
+        walkers = [self._walker(landscape, run.best) for _ in range(_WALKERS)]
+        fruitless, ends = 0, {tuple(run.best): None}
         while self._work > reserve and run.elapsed < deadline and fruitless < _FRUITLESS_STARTS + more:
             before = run.best
             for number, best in enumerate(self._advance(landscape, walkers, patience)):

@@ -17,7 +17,17 @@ _MOST_TRIED = 16  # Leaving sites, in one move.
 _YIELD_WEIGHT = 0.25  # Of a window, per unit of capacity factor: yield decides ties only.
 _FLOOR_WEIGHT = 1e12
 _GATHER_WORK, _MOVE_WORK = 10, 20_000  # Work is counted in words handled, so that runs repeat.
-_WINDOWS, _TOTAL, _BEST_WINDOWS, _BEST_TOTAL, _MOVES, _STALLED = range(6)
+
+_TALLY = np.dtype(
+    [
+        ("windows", np.float64),  # How many are critical for the set.
+        ("total", np.float64),  # The sum of its yields.
+        ("best_windows", np.float64),  # Infinite until a set meets the floor.
+        ("best_total", np.float64),
+        ("moves", np.int64),
+        ("stalled", np.int64),  # Moves since the best set.
+    ]
+)
 
 
 class Landscape(NamedTuple):
@@ -37,14 +47,17 @@ class Walker(NamedTuple):
     planes: Bits
     """Each window's count of critical chosen sites."""
     taken: NDArray[np.int64]
+    """How many sites are chosen from each quota group."""
     blockers: NDArray[np.int32]
     """For each candidate, how many chosen ones are too close to it, itself included."""
     barred_until: NDArray[np.int64]
     """For each candidate, the move from which it may enter or leave again."""
     changes: NDArray[np.int32]
-    tally: NDArray[np.float64]
-    """By `_WINDOWS` and the names beside it."""
+    """Room for `swap_changes`."""
+    tally: NDArray[np.void]
+    """One `_TALLY`, in an array so that kernels can change it."""
     dice: NDArray[np.uint64]
+    """The state of `_roll`."""
 
     @classmethod
     def at(
@@ -65,22 +78,22 @@ class Walker(NamedTuple):
             blockers,
             np.zeros(len(rules.candidates), np.int64),
             np.zeros((min(len(free), _MOST_TRIED), len(rules.candidates)), np.int32),
-            np.array([critical, total, critical if total >= rules.least_total else np.inf, total, 0, 0]),
+            np.array([(critical, total, critical if total >= rules.least_total else np.inf, total, 0, 0)], _TALLY),
             dice,
         )
 
     @property
     def stalled_moves(self) -> int:
-        return int(self.tally[_STALLED])
+        return int(self.tally[0]["stalled"])
 
 
 def compile_walk() -> None:
-    bits, whole, real = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64), np.zeros(6)
+    bits, whole, tally = np.zeros((1, 1), np.uint64), np.zeros(1, np.int64), np.zeros(1, _TALLY)
     planes = bits.copy()
     bits.flags.writeable = False
     landscape = Landscape(bits, by_window(bits), 1, RuleArrays.blank(1))
     changes = np.zeros((1, 1), np.int32)
-    walk(landscape, Walker(whole, whole, planes, whole, changes[0], whole, changes, real, planes[0]), 0, 0)
+    walk(landscape, Walker(whole, whole, planes, whole, changes[0], whole, changes, tally, planes[0]), 0, 0)
 
 
 @kernel
@@ -89,24 +102,24 @@ def walk(landscape: Landscape, walker: Walker, budget: int, patience: int) -> in
 
     Moves until `budget` is spent or `patience` moves have found no better set. Returns the work done.
     """
-    free, tally, work = walker.free, walker.tally, 0
+    free, tally, work = walker.free, walker.tally[0], 0
     candidates, tried = len(landscape.bits), len(walker.changes)
-    while work < budget and tally[_STALLED] < patience:
+    while work < budget and tally["stalled"] < patience:
         short, reached = equal_to(walker.planes, landscape.needed - 1), equal_to(walker.planes, landscape.needed)
         if tried < len(free):
             _bring_likely_leavers_forward(landscape.bits, walker, short, reached)
         words = swap_changes(landscape.by_window, short, reached, free[:tried], walker.changes)
         work += _MOVE_WORK + (words + 4) * (candidates + 500) * (tried + _GATHER_WORK) + len(short) * (50 + 16 * tried)
-        tally[_MOVES] += 1
-        tally[_STALLED] += 1
+        tally["moves"] += 1
+        tally["stalled"] += 1
         place, entering = _best_swap(landscape.rules, walker)
         if place >= 0:
             _swap(landscape, walker, place, entering)
-        is_better = tally[_WINDOWS] < tally[_BEST_WINDOWS] or (
-            tally[_WINDOWS] == tally[_BEST_WINDOWS] and tally[_TOTAL] > tally[_BEST_TOTAL] + 1e-12
+        is_better = tally["windows"] < tally["best_windows"] or (
+            tally["windows"] == tally["best_windows"] and tally["total"] > tally["best_total"] + 1e-12
         )
-        if is_better and tally[_TOTAL] >= landscape.rules.least_total:
-            tally[_BEST_WINDOWS], tally[_BEST_TOTAL], tally[_STALLED] = tally[_WINDOWS], tally[_TOTAL], 0
+        if is_better and tally["total"] >= landscape.rules.least_total:
+            tally["best_windows"], tally["best_total"], tally["stalled"] = tally["windows"], tally["total"], 0
             for place in range(len(free)):
                 walker.best[place] = free[place]
     return work
@@ -131,9 +144,9 @@ def _bring_likely_leavers_forward(bits: Bits, walker: Walker, short: Bits, reach
 @kernel
 def _best_swap(rules: RuleArrays, walker: Walker) -> tuple[int, int]:
     """The leaving site's place and the entering site; -1 if no swap is allowed."""
-    group, yields, tally, barred_until = rules.group, rules.yields, walker.tally, walker.barred_until
+    group, yields, tally, barred_until = rules.group, rules.yields, walker.tally[0], walker.barred_until
     best_score, best_place, best_site = np.inf, -1, -1
-    record = tally[_BEST_WINDOWS] - tally[_WINDOWS]
+    record = tally["best_windows"] - tally["windows"]
     for place in range(len(walker.changes)):
         leaving, change = walker.free[place], walker.changes[place]
         must_stay_in_group = walker.taken[group[leaving]] <= rules.least[group[leaving]]
@@ -141,9 +154,9 @@ def _best_swap(rules: RuleArrays, walker: Walker) -> tuple[int, int]:
             if change[site] > best_score + 1 or site == leaving or walker.blockers[site] > 1:
                 continue
             gain = yields[site] - yields[leaving]
-            lack = max(rules.least_total - tally[_TOTAL] - gain, 0.0)
+            lack = max(rules.least_total - tally["total"] - gain, 0.0)
             score = change[site] - _YIELD_WEIGHT * gain + _FLOOR_WEIGHT * lack
-            is_barred = max(barred_until[site], barred_until[leaving]) > tally[_MOVES] and change[site] >= record
+            is_barred = max(barred_until[site], barred_until[leaving]) > tally["moves"] and change[site] >= record
             if score >= best_score or is_barred or (lack > 0 and gain <= 0):
                 continue
             if group[site] != group[leaving] and (
@@ -157,10 +170,10 @@ def _best_swap(rules: RuleArrays, walker: Walker) -> tuple[int, int]:
 
 @kernel
 def _swap(landscape: Landscape, walker: Walker, place: int, entering: int) -> None:
-    leaving, tally, points = walker.free[place], walker.tally, landscape.rules.points
+    leaving, tally, points = walker.free[place], walker.tally[0], landscape.rules.points
     walker.free[place] = entering
-    tally[_WINDOWS] += walker.changes[place, entering]
-    tally[_TOTAL] += landscape.rules.yields[entering] - landscape.rules.yields[leaving]
+    tally["windows"] += walker.changes[place, entering]
+    tally["total"] += landscape.rules.yields[entering] - landscape.rules.yields[leaving]
     remove_row(walker.planes, landscape.bits[leaving])
     add_row(walker.planes, landscape.bits[entering])
     walker.taken[landscape.rules.group[leaving]] -= 1
@@ -172,8 +185,8 @@ def _swap(landscape: Landscape, walker: Walker, place: int, entering: int) -> No
     else:
         walker.blockers[entering], walker.blockers[leaving] = 1, 0
     outside = len(points) - len(walker.free)
-    walker.barred_until[leaving] = int(tally[_MOVES]) + 2 + _roll(walker.dice, 1 + min(outside // 3, 20))
-    walker.barred_until[entering] = int(tally[_MOVES]) + 1 + _roll(walker.dice, 1 + min(len(walker.free) // 2, 10))
+    walker.barred_until[leaving] = tally["moves"] + 2 + _roll(walker.dice, 1 + min(outside // 3, 20))
+    walker.barred_until[entering] = tally["moves"] + 1 + _roll(walker.dice, 1 + min(len(walker.free) // 2, 10))
 
 
 @kernel
