@@ -118,6 +118,7 @@ def at_least(planes: Bits, count: int) -> Bits:
 
 @kernel
 def size_of(windows: Bits) -> int:
+    """How many there are in the set."""
     size = 0
     for word in range(len(windows)):
         size += popcount(windows[word])
@@ -126,7 +127,7 @@ def size_of(windows: Bits) -> int:
 
 @kernel
 def lowest_bit(word: np.uint64) -> int:
-    """64 if none is set."""
+    """The position of the lowest set bit; 64 if none is set."""
     return int(popcount(~word & (word - np.uint64(1))))
 
 

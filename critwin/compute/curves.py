@@ -3,7 +3,7 @@
 Writing a mask out to fresh memory takes longer than working it out, and a moving slider has no use for it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from threading import Condition
 
@@ -26,9 +26,10 @@ from critwin.support.kernels import kernel
 from critwin.support.threads import map_on_cores
 from critwin.support.watched_files import reading
 
-__all__ = ["curves_within", "gamma_curves"]
+__all__ = ["curve_cache", "curves_within", "gamma_curves"]
 
 _COUNTS_IN_MEMORY = 4_000_000
+_OVERHEAD = 1000  # What a curve takes up in a cache beside its counts, as so many counts.
 _PIECE_WORDS = 32  # Few enough to stay in the processor's cache.
 
 Regions = Sequence[NDArray[np.intp]]
@@ -39,11 +40,12 @@ def _key(data: Dataset, criterion: Criterion, windows: Windows, regions: Regions
     return f"{mask_key(data, criterion, windows)} {sites}"
 
 
-def _size(curves: list[GammaCurve]) -> int:
-    return min(sum(1000 + curve.n_sites for curve in curves), _COUNTS_IN_MEMORY)
+def curve_cache(most_counts: int) -> LRUCache[Hashable, list[GammaCurve]]:
+    """For lists of curves, with room for so many of their counts. A larger list is kept alone."""
+    return LRUCache(most_counts, lambda curves: min(sum(_OVERHEAD + curve.n_sites for curve in curves), most_counts))
 
 
-@cached(LRUCache(_COUNTS_IN_MEMORY, _size), key=_key, condition=Condition())
+@cached(curve_cache(_COUNTS_IN_MEMORY), key=_key, condition=Condition())
 def gamma_curves(data: Dataset, criterion: Criterion, windows: Windows, regions: Regions) -> list[GammaCurve]:
     """A curve for each array of positions: from memory, else from the disk cache, else counted and kept in both."""
 

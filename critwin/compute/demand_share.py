@@ -23,7 +23,7 @@ from critwin.support.watched_files import reading
 
 __all__ = ["DemandShare"]
 
-_DECIMALS = 6
+_DECIMALS = 6  # Of a MW, so watts.
 _LARGEST_PRODUCT = 2**61
 _VALUES_PER_THREAD = 1_000_000
 _SITES_AT_ONCE = 32

@@ -119,5 +119,6 @@ def _output(data: Dataset, sites: NDArray[np.intp], rows: slice) -> NDArray[np.f
 
 @cached(LRUCache(16), key=lambda data, sites: (data.fingerprint, sites_key(sites)), lock=Lock())
 def whole_output(data: Dataset, sites: NDArray[np.intp]) -> NDArray[np.float64]:
+    """`fleet_output` at every step."""
     with reading(data.levels, len(sites) / data.n_sites):
         return np.concatenate(map_on_cores(lambda rows: _output(data, sites, rows), row_blocks(*data.levels.shape)))

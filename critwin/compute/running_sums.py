@@ -72,7 +72,7 @@ def read_only(levels: NDArray[np.uint16]) -> NDArray[np.uint16]:
 
 @kernel
 def _term(row: NDArray[np.uint16], site: int, ceilings: NDArray[np.uint16] | None) -> np.uint16:
-    """numba compiles each case by itself, without the test."""
+    """What a step adds to a site's sum. numba compiles each case by itself, without the test."""
     if ceilings is None:
         return row[site]
     return np.uint16(row[site] > ceilings[site])

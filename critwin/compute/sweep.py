@@ -7,11 +7,11 @@ from fractions import Fraction
 from threading import Condition
 
 import numpy as np
-from cachetools import LRUCache, cached
+from cachetools import cached
 from numpy.typing import NDArray
 
 from critwin.compute.criterion import Criterion
-from critwin.compute.curves import curves_within
+from critwin.compute.curves import curve_cache, curves_within
 from critwin.compute.gamma import GammaCurve, curve_of
 from critwin.compute.running_sums import read_only, sum_type
 from critwin.compute.thresholds import critical_bits, limits_over
@@ -31,33 +31,29 @@ def curves_over(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
 ) -> list[list[GammaCurve]]:
     """The sites' curve for each of `deltas` by each of `alphas`, under their own gaps."""
-    return _rows(data, replace(criterion, delta=Fraction(1), alpha=Fraction(0)), sites, tuple(deltas), tuple(alphas))
-
-
-def _size(rows: list[list[GammaCurve]]) -> int:
-    return min(sum(1000 + curve.n_sites for row in rows for curve in row), _COUNTS_IN_MEMORY)
+    criterion = replace(criterion, delta=Fraction(1), alpha=Fraction(0))  # Its own are no part of the cache's key.
+    curves = iter(_curves(data, criterion, sites, tuple(deltas), tuple(alphas)))
+    return [[next(curves) for _ in alphas] for _ in deltas]
 
 
 @cached(
-    LRUCache(_COUNTS_IN_MEMORY, _size),
+    curve_cache(_COUNTS_IN_MEMORY),
     key=lambda data, criterion, sites, *others: (data.fingerprint, criterion, sites_key(sites), *others),
     condition=Condition(),
 )
-def _rows(
+def _curves(
     data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
-) -> list[list[GammaCurve]]:
+) -> list[GammaCurve]:
     announce(math.inf)  # Many passes, so it is never taken for light work.
     each_windows = [judged_windows(data, delta, sites, criterion.demand) for delta in deltas]
     if criterion.share:
         return [
-            [
-                curve_of(critical_bits(data, replace(criterion, alpha=alpha), windows), windows, sites)
-                for alpha in alphas
-            ]
+            curve_of(critical_bits(data, replace(criterion, alpha=alpha), windows), windows, sites)
             for windows in each_windows
+            for alpha in alphas
         ]
-    each_limits = limits_over(data, criterion, each_windows, alphas)
-    return [_row(data, criterion, sites, *case) for case in zip(each_windows, each_limits, strict=True)]
+    cases = zip(each_windows, limits_over(data, criterion, each_windows, alphas), strict=True)
+    return [curve for windows, limits in cases for curve in _row(data, criterion, sites, windows, limits)]
 
 
 def _row(

@@ -15,7 +15,7 @@ from critwin.dataset import Dataset, Demand, runs, runs_covering, sites_key
 from critwin.errors import InputError
 from critwin.support.values import counted, listing, plain
 
-__all__ = ["Windows", "can_judge", "judged_windows", "left_out_note", "step_in_hours", "window_steps", "windows_of"]
+__all__ = ["Windows", "can_judge", "judged_windows", "left_out_note", "step_in_hours", "windows_of"]
 
 _SITES_NAMED = 5
 
@@ -101,7 +101,7 @@ def step_in_hours(data: Dataset) -> Fraction:
     return Fraction(round(data.step.total_seconds()), 3600)
 
 
-def window_steps(data: Dataset, hours: Fraction) -> int:
+def _window_steps(data: Dataset, hours: Fraction) -> int:
     """δ in time steps."""
     step = step_in_hours(data)
     steps = round(hours / step)
@@ -162,7 +162,7 @@ def windows_of(
 
 
 def _common_windows(data: Dataset, hours: Fraction) -> Windows:
-    length = window_steps(data, hours)
+    length = _window_steps(data, hours)
     total = data.n_steps - length + 1
     times = data.time.to_numpy()
     unbroken = times[length - 1 :] - times[:total] == (length - 1) * data.step.to_timedelta64()

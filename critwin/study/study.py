@@ -1,10 +1,10 @@
 """A data set under some settings: what the dashboard and the command line both start from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,7 +89,7 @@ class Study:
         return judged_windows(self.data, self.settings.delta, demand=self.followed_demand)
 
     def own_windows(self, sites: NDArray[np.intp] | None) -> Windows:
-        """Those under these sites' gaps, or under all sites'. Perhaps none is judged."""
+        """The windows under these sites' gaps, or under all sites'. It does not refuse if none is judged."""
         return windows_of(self.data, self.settings.delta, sites, self.followed_demand)
 
     @property
@@ -134,15 +134,15 @@ class Study:
         return [region for region in regions if self.curve_windows(region).count] or regions
 
     def curve_windows(self, region: str) -> Windows:
-        """Perhaps none is judged."""
+        """The windows of a region's curve. Unlike `curve`, it does not refuse if none is judged."""
         return self.own_windows(self._gaps_that_count(region))
 
     def curve(self, region: str) -> GammaCurve:
         if region not in self._curves:
-            data, names = self.data, dict.fromkeys([*self.all_regions, region])
+            data, by_windows = self.data, self._regions_by_windows
             windows = judged_windows(data, self.settings.delta, self._gaps_that_count(region), self.followed_demand)
             # One pass over the data serves all regions that are judged on the same windows.
-            alike = {name: data.region_sites(name) for name in names if self._window_key(name) == windows.key}
+            alike = {name: data.region_sites(name) for name in (*by_windows.get(windows.key, ()), region)}
             self._curves.update(zip(alike, gamma_curves(data, self.criterion, windows, [*alike.values()]), strict=True))
         return self._curves[region]
 
@@ -151,8 +151,12 @@ class Study:
         return {}
 
     @cached_property
-    def _window_key(self) -> Callable[[str], str]:
-        return cache(lambda region: self.curve_windows(region).key)
+    def _regions_by_windows(self) -> dict[str, list[str]]:
+        """By the key of the windows on which their curves are judged."""
+        regions: dict[str, list[str]] = {}
+        for region in self.all_regions:
+            regions.setdefault(self.curve_windows(region).key, []).append(region)
+        return regions
 
     def _gaps_that_count(self, region: str) -> NDArray[np.intp] | None:
         return self.data.region_sites(region) if self.settings.gaps == "own" else None
