@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 from critwin.errors import InputError
-from critwin.io.tables.rows import column_key
 from critwin.io.units import split_unit
+from critwin.support.column_names import column_key
 from critwin.support.values import listing
 
 __all__ = ["named_positions", "pattern_of"]

@@ -16,9 +16,9 @@ from critwin.io.prepare.regions import SiteFilter
 from critwin.io.source import Block, Rows, Source, site_of_file
 from critwin.io.tables.frames import frame_source
 from critwin.io.tables.opening import is_table
-from critwin.io.tables.rows import column_key
 from critwin.io.tables.sources import table_source
 from critwin.io.units import CAPACITY_FACTOR
+from critwin.support.column_names import column_key
 from critwin.support.options import flag
 from critwin.support.progress import Progress
 from critwin.support.values import listing

@@ -13,10 +13,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.support.values import listing
+from critwin.support.values import counted, listing
 
 __all__ = [
-    "EXTENSION",
     "Block",
     "Rows",
     "Source",
@@ -24,11 +23,12 @@ __all__ = [
     "place_id",
     "site_ids",
     "site_of_file",
+    "some_sites",
     "without_extension",
 ]
 
-EXTENSION = r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$"
-_DATES_AND_EXTENSION = re.compile(r"[\W_]*(?<!\d)(19|20)\d\d([-_]?\d\d){0,2}(?!\d)|" + EXTENSION)
+_EXTENSION = r"(\.[a-zA-Z]\w{0,6})?(\.gz)?$"
+_DATES_AND_EXTENSION = re.compile(r"[\W_]*(?<!\d)(19|20)\d\d([-_]?\d\d){0,2}(?!\d)|" + _EXTENSION)
 
 Rows = slice | NDArray[np.intp]
 Block = NDArray[np.floating[Any]]
@@ -115,7 +115,7 @@ class Source:
 
 
 def without_extension(file_name: str) -> str:
-    return re.sub(EXTENSION, "", file_name, count=1)
+    return re.sub(_EXTENSION, "", file_name, count=1)
 
 
 def site_of_file(path: Path | None) -> str:
@@ -126,6 +126,11 @@ def site_of_file(path: Path | None) -> str:
 def moment(time: pd.Timestamp) -> str:
     """A time as messages show it."""
     return time.isoformat(" ", "seconds" if time.second else "minutes")
+
+
+def some_sites(ids: pd.Index) -> str:
+    """Sites as messages name them: "2 sites (A and B)"."""
+    return f"{counted(len(ids), 'site')} ({listing(ids, 4)})"
 
 
 def place_id(lat: float, lon: float) -> str:

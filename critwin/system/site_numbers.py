@@ -10,18 +10,17 @@ from numpy.typing import NDArray
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
+from critwin.support.column_names import column_key, header_named
 from critwin.support.values import listing
 
 __all__ = ["column_named", "look_alikes", "site_numbers"]
 
-_SOUNDS_PLANNED = re.compile(r"\b([kmg]w|costs?|capex|loss(es)?|connection|existing|installed|potential)\b")
+_SOUNDS_PLANNED = re.compile(r"(^|_)([kmg]w|costs?|capex|loss(es)?|connection|existing|installed|potential)(_|$)")
 
 
 def column_named(data: Dataset, name: str) -> str | None:
     """The column of this name, even if it is spelled "Max MW" or "max (MW)"."""
-    if name in data.sites:
-        return name
-    return next((column for column in data.sites if _key(column) == _key(name)), None)
+    return header_named(data.sites.columns, name)
 
 
 def site_numbers(data: Dataset, name: str, below: float = math.inf, may_be_inf: bool = False) -> NDArray[np.float64]:
@@ -47,8 +46,4 @@ def site_numbers(data: Dataset, name: str, below: float = math.inf, may_be_inf: 
 def look_alikes(data: Dataset, names: Iterable[str]) -> list[str]:
     """The columns that sound like megawatts, costs or losses, but are none of those with these names."""
     used = {column_named(data, name) for name in names}
-    return [str(column) for column in data.sites if column not in used and _SOUNDS_PLANNED.search(_key(column))]
-
-
-def _key(header: object) -> str:
-    return re.sub(r"[\W_]+", " ", str(header)).strip().casefold()
+    return [str(column) for column in data.sites if column not in used and _SOUNDS_PLANNED.search(column_key(column))]

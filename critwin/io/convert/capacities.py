@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
-from critwin.io.convert.site_values import site_numbers, some_sites
 from critwin.io.options import ReadOptions
-from critwin.io.source import Source
+from critwin.io.source import Source, some_sites
+from critwin.io.tables.site_tables import numbers_within
 from critwin.io.units import UNITS, Unit, find_unit
 from critwin.support.values import listing
 
@@ -37,7 +37,7 @@ def capacities_kw(source: Source, options: ReadOptions) -> tuple[NDArray[np.floa
     sites, notes = source.sites[is_power], []
     known = np.full(len(sites), np.nan)
     for power in _POWERS.values():
-        column = site_numbers(sites, f"capacity_{power.name.lower()}", 1e-9, 1e13, options.decimal)
+        column = numbers_within(sites, f"capacity_{power.name.lower()}", 1e-9, 1e13, options.decimal)
         known = np.where(np.isnan(known), column * power.scale, known)
     lacking = np.isnan(known)
     units = list(dict.fromkeys(np.array(source.units)[is_power][lacking].tolist()))

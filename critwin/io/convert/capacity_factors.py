@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from critwin.conversion.wind import PowerCurve
 from critwin.dataset import to_levels
-from critwin.io.convert.site_values import column_named
 from critwin.io.convert.sky import Sky, SkyValues
 from critwin.io.convert.solar_farms import SUN_OFFSET, Positions, SolarFarms
 from critwin.io.convert.wind_farms import WindFarms
@@ -18,6 +17,7 @@ from critwin.io.options import READ_OPTIONS, SOLAR, WIND, ReadOptions
 from critwin.io.prepare.gaps import Bridges
 from critwin.io.source import Block, Source
 from critwin.io.units import UNITS_BY_NAME
+from critwin.support.column_names import header_named
 from critwin.support.options import flag
 from critwin.support.threads import map_on_cores
 from critwin.support.values import listing
@@ -83,10 +83,10 @@ class Converter:
 
     def site_table(self) -> pd.DataFrame:
         """The sites, with the technology of those that were converted, and their turbines if these differ."""
-        sites = self._sites.drop(columns=column_named(self._sites, SUN_OFFSET) or [])
+        sites = self._sites.drop(columns=header_named(self._sites.columns, SUN_OFFSET) or [])
         if wind := self.wind:
             sites = _filled(sites, "technology", np.where(wind.is_speed, "wind", ""), overrule=False)
-            if len(wind.curves) > 1 or column_named(sites, "turbine"):
+            if len(wind.curves) > 1 or header_named(sites.columns, "turbine"):
                 names = np.array([*(curve.name for curve in wind.curves), ""])
                 sites = _filled(sites, "turbine", names[wind.curve_of], overrule=True)
         if self._solar:
@@ -138,7 +138,7 @@ def _pieces(n_steps: int, n_sites: int, by_site: bool) -> Iterator[tuple[slice, 
 
 def _filled(sites: pd.DataFrame, key: str, texts: NDArray[np.str_], overrule: bool) -> pd.DataFrame:
     """The sites with these texts in a column, where they are not empty."""
-    header = column_named(sites, key)
+    header = header_named(sites.columns, key)
     new = pd.Series(texts, sites.index, "str").replace("", np.nan)
     if header is None:
         return sites.assign(**{key: new})

@@ -13,9 +13,10 @@ from critwin.io.options import ReadOptions
 from critwin.io.tables.bounds import side_rows
 from critwin.io.tables.numbers import NumberReader
 from critwin.io.tables.opening import open_rows
-from critwin.io.tables.rows import Row, clean, column_key
+from critwin.io.tables.rows import Row, clean
 from critwin.io.tables.site_columns import holds_text
 from critwin.io.units import find_unit, split_unit
+from critwin.support.column_names import column_key
 from critwin.support.values import listing
 
 __all__ = ["read_curves"]

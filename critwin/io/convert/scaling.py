@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import ALL
 from critwin.errors import InputError
-from critwin.io.convert.site_values import assignments
+from critwin.io.convert.assignments import assignments
 from critwin.io.convert.wind_farms import WindFarms
 from critwin.io.prepare.gaps import Bridges
 from critwin.io.source import Block

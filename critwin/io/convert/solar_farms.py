@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from critwin.conversion.solar import default_azimuth, default_tilt, irradiance_above_air, solar_capacity_factor
 from critwin.errors import InputError
-from critwin.io.convert.site_values import site_numbers, some_sites
 from critwin.io.convert.sky import Sky, SkyValues
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.gaps import Bridges
 from critwin.io.prepare.time_axis import duration
-from critwin.io.source import Block, Source
+from critwin.io.source import Block, Source, some_sites
+from critwin.io.tables.site_tables import numbers_within
 from critwin.support.values import percent
 
 __all__ = ["SUN_OFFSET", "Positions", "SolarFarms"]
@@ -58,7 +58,7 @@ class SolarFarms:
                 f"{source.label} has irradiance in steps of {duration(step)}, too coarse to follow the sun. "
                 f"Use steps of {duration(_LONGEST_STEP)} or less, or capacity factors."
             )
-        self._hours = site_numbers(source.sites, SUN_OFFSET, -24, 24, options.decimal)
+        self._hours = numbers_within(source.sites, SUN_OFFSET, -24, 24, options.decimal)
         self._offsets = np.rint(np.nan_to_num(self._hours) * 3600).astype("timedelta64[s]")
         self._tilt = default_tilt(self._lat) if options.tilt is None else np.full(len(is_solar), options.tilt)
         self._azimuth = (

@@ -18,10 +18,12 @@ from critwin.conversion.wind import (
     turbine_names,
 )
 from critwin.errors import InputError
+from critwin.io.convert.assignments import assignments
 from critwin.io.convert.curve_files import read_curves
-from critwin.io.convert.site_values import assignments, column_named, site_numbers, some_sites
 from critwin.io.options import ReadOptions
-from critwin.io.source import Block
+from critwin.io.source import Block, some_sites
+from critwin.io.tables.site_tables import numbers_within
+from critwin.support.column_names import header_named
 from critwin.support.values import counted, listing
 
 __all__ = ["WindFarms"]
@@ -38,7 +40,7 @@ class WindFarms:
         self.curves, self.curve_of[is_speed], self._notes = _choose_turbines(sites[is_speed], options)
         self._stated_heights, self._stated_hubs = np.full((2, len(sites)), np.nan)
         for stated, column in ((self._stated_heights, "height_m"), (self._stated_hubs, "hub_height_m")):
-            stated[is_speed] = site_numbers(sites[is_speed], column, 1, 1000, options.decimal)
+            stated[is_speed] = numbers_within(sites[is_speed], column, 1, 1000, options.decimal)
         self._heights = np.nan_to_num(self._stated_heights, nan=options.height or np.nan)
         self._hubs = np.nan_to_num(self._stated_hubs, nan=options.hub_height or DEFAULT_HUB_HEIGHT_M)
         self._shear = DEFAULT_SHEAR if options.shear is None else options.shear
@@ -154,7 +156,7 @@ def _choose_turbines(sites: pd.DataFrame, options: ReadOptions) -> tuple[list[Po
 
 def _listed(sites: pd.DataFrame) -> NDArray[np.object_]:
     """What the site table says, or an empty text."""
-    if (header := column_named(sites, "turbine")) is None:
+    if (header := header_named(sites.columns, "turbine")) is None:
         return np.full(len(sites), "", object)
     cells = sites[header].astype(object).fillna("")
     return np.array([f"{cell:g}" if isinstance(cell, float) else str(cell).strip() for cell in cells], object)

@@ -15,8 +15,9 @@ from critwin.io.tables.headers import find_header
 from critwin.io.tables.labels import technology_of
 from critwin.io.tables.opening import is_table, open_rows
 from critwin.io.tables.pypsa import without_companions
-from critwin.io.tables.rows import RawTable, column_key
+from critwin.io.tables.rows import RawTable
 from critwin.io.tables.site_tables import STANDARD_NAMES, read_site_table
+from critwin.support.column_names import column_key
 
 __all__ = ["guess_roles"]
 

@@ -19,13 +19,14 @@ from critwin.io.tables.headers import find_header
 from critwin.io.tables.numbers import is_number
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.reading import TimeColumns
-from critwin.io.tables.rows import RawTable, column_key
+from critwin.io.tables.rows import RawTable
 from critwin.io.tables.sheets import is_other_document
 from critwin.io.tables.site_tables import standard_name
 from critwin.io.tables.time_columns import find_time_columns, names_end
 from critwin.io.tables.time_conventions import Context, settled, stamps_of, time_cells
 from critwin.io.tables.times import is_time, names_time
 from critwin.io.tables.workbooks import is_workbook
+from critwin.support.column_names import column_key
 
 __all__ = ["may_be_series"]
 

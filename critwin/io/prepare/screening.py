@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 
 from critwin.errors import InputError
 from critwin.io.convert.capacities import capacities_kw
-from critwin.io.convert.site_values import some_sites
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.spikes import Spike, Spikes
-from critwin.io.source import Block, Source, moment
+from critwin.io.source import Block, Source, moment, some_sites
 from critwin.io.units import CAPACITY_FACTOR, UNITS_BY_NAME
 from critwin.support.values import counted, listing
 

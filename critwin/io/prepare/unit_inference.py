@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from critwin.dataset import row_blocks
 from critwin.errors import InputError
 from critwin.io.convert.capacities import split_capacity
-from critwin.io.convert.site_values import site_numbers
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.energy import as_rates
 from critwin.io.prepare.screening import HIGHEST_CAPACITY_FACTOR, is_fill_value
 from critwin.io.source import Source
+from critwin.io.tables.site_tables import numbers_within
 from critwin.io.units import CAPACITY_FACTOR, METRES_PER_SECOND, PERCENT, UNITS, UNITS_BY_NAME, Unit, find_unit
 
 __all__ = ["with_units"]
@@ -143,7 +143,7 @@ def _power_unit(highest: float, capacity_kw: float, of_capacity: Unit) -> tuple[
 def _reach_their_capacities(source: Source, survey: _Survey, listed: pd.DataFrame, options: ReadOptions) -> bool:
     """Whether the values, if they are MW, come near each site's capacity and do not pass it."""
     sites = listed.reindex(source.sites.index[np.array(source.units) == ""])
-    in_mw, in_kw = (site_numbers(sites, key, 0, 1e13, options.decimal) for key in ("capacity_mw", "capacity_kw"))
+    in_mw, in_kw = (numbers_within(sites, key, 0, 1e13, options.decimal) for key in ("capacity_mw", "capacity_kw"))
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = survey.highest / np.where(np.isnan(in_mw), in_kw / 1000, in_mw)
     return bool(((shares > 0.7) & (shares <= HIGHEST_CAPACITY_FACTOR)).all())

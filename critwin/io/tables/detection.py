@@ -10,12 +10,13 @@ from critwin.io.tables.headers import find_header
 from critwin.io.tables.numbers import is_number, mark_beside_thousands
 from critwin.io.tables.preamble import Preamble, read_preamble
 from critwin.io.tables.reading import OWN_ZONE, PREAMBLE, Reading, SiteColumns, TimeColumns, ValueColumn
-from critwin.io.tables.rows import RawTable, column_key
+from critwin.io.tables.rows import RawTable
 from critwin.io.tables.site_columns import NAMES_QUANTITY, Sample, find_site_columns, holds_text, times_repeat
 from critwin.io.tables.time_columns import find_time_columns, is_aside
 from critwin.io.tables.times import is_time, zone_of
 from critwin.io.tables.value_columns import ChooseValues, choose_values, value_column
 from critwin.io.units import is_unit, split_scale
+from critwin.support.column_names import column_key
 from critwin.support.values import counted, listing
 
 __all__ = ["detect", "has_times"]

@@ -9,11 +9,12 @@ from critwin.errors import InputError
 from critwin.io.tables.data_rows import NO_DATA, SURE_RUN, Shape, first_data, is_figure, leading, usual_shape
 from critwin.io.tables.numbers import is_blank, is_number
 from critwin.io.tables.reading import Header
-from critwin.io.tables.rows import RawTable, Row, column_key, filled_width
+from critwin.io.tables.rows import RawTable, Row, filled_width
 from critwin.io.tables.site_tables import standard_name
 from critwin.io.tables.time_columns import names_part_of_time
 from critwin.io.tables.times import is_time, names_time
 from critwin.io.units import find_unit, is_unit
+from critwin.support.column_names import column_key
 
 __all__ = ["find_header"]
 

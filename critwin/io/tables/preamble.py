@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from critwin.io.tables.numbers import is_blank, is_number
-from critwin.io.tables.rows import Row, column_key
+from critwin.io.tables.rows import Row
 from critwin.io.tables.times import stated_zone
 from critwin.io.units import find_unit, is_unit
+from critwin.support.column_names import column_key
 
 __all__ = ["Preamble", "read_preamble"]
 

@@ -12,8 +12,9 @@ from critwin.io.options import ReadOptions
 from critwin.io.source import Source
 from critwin.io.tables.bounds import side_rows
 from critwin.io.tables.opening import open_rows
-from critwin.io.tables.rows import RawTable, Row, clean, column_key, fitted
+from critwin.io.tables.rows import RawTable, Row, clean, fitted
 from critwin.io.tables.site_tables import checked_sites
+from critwin.support.column_names import column_key
 
 __all__ = ["with_generators", "with_snapshots", "without_companions"]
 

@@ -22,10 +22,11 @@ from critwin.io.tables.labels import (
     technology_of,
 )
 from critwin.io.tables.reading import Reading
-from critwin.io.tables.rows import clean, column_key
+from critwin.io.tables.rows import clean
 from critwin.io.tables.scanning import Scan
 from critwin.io.tables.site_columns import NAMES_QUANTITY, is_sure_id, names_sites
 from critwin.io.tables.site_tables import checked_sites
+from critwin.support.column_names import column_key
 from critwin.support.values import listing
 
 __all__ = ["RowSites", "row_sites"]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from critwin.errors import InputError
 
-__all__ = ["HEAD_ROWS", "RawTable", "Row", "TextBlock", "clean", "column_key", "filled_width", "fitted"]
+__all__ = ["HEAD_ROWS", "RawTable", "Row", "TextBlock", "clean", "filled_width", "fitted"]
 
 HEAD_ROWS = 1000
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
@@ -52,11 +52,6 @@ def clean(cell: str) -> str:
     """A cell without padding, and without the ="007" that keeps a spreadsheet from dropping zeros."""
     text = _INVISIBLE.sub("", cell).replace("\xa0", " ").replace("\u202f", " ").strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
-
-
-def column_key(header: object) -> str:
-    """A header in one spelling: "Height (m)" is "height_m"."""
-    return re.sub(r"[\W_]+", "_", str(header).lower()).strip("_")
 
 
 def filled_width(cells: list[str]) -> int:

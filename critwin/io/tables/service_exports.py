@@ -11,9 +11,10 @@ from typing import Any
 from critwin.errors import InputError
 from critwin.io.files.opening import read_whole
 from critwin.io.options import ReadOptions
-from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean, column_key, fitted
+from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean, fitted
 from critwin.io.tables.times import has_clock
 from critwin.io.tables.typical_years import with_named_first_line
+from critwin.support.column_names import column_key
 
 __all__ = ["is_json", "json_table", "without_service_header"]
 

@@ -8,9 +8,9 @@ from critwin.io.options import ReadOptions
 from critwin.io.tables.labels import technology_of
 from critwin.io.tables.numbers import is_blank, is_number
 from critwin.io.tables.reading import SiteColumns
-from critwin.io.tables.rows import column_key
 from critwin.io.tables.site_tables import STANDARD_NAMES, standard_name
 from critwin.io.units import find_unit, is_unit, split_unit
+from critwin.support.column_names import column_key
 
 __all__ = ["NAMES_QUANTITY", "Sample", "find_site_columns", "holds_text", "is_sure_id", "names_sites", "times_repeat"]
 

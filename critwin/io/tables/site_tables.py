@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from critwin.dataset import ALL
 from critwin.errors import InputError
@@ -15,15 +16,25 @@ from critwin.io.source import site_ids
 from critwin.io.tables.bounds import check_side_table, side_rows
 from critwin.io.tables.numbers import NumberReader, is_blank
 from critwin.io.tables.opening import open_rows
-from critwin.io.tables.rows import RawTable, clean, column_key, filled_width, fitted
+from critwin.io.tables.rows import RawTable, clean, filled_width, fitted
 from critwin.io.tables.times import names_time
+from critwin.support.column_names import column_key, header_named
 from critwin.support.values import counted, listing
 
-__all__ = ["STANDARD_NAMES", "checked_sites", "matching_rows", "read_site_table", "relabelled", "standard_name"]
+__all__ = [
+    "STANDARD_NAMES",
+    "checked_sites",
+    "matching_rows",
+    "numbers_within",
+    "read_site_table",
+    "relabelled",
+    "standard_name",
+]
 
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "height_m": (1, 1000)}
 _TEXTS_AND_MEASURES = ("site", "name", "region", "technology", "turbine", *_RANGES)
 _UNIT_CELL = re.compile(r"[(\[]?(|-|m|°[NE]?|deg(rees)?|[kM]W)[)\]]?")
+_COMMA_OF_EITHER_KIND = r"[1-9]\d{0,2},\d{3}"  # As in 1,200.
 _UNIT_SIGNS = {"lat": "°", "lon": "°", "height_m": "m"}
 
 _SPELLINGS = {
@@ -81,6 +92,23 @@ def checked_sites(table: pd.DataFrame, label: str, decimal: str | None = None) -
         if name in table
     }
     return table.assign(**texts, **{name: _measures(table[name], label, decimal) for name in _RANGES if name in table})
+
+
+def numbers_within(
+    sites: pd.DataFrame, key: str, least: float, most: float, decimal: str | None
+) -> NDArray[np.float64]:
+    """A column as numbers within that range; NaN where it is empty or absent."""
+    if (header := header_named(sites.columns, key)) is None:
+        return np.full(len(sites), np.nan)
+    column = sites[header]
+    is_text = column.dtype.kind not in "iuf"
+    if is_text and not decimal and (doubtful := column.astype("str").str.fullmatch(_COMMA_OF_EITHER_KIND)).any():
+        row = int(np.argmax(doubtful))
+        raise InputError(
+            f"The site table, {header} of site {sites.index[row]}: the comma in {column.iloc[row]!r} may mark decimals "
+            "or not. Set --decimal."
+        )
+    return _numbers(column, least, most, "The site table", decimal)
 
 
 def matching_rows(table: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:
@@ -148,17 +176,25 @@ def _by_loose_spelling(ids: pd.Index) -> dict[str, list[str]]:
 
 
 def _measures(column: pd.Series, label: str, decimal: str | None) -> pd.Series:
+    """Coordinates or heights, which may have their unit's sign."""
+    sign = re.compile(rf"(?<=\d)\s*{_UNIT_SIGNS[str(column.name)]}$")
+    cells = [sign.sub("", cell) if isinstance(cell, str) else cell for cell in column]
+    values = _numbers(pd.Series(cells, column.index, object, column.name), *_RANGES[str(column.name)], label, decimal)
+    return pd.Series(np.where(values > 180, values - 360, values) if column.name == "lon" else values, column.index)
+
+
+def _numbers(column: pd.Series, least: float, most: float, label: str, decimal: str | None) -> NDArray[np.float64]:
     def place(row: int, _: int = 0) -> str:
         return f"{label}, {column.name} of site {column.index[row]}"
 
-    sign = re.compile(rf"(?<=\d)\s*{_UNIT_SIGNS[str(column.name)]}$")
-    cells = np.array([sign.sub("", cell) if isinstance(cell, str) else cell for cell in column], object)
-    values = NumberReader(decimal).read(cells[:, None], place)[:, 0]
-    least, most = _RANGES[str(column.name)]
+    if column.dtype.kind in "iuf":
+        values = column.to_numpy(float, na_value=np.nan)
+    else:
+        values = NumberReader(decimal).read(column.to_numpy(object)[:, None], place)[:, 0]
     if (wrong := (values < least) | (values > most)).any():
         row = int(np.argmax(wrong))
-        raise InputError(f"{place(row)}: {values[row]:g} is not between {least} and {most}. Correct it.")
-    return pd.Series(np.where(values > 180, values - 360, values) if column.name == "lon" else values, column.index)
+        raise InputError(f"{place(row)}: {values[row]:g} is not between {least:g} and {most:g}. Correct it.")
+    return values
 
 
 def _lists_sites(sheet: RawTable) -> bool:
@@ -216,7 +252,7 @@ def _decimal_of(table: pd.DataFrame, label: str) -> tuple[str | None, list[str]]
 
 def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
     """A user's own column as numbers, unless it holds text, codes such as 007, or marks as in 1,200."""
-    doubtful = r"0\d.*" if decimal else r"0\d.*|[1-9]\d{0,2},\d{3}"
+    doubtful = r"0\d.*" if decimal else rf"0\d.*|{_COMMA_OF_EITHER_KIND}"
     if standard_name(column.name) in _TEXTS_AND_MEASURES:
         return column
     if column.str.fullmatch(doubtful).any() or column.map(is_blank).all():

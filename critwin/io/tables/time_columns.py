@@ -8,10 +8,10 @@ from critwin.io.naming import named_positions
 from critwin.io.options import ReadOptions
 from critwin.io.tables.numbers import is_blank, is_number
 from critwin.io.tables.reading import TimeColumns
-from critwin.io.tables.rows import column_key
 from critwin.io.tables.site_columns import names_sites
 from critwin.io.tables.time_conventions import PERIODS_IN_A_DAY
 from critwin.io.tables.times import has_clock, is_clock, is_count, is_time, names_time, stated_zone, zone_of
+from critwin.support.column_names import column_key
 from critwin.support.values import listing
 
 __all__ = ["find_time_columns", "is_aside", "names_end", "names_part_of_time"]

@@ -13,7 +13,7 @@ from dateutil import parser
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions, find_zone
 from critwin.io.tables.local_time import Stamps, to_utc
-from critwin.io.tables.rows import column_key
+from critwin.support.column_names import column_key
 
 __all__ = [
     "has_clock",

@@ -21,8 +21,8 @@ from critwin.io.tables.labels import (
 )
 from critwin.io.tables.preamble import Preamble
 from critwin.io.tables.reading import Header, ValueColumn
-from critwin.io.tables.rows import column_key
 from critwin.io.units import PERCENT, find_unit, is_unit, split_scale, split_unit
+from critwin.support.column_names import column_key
 from critwin.support.values import listing
 
 __all__ = ["ChooseValues", "Values", "asked_for", "choose_sites", "choose_values", "value_column"]

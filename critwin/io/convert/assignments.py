@@ -1,4 +1,4 @@
-"""Settings that differ by site: columns of the site table, and options of the form [REGION=]VALUE."""
+"""Options of the form [REGION=]VALUE or SITE=VALUE, and the sites that each use applies to."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -9,11 +9,9 @@ from numpy.typing import NDArray
 
 from critwin.dataset import ALL
 from critwin.errors import InputError
-from critwin.io.tables.numbers import NumberReader
-from critwin.io.tables.rows import column_key
-from critwin.support.values import counted, listing
+from critwin.support.values import listing
 
-__all__ = ["assignments", "column_named", "site_numbers", "some_sites"]
+__all__ = ["assignments"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,38 +45,6 @@ def assignments(texts: tuple[str, ...], sites: pd.DataFrame, option: str) -> lis
         Assignment(text, place, value, np.flatnonzero(owner == number), is_site=level == 2)
         for number, ((level, place), (text, value)) in enumerate(sorted(given.items()))
     ]
-
-
-def column_named(sites: pd.DataFrame, key: str) -> str | None:
-    """The header of a column in any spelling: "Hub height (m)" for "hub_height_m"."""
-    return next((header for header in sites.columns if column_key(header) == key), None)
-
-
-def site_numbers(sites: pd.DataFrame, key: str, least: float, most: float, decimal: str | None) -> NDArray[np.float64]:
-    """A column as numbers within range; NaN where it is empty or absent."""
-    if (header := column_named(sites, key)) is None:
-        return np.full(len(sites), np.nan)
-
-    def place(row: int, _: int = 0) -> str:
-        return f"The site table, {header} of site {sites.index[row]}"
-
-    column = sites[header]
-    if column.dtype.kind in "iuf":
-        values = column.to_numpy(float, na_value=np.nan)
-    elif not decimal and (doubtful := column.astype("str").str.fullmatch(r"[1-9]\d{0,2},\d{3}").to_numpy(bool)).any():
-        row = int(np.argmax(doubtful))
-        raise InputError(f"{place(row)}: the comma in {column.iloc[row]!r} may mark decimals or not. Set --decimal.")
-    else:
-        values = NumberReader(decimal).read(column.to_numpy(object)[:, None], place)[:, 0]
-    if (wrong := (values < least) | (values > most)).any():
-        row = int(np.argmax(wrong))
-        raise InputError(f"{place(row)}: {values[row]:g} is not between {least:g} and {most:g}. Correct it.")
-    return values
-
-
-def some_sites(ids: pd.Index) -> str:
-    """Sites as messages name them: "2 sites (A and B)"."""
-    return f"{counted(len(ids), 'site')} ({listing(ids, 4)})"
 
 
 def _place(name: str, groups: list[pd.Series], label: str) -> tuple[int, str]:
