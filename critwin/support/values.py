@@ -25,6 +25,7 @@ __all__ = [
     "percent",
     "percent_rounded_down",
     "plain",
+    "split_amount",
     "split_relation",
 ]
 
@@ -97,10 +98,11 @@ def as_megawatt_hours(value: Any, name: str) -> float:
 
 def _in_mega(value: Any, name: str, unit: str, rule: str) -> float:
     text = str(value).strip()
-    parts = re.fullmatch(rf"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(?:([kmgt]){unit})?", text, re.IGNORECASE)
-    if parts is None or float(parts[1]) > _LARGEST_QUANTITY:
+    powers = {"": 0} | {prefix + unit.lower(): power for prefix, power in _POWERS_OF_TEN.items()}
+    number, suffix = split_amount(text)
+    if suffix not in powers or not number <= _LARGEST_QUANTITY:
         raise InputError(f"{name} must be {rule}, without thousands separators, not {text[:40]!r}.")
-    return float(Decimal(parts[1]).scaleb(_POWERS_OF_TEN[(parts[2] or "m").lower()]))
+    return float(Decimal(repr(number)).scaleb(powers[suffix]))
 
 
 def as_list(values: Any) -> list[Any]:
@@ -109,6 +111,12 @@ def as_list(values: Any) -> list[Any]:
         return values.split(",")
     values = values.values if hasattr(values, "dims") else values  # xarray's elements do not print as numbers.
     return list(values) if isinstance(values, Iterable) and getattr(values, "ndim", None) != 0 else [values]
+
+
+def split_amount(text: str) -> tuple[float, str]:
+    """A text such as "2.5 GW" as its number, 0 or more, and the word after it in lower case. NaN if it is not so."""
+    parts = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)", text.strip().lower())
+    return (float(parts[1]), parts[2]) if parts else (math.nan, "")
 
 
 def split_relation(text: str) -> tuple[str, str, str] | None:

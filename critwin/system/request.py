@@ -1,11 +1,10 @@
 """What a planner asks of a plan, in their own terms. Imports nothing heavy."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from critwin.errors import InputError
-from critwin.support.values import as_megawatts, plain, split_relation
+from critwin.support.values import as_megawatts, plain, split_amount, split_relation
 
 __all__ = ["EXISTING_MW", "PlanRequest", "RegionLimit", "as_budget", "budget_text"]
 
@@ -13,6 +12,7 @@ EXISTING_MW = "existing_mw"
 """The site table's column of what is built."""
 
 _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9, "billion": 1e9}
+_LARGEST_BUDGET = 1e20
 
 
 @dataclass(frozen=True)
@@ -38,20 +38,19 @@ class RegionLimit:
 def as_budget(value: Any) -> float:
     """An amount such as 2.5e9, "800M" or "20 bn"."""
     text = str(value).strip()
-    parts = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e\+?[01]?\d)?)\s*([a-z]*)", text.lower())
-    if parts is None or parts[2] not in _MULTIPLES:
+    number, word = split_amount(text)
+    if word not in _MULTIPLES or not number < _LARGEST_BUDGET:
         raise InputError(f"The budget must be an amount a year, such as 800M, 20bn or 2.5e9, not {text[:40]!r}.")
-    return float(parts[1]) * _MULTIPLES[parts[2]]
+    return number * _MULTIPLES[word]
 
 
 def budget_text(amount: float) -> str:
     """The inverse of `as_budget`."""
-    short = (
-        f"{plain(amount / _MULTIPLES[word.lower()])}{word}"
-        for word in ("bn", "M")
-        if amount >= _MULTIPLES[word.lower()]
-    )
-    return next((text for text in short if as_budget(text) == amount), plain(amount))
+    for word in ("bn", "M"):
+        multiples = amount / _MULTIPLES[word.lower()]
+        if multiples >= 1 and as_budget(text := f"{plain(multiples)}{word}") == amount:
+            return text
+    return plain(amount)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """The capacities that turn power into capacity factors."""
 
 import math
-import re
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,21 +10,21 @@ from critwin.io.options import ReadOptions
 from critwin.io.source import Source, some_sites
 from critwin.io.tables.site_tables import numbers_within
 from critwin.io.units import UNITS, Unit, find_unit
-from critwin.support.values import listing
+from critwin.support.values import listing, split_amount
 
 __all__ = ["capacities_kw", "split_capacity"]
 
 _POWERS = {unit.name: unit for unit in UNITS if unit.kind == "power"}
-_CAPACITY = re.compile(r"\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*([a-z]*?)p?\s*", re.IGNORECASE)  # Solar is rated in kWp.
 
 
 def split_capacity(text: str) -> tuple[float, Unit | None]:
     """A text such as "50MW" as its number and, if it has one, its unit."""
-    match = _CAPACITY.fullmatch(text)
-    unit = find_unit(match[2]) if match else None
-    if not match or not 0 < float(match[1]) < math.inf or (match[2] and unit not in _POWERS.values()):
+    number, word = split_amount(text)
+    word = word.removesuffix("p")  # Solar is rated in kWp.
+    unit = find_unit(word)
+    if not 0 < number < math.inf or (word and unit not in _POWERS.values()):
         raise InputError(f"--capacity must be a power above 0, such as 2.5MW or 800kW, not {text!r}.")
-    return float(match[1]), unit
+    return number, unit
 
 
 def capacities_kw(source: Source, options: ReadOptions) -> tuple[NDArray[np.float64], list[str]]:
