@@ -126,7 +126,7 @@ def replacing_defaults(source: Any) -> list[Assumption]:
 def _read_toml(source: Any) -> dict[str, Any]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Assumptions are a TOML file's path or a dictionary, not {type(source).__name__}.")
-    path = Path(source).expanduser()
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's own raises for an unknown user)
     try:
         with path.open("rb") as file:
             raw = file.read(_LARGEST_FILE)

@@ -52,6 +52,11 @@ def test_a_faulty_file_is_refused_with_its_cause(tmp_path, text, message):
         Assumptions.of(replacing_defaults(path))
 
 
+def test_a_file_in_the_home_of_no_user_is_refused():
+    with pytest.raises(InputError, match="cannot be read"):
+        replacing_defaults("~nobody-here/costs.toml")
+
+
 def test_only_what_is_in_use_and_not_set_is_illustrative():
     data = data_of([[0.2], [0.6]], [1, 1], technology="offshore")
     assert "cost_per_mw_year.solar" not in critwin.plan(data).illustrative

@@ -1,7 +1,6 @@
 """The sites whose values are wind speeds: their heights, and which turbine stands at each."""
 
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from critwin.conversion.wind import (
 from critwin.errors import InputError
 from critwin.io.convert.assignments import assignments
 from critwin.io.convert.curve_files import read_curves
+from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
 from critwin.io.source import Block, some_sites
 from critwin.io.tables.site_tables import numbers_within
@@ -121,7 +121,7 @@ def _choose_turbines(sites: pd.DataFrame, options: ReadOptions) -> tuple[list[Po
 
     The narrowest choice wins: SITE=NAME, the site table, REGION=NAME, NAME, a file's only curve, the default.
     """
-    own, notes = read_curves(Path(options.power_curve).expanduser(), options) if options.power_curve else ([], [])
+    own, notes = read_curves(user_path(options.power_curve), options) if options.power_curve else ([], [])
     curves = {curve.name: curve for curve in own}
     known = list(dict.fromkeys([*curves, *turbine_names()]))
     names = np.full(len(sites), own[0].name if len(own) == 1 else DEFAULT_TURBINE, object)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from critwin.dataset import ALL
 from critwin.errors import InputError
+from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
 from critwin.io.tables.bounds import check_side_table, side_rows
@@ -63,7 +64,7 @@ def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, 
         has_column = "site" in map(standard_name, sites.columns)
         table = sites.assign(site=sites.index) if in_index and not has_column else sites
     elif isinstance(sites, str | os.PathLike):
-        path = Path(sites).expanduser()
+        path = user_path(sites)
         label, (table, notes) = path.name, _read_file(path, options)
     else:
         raise InputError(f"A site table is a path or a pandas DataFrame, not {type(sites).__name__}.")

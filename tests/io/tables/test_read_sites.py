@@ -69,3 +69,9 @@ FAULTS = {
 def test_faults_are_named(read, message):
     with pytest.raises(critwin.InputError, match=message):
         read(FAULTS[message])
+
+
+@pytest.mark.parametrize("keyword", ["sites", "power_curve"])
+def test_a_side_file_in_the_home_of_no_user_is_named_as_missing(keyword):
+    with pytest.raises(critwin.InputError, match="There is no file ~nobody-here"):
+        critwin.load(SPEEDS, **{keyword: "~nobody-here/table.csv"})
