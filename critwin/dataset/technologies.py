@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-__all__ = ["TECHNOLOGIES", "technologies_of", "technology_named"]
+__all__ = ["TECHNOLOGIES", "shore_named", "technologies_of", "technology_named"]
 
 TECHNOLOGIES = {
     "wind": re.compile(r"wind(?!ow)|(?<![a-z])(on|off)shore"),
@@ -16,6 +16,11 @@ def technology_named(text: str) -> str:
     """Either "wind" or "solar", if a text such as "Offshore" or "PV" speaks of just one; otherwise empty."""
     named = [kind for kind, words in TECHNOLOGIES.items() if words.search(text.lower())]
     return named[0] if len(named) == 1 else ""
+
+
+def shore_named(text: str) -> str:
+    """Either "offshore" or "onshore", if a text such as "Wind, off-shore" says so; otherwise empty."""
+    return next((f"{side}shore" for side in ("off", "on") if re.search(f"{side}[- _]?shore", text.lower())), "")
 
 
 def technologies_of(sites: pd.DataFrame) -> pd.Series:

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critwin.dataset import Dataset
+from critwin.dataset.technologies import shore_named
 from critwin.support.values import counted
 from critwin.system.grid_cells import cell_areas
+from critwin.system.site_costs import technologies_written
 from critwin.system.site_numbers import site_numbers
 
 __all__ = ["Potential", "potential_of"]
@@ -40,9 +42,8 @@ def potential_of(data: Dataset, max_mw: float | None = None, density: float | No
 
 
 def _usual_densities(data: Dataset) -> NDArray[np.float64]:
-    if "technology" not in data.sites:
-        return np.full(data.n_sites, _DENSITY)
-    is_offshore = data.sites["technology"].astype("str").str.contains("off[- _]?shore", case=False, na=False)
+    written = technologies_written(data)
+    is_offshore = np.isin(written, [text for text in set(written) if shore_named(text) == "offshore"])
     return np.where(is_offshore, _OFFSHORE_DENSITY, _DENSITY)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.dataset import Dataset
-from critwin.dataset.technologies import technology_named
+from critwin.dataset.technologies import shore_named, technology_named
 from critwin.errors import InputError
 from critwin.support.values import counted, listing
 from critwin.system.assumptions import CONNECTION, LOSS, SITE_COST, Assumptions
@@ -68,8 +68,7 @@ def technologies_written(data: Dataset) -> NDArray[np.object_]:
 
 def cost_keys(technology: str) -> list[str]:
     """The assumptions that can give a technology's cost, the narrowest first."""
-    names = [technology, technology_named(technology)] if technology else ["wind"]
-    names[1:1] = [shore for shore in ("offshore", "onshore") if shore in technology]
+    names = [technology, shore_named(technology), technology_named(technology)] if technology else ["wind"]
     return [f"{SITE_COST}.{name}" for name in dict.fromkeys(names) if name]
 
 

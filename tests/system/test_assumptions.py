@@ -67,6 +67,12 @@ def test_only_what_is_in_use_and_not_set_is_illustrative():
     assert critwin.plan(data, assume=own | {"lost_load_cost": 500}).illustrative == []
 
 
+@pytest.mark.parametrize("technology", ["Off-shore wind", "wind_off_shore", "off shore"])
+def test_offshore_wind_is_costed_as_such_in_any_spelling(technology):
+    data = data_of([[0.2], [0.6]], [1, 1], technology=technology)
+    assert critwin.plan(data).sites["cost_per_mw_year"].tolist() == [190_000]
+
+
 def test_a_plans_settings_survive_the_link():
     texts = {
         "assume": ["loss.A=B & C=5%", "store=off", "currency=CHF"],
