@@ -10,7 +10,7 @@ import pytest
 import critwin
 from critwin.io.limits import check_size, limits_text, most_unpacked_bytes, most_upload_bytes
 from critwin.io.store import read_stored, write_stored
-from critwin.io.tables.bounds import head_of
+from critwin.io.tables.row_limits import head_of
 from critwin.io.tables.rows import Row
 
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from critwin.conversion.wind import PowerCurve, curve_from_points
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
-from critwin.io.tables.bounds import side_rows
 from critwin.io.tables.numbers import NumberReader
 from critwin.io.tables.opening import open_rows
+from critwin.io.tables.row_limits import side_rows
 from critwin.io.tables.rows import Row, clean
 from critwin.io.tables.site_columns import holds_text
 from critwin.io.units import find_unit, split_unit

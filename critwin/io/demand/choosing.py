@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from critwin.io.tables import vocabulary
 from critwin.io.tables.labels import Kind, has_word, kinds_of, words_of
 
-__all__ = ["Choice", "are_in_proportion", "choose_demand", "says_demand", "total_among"]
+__all__ = ["DemandChoice", "are_in_proportion", "choose_demand", "says_demand", "total_among"]
 
 _BRITISH_COLUMNS = {"tsd", "england_wales_demand", "embedded_wind_generation", "embedded_solar_generation"}
 """Beside any of these, ND is Britain's national demand, and not North Dakota."""
@@ -36,7 +36,7 @@ class _Topic(Enum):
 
 
 @dataclass(frozen=True)
-class Choice:
+class DemandChoice:
     kept: list[int]
     is_clear: bool
     """If not, `kept` are the candidates."""
@@ -46,10 +46,10 @@ def says_demand(label: str) -> bool:
     return _topics([label]) == [_Topic.DEMAND]
 
 
-def choose_demand(labels: Sequence[str]) -> Choice:
+def choose_demand(labels: Sequence[str]) -> DemandChoice:
     keys = [label.strip().lower() for label in labels]
     if "nd" in keys and _BRITISH_COLUMNS & set(keys):
-        return Choice([keys.index("nd")], True)
+        return DemandChoice([keys.index("nd")], True)
     topics, words = _topics(labels), [set(words_of(label)) for label in labels]
 
     def of(topic: _Topic) -> list[int]:
@@ -58,21 +58,21 @@ def choose_demand(labels: Sequence[str]) -> Choice:
     named, is_mix = of(_Topic.DEMAND), bool(of(_Topic.SUPPLY))
     if not named and not of(_Topic.NAME):
         forecasts = [at for at in of(_Topic.FORECAST) if has_word(words[at], vocabulary.LOAD)]
-        return Choice(forecasts, len(forecasts) == 1)
+        return DemandChoice(forecasts, len(forecasts) == 1)
     if not named:
         bare = of(_Topic.NAME)
         if is_mix or of(_Topic.FUEL_USE) or (of(_Topic.ASIDE) and len(bare) > 1):
-            return Choice(bare, False)
+            return DemandChoice(bare, False)
         return _without_overlap(bare, labels, words)
     # "Demand (adjusted)" is another version of "Demand".
     named = [at for at in named if not any(_is_version(words[at], words[other]) for other in named)]
     if len(named) == 1 and (is_mix or _is_general(words[named[0]])):
-        return Choice(named, True)
+        return DemandChoice(named, True)
     if is_mix or of(_Topic.FUEL_USE):
-        return Choice(named, False)
+        return DemandChoice(named, False)
     if of(_Topic.NAME) or _has_one_within_another([labels[at] for at in named]):
         totals = _totals(named, words)
-        return Choice(totals, True) if len(totals) == 1 else Choice(sorted(named + of(_Topic.NAME)), False)
+        return DemandChoice(totals, True) if len(totals) == 1 else DemandChoice(sorted(named + of(_Topic.NAME)), False)
     return _without_overlap(named, labels, words)
 
 
@@ -146,11 +146,11 @@ def _totals(candidates: list[int], words: list[set[str]]) -> list[int]:
     ]
 
 
-def _without_overlap(candidates: list[int], labels: Sequence[str], words: list[set[str]]) -> Choice:
+def _without_overlap(candidates: list[int], labels: Sequence[str], words: list[set[str]]) -> DemandChoice:
     if len(candidates) == 1:
-        return Choice(candidates, True)
+        return DemandChoice(candidates, True)
     if len(totals := _totals(candidates, words)) == 1:
-        return Choice(totals, True)
+        return DemandChoice(totals, True)
     shared = set.intersection(*(words[at] for at in candidates))
     may_overlap = any(has_word(words[at] - shared, vocabulary.VERSION, vocabulary.TOTAL) for at in candidates)
     names = {labels[at] for at in candidates}
@@ -161,4 +161,4 @@ def _without_overlap(candidates: list[int], labels: Sequence[str], words: list[s
         for at in candidates
         if has_word(words[at], vocabulary.LOAD)
     )
-    return Choice(candidates, not (totals or may_overlap or has_zone_of_a_country or n_general > 1))
+    return DemandChoice(candidates, not (totals or may_overlap or has_zone_of_a_country or n_general > 1))

@@ -24,7 +24,7 @@ from critwin.io.tables.row_sites import RowSites, row_sites
 from critwin.io.tables.row_times import RowTimes, row_times
 from critwin.io.tables.rows import RawTable
 from critwin.io.tables.scanning import Scan, check_pivot, scan
-from critwin.io.tables.sources import filled_grid, reading_notes
+from critwin.io.tables.sources import pivoted, reading_notes
 from critwin.io.units import UNITS_BY_NAME, Unit, find_unit
 from critwin.support.folders import scratch_folder
 from critwin.support.progress import Progress
@@ -102,13 +102,13 @@ def _parts(table: RawTable, reading: Reading, options: ReadOptions, progress: Pr
         check_pivot(reading, scanned.records.count, n_areas, n_steps)
         n_bytes = _BYTES_PER_VALUE * n_steps * n_areas * len(reading.values)
         check_memory(n_bytes, table.label, "Choose fewer columns with --variable, or add them up first")
-        grid = filled_grid(scanned, areas, times, progress)
-        values = grid.read(slice(None)).reshape(n_steps, -1).astype(np.float64)
+        pivot = pivoted(scanned, areas, times, progress)
+        values = pivot.read(slice(None)).reshape(n_steps, -1).astype(np.float64)
     of_rows = areas.table["unit"].fillna("") if "unit" in areas.table else pd.Series("", areas.table.index)
     pairs = [(str(area), unit, column) for area, unit in of_rows.items() for column in reading.values]
     names = [_part_name(area, column.name, n_areas, len(reading.values)) for area, _, column in pairs]
     notes = [*table.notes, *reading.notes, *areas.notes, *times.notes]
-    notes += reading_notes(reading, grid, times.axis, options)
+    notes += reading_notes(reading, pivot, times.axis, options)
     time, jitter_notes = without_jitter(times.axis)
     return _Parts(time, values, names, [column.unit or unit for _, unit, column in pairs]), notes + jitter_notes
 

@@ -74,25 +74,25 @@ def build(source: Source, options: ReadOptions, progress: Progress) -> Dataset:
     step = time_step(source)
     longest = longest_bridge(options.max_gap, step)
     source = with_short_holes_filled(source, step, longest)
-    converter, reading, tally = Converter(source, step, options), _Pass(source, step, longest, options), _Tally()
-    wind = converter.wind
+    converter, main_pass = Converter(source, step, options), _Pass(source, step, longest, options)
+    wind, tally = converter.wind, _Tally()
     scaling = Scaling(options.scale_to, source.sites, wind) if wind and options.scale_to else None
     with closing(_Spool(len(source.time), len(source.sites), source.label)) as spool:
         if scaling:
             scaling.apply(_Pass(source, step, longest, options).blocks(partial(progress, "Scaling the speeds")))
-        for rows, block, bridges in reading.blocks(partial(progress, "Preparing the data")):
+        for rows, block, bridges in main_pass.blocks(partial(progress, "Preparing the data")):
             spool.write(rows.start, converter.levels(block, rows))
             bridged = converter.bridge_levels(bridges)
             spool.patch(bridges.rows, bridges.sites, bridged)
             tally.add_bridges(bridges, bridged)
             if wind:
                 tally.add_speeds(block, wind.is_speed)
-        kept = reading.bridger.has_data
+        kept = main_pass.bridger.has_data
         if not kept.any():
             raise InputError(f"{source.label} has no values, only gaps. Check that it was exported in full.")
         levels = spool.finish(kept)
 
-    notes = [*source.notes, *reading.screen.notes(), *converter.notes(kept), *(scaling.notes() if scaling else [])]
+    notes = [*source.notes, *main_pass.screen.notes(), *converter.notes(kept), *(scaling.notes() if scaling else [])]
     if not kept.all():
         empty = source.sites.index[~kept]
         notes.append(f"Dropped {counted(len(empty), 'site')} without any data: {listing(empty)}.")

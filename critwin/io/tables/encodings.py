@@ -8,8 +8,8 @@ from pathlib import Path
 
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes, opened
-from critwin.io.tables.bounds import longest_line
 from critwin.io.tables.code_pages import Decoding, likely_decodings
+from critwin.io.tables.row_limits import longest_line
 from critwin.support.values import listing
 
 __all__ = ["find_encoding", "is_text"]

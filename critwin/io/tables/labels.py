@@ -13,8 +13,8 @@ from critwin.support.values import listing
 
 __all__ = [
     "NO_SERIES",
-    "Choice",
     "Kind",
+    "SeriesChoice",
     "choose_series",
     "has_word",
     "is_load_or_total",
@@ -64,7 +64,7 @@ _FEWEST_OF_A_MIX = 0.25
 
 
 @dataclass(frozen=True)
-class Choice:
+class SeriesChoice:
     kept: list[int]
     is_clear: bool
     """If not, `kept` are the candidates."""
@@ -115,7 +115,7 @@ def kinds_of(labels: Sequence[str]) -> list[Kind]:
     return [kind if is_sure else _renewable_kind(label) for (kind, is_sure), label in zip(each, labels, strict=True)]
 
 
-def choose_series(labels: Sequence[str], names: Sequence[str], options: ReadOptions) -> Choice:
+def choose_series(labels: Sequence[str], names: Sequence[str], options: ReadOptions) -> SeriesChoice:
     """Which of a table's columns, or of the labels of its rows, are wind or solar series."""
     kinds = kinds_of(labels)
 
@@ -140,7 +140,7 @@ def choose_series(labels: Sequence[str], names: Sequence[str], options: ReadOpti
     if resource in ("wind", "solar") and (asked := [at for at in kept if technology_of(labels[at]) == resource]):
         kept = asked if all(technology_of(labels[at]) for at in kept) else kept
     left_out = listing((names[at] for at in sorted(set(range(len(labels))) - set(kept))), 15)
-    return Choice(kept, is_clear and bool(kept), left_out)
+    return SeriesChoice(kept, is_clear and bool(kept), left_out)
 
 
 def words_of(label: str) -> list[str]:

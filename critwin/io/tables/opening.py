@@ -11,8 +11,8 @@ import pandas as pd
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes
 from critwin.io.options import ReadOptions
-from critwin.io.tables.bounds import check_columns
 from critwin.io.tables.encodings import is_text
+from critwin.io.tables.row_limits import check_columns
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.io.tables.text import open_text
 from critwin.io.tables.workbooks import is_workbook, open_workbook

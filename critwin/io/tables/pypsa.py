@@ -10,8 +10,8 @@ from critwin.dataset.technologies import technologies_of
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import Source
-from critwin.io.tables.bounds import side_rows
 from critwin.io.tables.opening import open_rows
+from critwin.io.tables.row_limits import side_rows
 from critwin.io.tables.rows import RawTable, Row, clean, fitted
 from critwin.io.tables.site_tables import checked_sites
 from critwin.support.column_names import column_key

@@ -11,7 +11,7 @@ from critwin.dataset import row_blocks
 from critwin.io.source import Block, Rows
 from critwin.support.folders import writing_to_cache
 
-__all__ = ["Clash", "Grid", "Placing", "Records"]
+__all__ = ["Clash", "Pivot", "Records"]
 
 Placing = Callable[[NDArray[np.void], int], tuple[NDArray[np.integer], NDArray[np.integer]]]
 """From some records, and how many came before, to their steps and sites. A site of -1 drops the record."""
@@ -27,8 +27,8 @@ class Clash(Exception):
 
 
 @dataclass(frozen=True)
-class Grid:
-    """Values by step, site and column."""
+class Pivot:
+    """A table's values by step, site and column, in a file."""
 
     path: Path
     shape: tuple[int, int, int]
@@ -68,11 +68,11 @@ class Records:
         size = max(1, _PART_BYTES // self._kind.itemsize)
         return ((start, self._read(start, min(start + size, self.count))) for start in range(0, self.count, size))
 
-    def grid(self, placing: Placing, n_steps: int, n_sites: int, report: Callable[[float], None]) -> Grid:
-        """This uses the records up. Raises `Clash`."""
+    def pivot(self, placing: Placing, n_steps: int, n_sites: int, report: Callable[[float], None]) -> Pivot:
+        """Sort the records by step and site, which uses them up. Raises `Clash`."""
         bands = list(row_blocks(n_steps, n_sites * self._n_values))
         bounds = self._sort_into_bands(placing, bands)
-        path, n_repeats = self._path.with_name("grid"), 0
+        path, n_repeats = self._path.with_name("pivot"), 0
         lowest = highest = np.full((n_sites, self._n_values), np.nan)
         with writing_to_cache(), path.open("wb") as file:
             for number, band in enumerate(bands):
@@ -91,7 +91,7 @@ class Records:
                 file.write(values.data)
                 report(band.stop / n_steps)
             self._path.unlink()
-        return Grid(path, (n_steps, n_sites, self._n_values), self._precision, n_repeats, lowest == highest)
+        return Pivot(path, (n_steps, n_sites, self._n_values), self._precision, n_repeats, lowest == highest)
 
     def _sort_into_bands(self, placing: Placing, bands: list[slice]) -> NDArray[np.intp]:
         """Rewrites each part with steps and sites, in the order of the bands. Returns where its bands begin and end."""

@@ -9,7 +9,7 @@ from critwin.dataset import site_table
 from critwin.io.grids.meanings import meaning
 from critwin.io.source import Source, site_ids
 from critwin.io.tables.reading import Reading, ValueColumn
-from critwin.io.tables.records import Grid
+from critwin.io.tables.records import Pivot
 from critwin.io.tables.row_sites import RowSites
 from critwin.io.tables.site_tables import checked_sites
 from critwin.support.values import listing
@@ -26,7 +26,7 @@ def placed_sites(sites: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return checked_sites(full, reading.label) if stated else full
 
 
-def series_source(grid: Grid, time: pd.DatetimeIndex, sites: RowSites, reading: Reading, origin: str) -> Source:
+def series_source(pivot: Pivot, time: pd.DatetimeIndex, sites: RowSites, reading: Reading, origin: str) -> Source:
     """A site for each of the rows' sites and each column."""
     values, of_rows = reading.values, sites.table
     has_own_places = reading.values_are == "sites" and len(values) > 1 and not all(value.quantity for value in values)
@@ -47,12 +47,12 @@ def series_source(grid: Grid, time: pd.DatetimeIndex, sites: RowSites, reading: 
     is_speed = all(meaning(value.quantity, {}).role == "speed" for value in values)
     words = "wind speed" if is_speed else values[0].name if reading.values_are != "sites" else ""
     source = Source(
-        reading.label, origin, time, table, units, lambda rows: grid.read(rows).reshape(-1, len(table)), words
+        reading.label, origin, time, table, units, lambda rows: pivot.read(rows).reshape(-1, len(table)), words
     )
     if reading.times.marks and "sun_offset_h" not in table and len(time) > 1:
         half = (time[1:] - time[:-1]).min() / pd.Timedelta(hours=2)
         source = replace(source, sites=table.assign(sun_offset_h=half if reading.times.marks == "start" else -half))
-    is_constant = grid.is_constant.ravel()
+    is_constant = pivot.is_constant.ravel()
     if reading.times.convention == "rows" and is_constant.any() and not is_constant.all():
         note = f"Left out {listing(table.index[is_constant])}, whose values never change, as those of firm plants."
         return source.keeping(~is_constant).noting(note)

@@ -14,9 +14,9 @@ from critwin.errors import InputError
 from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
 from critwin.io.source import site_ids
-from critwin.io.tables.bounds import check_side_table, side_rows
 from critwin.io.tables.numbers import NumberReader, is_blank
 from critwin.io.tables.opening import open_rows
+from critwin.io.tables.row_limits import check_side_table, side_rows
 from critwin.io.tables.rows import RawTable, clean, filled_width, fitted
 from critwin.io.tables.times import names_time
 from critwin.support.column_names import column_key, header_named

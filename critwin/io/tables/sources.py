@@ -19,7 +19,7 @@ from critwin.io.tables.detection import detect, has_times
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.pypsa import with_generators, with_snapshots
 from critwin.io.tables.reading import PREAMBLE, Reading
-from critwin.io.tables.records import Clash, Grid
+from critwin.io.tables.records import Clash, Pivot
 from critwin.io.tables.row_sites import RowSites, row_sites
 from critwin.io.tables.row_times import RowTimes, row_times
 from critwin.io.tables.rows import RawTable
@@ -30,7 +30,7 @@ from critwin.support.folders import scratch_folder
 from critwin.support.progress import Progress, silent
 from critwin.support.values import counted, listing
 
-__all__ = ["filled_grid", "open_table", "read_table", "reading_notes", "table_source"]
+__all__ = ["open_table", "pivoted", "read_table", "reading_notes", "table_source"]
 
 
 @contextmanager
@@ -62,20 +62,20 @@ def read_table(table: RawTable, reading: Reading, options: ReadOptions, progress
     n_steps, n_sites = len(times.axis), len(sites.table)
     check_pivot(reading, scanned.records.count, n_sites, n_steps)
     check_room(folder, 4 * n_steps * n_sites * len(reading.values), table.label)
-    grid = filled_grid(scanned, sites, times, progress)
+    pivot = pivoted(scanned, sites, times, progress)
     if reading.values_are == "weather":
         from critwin.io.tables.weather import weather_source
 
-        source = weather_source(grid, times.axis, placed_sites(sites.table, reading), reading, table.origin, options)
+        source = weather_source(pivot, times.axis, placed_sites(sites.table, reading), reading, table.origin, options)
     else:
-        source = series_source(grid, times.axis, sites, reading, table.origin)
+        source = series_source(pivot, times.axis, sites, reading, table.origin)
     title = " ".join(cell for row in reading.header.preamble for cell in row.cells)
     notes = (
         *table.notes,
         *reading.notes,
         *sites.notes,
         *times.notes,
-        *reading_notes(reading, grid, times.axis, options),
+        *reading_notes(reading, pivot, times.axis, options),
     )
     return replace(
         source,
@@ -86,14 +86,14 @@ def read_table(table: RawTable, reading: Reading, options: ReadOptions, progress
     )
 
 
-def filled_grid(scanned: Scan, sites: RowSites, times: RowTimes, progress: Progress) -> Grid:
+def pivoted(scanned: Scan, sites: RowSites, times: RowTimes, progress: Progress) -> Pivot:
     def placing(part: NDArray[np.void], first_record: int) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
         steps = times.steps(part["time"], first_record)
         return steps, np.where(steps < 0, -1, sites.of_code[part["site"]])
 
     reading = sites.reading
     try:
-        return scanned.records.grid(
+        return scanned.records.pivot(
             placing, len(times.axis), len(sites.table), partial(progress, f"Sorting {reading.label}")
         )
     except Clash as clash:
@@ -115,11 +115,11 @@ def filled_grid(scanned: Scan, sites: RowSites, times: RowTimes, progress: Progr
         ) from None
 
 
-def reading_notes(reading: Reading, grid: Grid, time: pd.DatetimeIndex, options: ReadOptions) -> list[str]:
+def reading_notes(reading: Reading, pivot: Pivot, time: pd.DatetimeIndex, options: ReadOptions) -> list[str]:
     notes, label = [], reading.label
-    if grid.n_repeats:
+    if pivot.n_repeats:
         notes.append(
-            f"Dropped {counted(grid.n_repeats, 'duplicate row')} of {label}, with the time and values of another."
+            f"Dropped {counted(pivot.n_repeats, 'duplicate row')} of {label}, with the time and values of another."
         )
     if reading.decimal and not options.decimal:
         other = "," if reading.decimal == "." else "."

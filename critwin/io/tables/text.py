@@ -16,8 +16,8 @@ import numpy as np
 from critwin.errors import InputError
 from critwin.io.files.opening import opened
 from critwin.io.options import ReadOptions
-from critwin.io.tables.bounds import check_columns, check_empty_rows, check_line, head_of, longest_line
 from critwin.io.tables.encodings import find_encoding
+from critwin.io.tables.row_limits import check_columns, check_empty_rows, check_line, head_of, longest_line
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, TextBlock, clean
 from critwin.support.progress import Progress
 

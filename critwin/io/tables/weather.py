@@ -20,24 +20,24 @@ from critwin.io.prepare.energy import one_step
 from critwin.io.source import Block, Source
 from critwin.io.tables.numbers import scaled
 from critwin.io.tables.reading import Reading, ValueColumn
-from critwin.io.tables.records import Grid
+from critwin.io.tables.records import Pivot
 from critwin.io.units import find_unit
 
 __all__ = ["in_use", "weather_source"]
 
 
-class _GridColumn(xr.backends.BackendArray):
-    """One column of a grid, which xarray reads only in the parts that it is asked for."""
+class _PivotColumn(xr.backends.BackendArray):
+    """One column of a pivot, which xarray reads only in the parts that it is asked for."""
 
-    def __init__(self, grid: Grid, column: int, factor: float) -> None:
-        self._grid, self._column, self._factor = grid, column, np.float32(factor)
-        self.shape, self.dtype = grid.shape[:2], np.dtype(np.float32)
+    def __init__(self, pivot: Pivot, column: int, factor: float) -> None:
+        self._pivot, self._column, self._factor = pivot, column, np.float32(factor)
+        self.shape, self.dtype = pivot.shape[:2], np.dtype(np.float32)
 
     def __getitem__(self, key: Any) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
 
     def _read(self, key: tuple[Any, Any]) -> Block:
-        return scaled(self._grid.read((*key, self._column)), self._factor)
+        return scaled(self._pivot.read((*key, self._column)), self._factor)
 
 
 def in_use(columns: list[ValueColumn], label: str, options: ReadOptions) -> tuple[list[ValueColumn], list[str]]:
@@ -54,13 +54,13 @@ def in_use(columns: list[ValueColumn], label: str, options: ReadOptions) -> tupl
 
 
 def weather_source(
-    grid: Grid, time: pd.DatetimeIndex, sites: pd.DataFrame, reading: Reading, origin: str, options: ReadOptions
+    pivot: Pivot, time: pd.DatetimeIndex, sites: pd.DataFrame, reading: Reading, origin: str, options: ReadOptions
 ) -> Source:
     """`time` is in UTC."""
     variables, notes = {}, []
     for at, value in enumerate(reading.values):
         unit, factor, note = _unit(value, time, reading.label, options)
-        values = indexing.LazilyIndexedArray(_GridColumn(grid, at, factor))
+        values = indexing.LazilyIndexedArray(_PivotColumn(pivot, at, factor))
         variables[value.quantity] = xr.Variable(("time", "site"), values, {"units": unit})
         notes.append(note)
     arrays = _arrays(variables, time, sites.drop(columns="unit", errors="ignore"), reading.label, origin)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
-from critwin.io.tables.bounds import check_empty_rows, head_of
+from critwin.io.tables.row_limits import check_empty_rows, head_of
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
 from critwin.io.tables.sheets import OLE_SIGNATURE, Cell, Sheet, open_sheets
 from critwin.support.progress import Progress

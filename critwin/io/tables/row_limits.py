@@ -1,4 +1,4 @@
-"""Bounds on a table's rows as they are read, before anything is known of what they mean."""
+"""Limits on a table's rows as they are read, before anything is known of what they mean."""
 
 from collections.abc import Iterator
 from itertools import chain
