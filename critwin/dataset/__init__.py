@@ -28,6 +28,7 @@ __all__ = [
     "row_blocks",
     "runs",
     "runs_covering",
+    "site_index",
     "site_table",
     "sites_key",
     "to_levels",
@@ -71,9 +72,14 @@ def sites_key(sites: NDArray[np.intp]) -> bytes:
     return xxhash.xxh3_128_digest(sites.tobytes())
 
 
+def site_index(ids: Iterable[str]) -> pd.Index:
+    """As `Dataset.sites` has it."""
+    return pd.Index(list(ids), name="site", dtype="str")
+
+
 def site_table(ids: Iterable[str], **columns: Any) -> pd.DataFrame:
     """A table of sites with every column that `Dataset.sites` must have, and any others given."""
-    index = pd.Index(list(ids), name="site", dtype="str")
+    index = site_index(ids)
     return pd.DataFrame({"name": index, "region": "", "lat": np.nan, "lon": np.nan} | columns, index=index)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from critwin.dataset import FULL_OUTPUT, MISSING, Dataset
+from critwin.dataset import FULL_OUTPUT, MISSING, Dataset, site_index
 from critwin.errors import InputError
 from critwin.io.files.opening import first_bytes, holds_arrays
 from critwin.io.options import TABLE_OPTIONS, ReadOptions
@@ -63,7 +63,7 @@ def _apart_by_files(sources: list[Source], variable: str) -> list[Source]:
     if len(set(stems)) == 1 or len(np.unique(times)) > 0.9 * len(times):
         return sources
     return [
-        replace(source, sites=source.sites.set_axis(pd.Index([stem], name="site", dtype="str")).assign(name=stem))
+        replace(source, sites=source.sites.set_axis(site_index([stem])).assign(name=stem))
         for source, stem in zip(sources, stems, strict=True)
     ]
 

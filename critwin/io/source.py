@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from critwin.dataset import site_index
 from critwin.errors import InputError
 from critwin.support.values import counted, listing
 
@@ -108,6 +109,13 @@ class Source:
             units=tuple(compress(self.units, kept)),
             read=lambda rows: self.read(rows)[:, kept],
             companions={name: self.companion(name).keeping(kept).read for name in self.companions},
+        )
+
+    def with_ids(self, ids: Iterable[str]) -> "Source":
+        """Its sites under other ids. A name that was only the id changes with it."""
+        sites, index = self.sites, site_index(ids)
+        return replace(
+            self, sites=sites.assign(name=sites["name"].where(sites["name"] != sites.index, index)).set_axis(index)
         )
 
     def noting(self, *notes: str) -> "Source":

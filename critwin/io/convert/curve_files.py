@@ -13,7 +13,7 @@ from critwin.io.options import ReadOptions
 from critwin.io.tables.numbers import NumberReader
 from critwin.io.tables.opening import open_rows
 from critwin.io.tables.row_limits import side_rows
-from critwin.io.tables.rows import Row, clean
+from critwin.io.tables.rows import Row, clean, padded
 from critwin.io.tables.site_columns import holds_text
 from critwin.io.units import find_unit, split_unit
 from critwin.support.column_names import column_key
@@ -41,7 +41,7 @@ def read_curves(path: Path, options: ReadOptions) -> tuple[list[PowerCurve], lis
     if width < 2 or len(body) < 2:
         raise InputError(f"{label} is not a power curve. {_LAYOUT}")
     names, units = _header(rows[:first], width, label)
-    cells = np.array([_padded(row, width) for row in body], object)
+    cells = np.array([padded(row.cells, width) for row in body], object)
     numeric = [at for at in range(width) if not holds_text(list(cells[:, at]))]
     order = sorted(numeric, key=lambda at: not _SPEED.match(column_key(names[at])))
     names, units, cells, width = [names[at] for at in order], [units[at] for at in order], cells[:, order], len(order)
@@ -61,13 +61,9 @@ def read_curves(path: Path, options: ReadOptions) -> tuple[list[PowerCurve], lis
     return [_curve(names[at], values[:, 0] * unit.scale, values[:, at], label) for at in columns], notes
 
 
-def _padded(row: Row, width: int) -> list[str]:
-    return (row.cells + [""] * width)[:width]
-
-
 def _header(above: list[Row], width: int, label: str) -> tuple[list[str], list[str]]:
     """Each column's name and unit, from the rows above the numbers."""
-    rows = [_padded(row, width) for row in above if any(row.cells[1:])]
+    rows = [padded(row.cells, width) for row in above if any(row.cells[1:])]
     units = [cell.strip("[]()-") for cell in rows[-1]] if rows else []
     if units and all(find_unit(cell) for cell in units if cell):
         rows.pop()

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO
 
 from critwin.errors import InputError
-from critwin.io.files.opening import check_unpacked, first_bytes, holds_arrays, is_gzip, is_zarr, opened
+from critwin.io.files.opening import check_unpacked, damaged, first_bytes, holds_arrays, is_gzip, is_zarr, opened
 from critwin.io.files.series_or_not import may_be_series
 from critwin.io.limits import check_room
 from critwin.io.options import ReadOptions
@@ -197,16 +197,15 @@ class _Unpacker:
 
 @contextmanager
 def _in_words(path: Path) -> Iterator[None]:
-    damaged = InputError(f"{path.name} is cut short or damaged. Copy or download it again.")
     try:
         yield
     except (zipfile.BadZipFile, zlib.error, EOFError):
-        raise damaged from None
+        raise damaged(path.name) from None
     except NotImplementedError:
         raise InputError(f"{path.name} is packed in a way that critwin cannot read. Unpack it yourself.") from None
     except OSError as error:
         if error.strerror is None:
-            raise damaged from None
+            raise damaged(path.name) from None
         raise InputError(
             f"{path.name} cannot be unpacked into {cache_folder()} ({error.strerror}). "
             "Unpack it yourself, or set CRITWIN_HOME to a folder with room."

@@ -15,6 +15,7 @@ from critwin.io.limits import most_unpacked_bytes, size_text
 __all__ = [
     "check_held_whole",
     "check_unpacked",
+    "damaged",
     "first_bytes",
     "holds_arrays",
     "is_gzip",
@@ -67,6 +68,10 @@ def check_held_whole(n_bytes: int, path: Path, advice: str) -> None:
         )
 
 
+def damaged(label: str) -> InputError:
+    return InputError(f"{label} is cut short or damaged. Copy or download it again.")
+
+
 def is_gzip(path: Path) -> bool:
     with opened(path) as file:
         return isinstance(file, gzip.GzipFile)
@@ -85,7 +90,7 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the path.") from None
     except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{path.name} is cut short or damaged. Copy or download it again.") from None
+        raise damaged(path.name) from None
     except OSError as error:
         raise InputError(
             f"{path} cannot be read ({error.strerror}). Check the path, its permissions and the disk."

@@ -3,9 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
 from critwin.dataset.technologies import technologies_of, technology_named
 from critwin.io.grids.field_choice import has_sun
 from critwin.io.grids.fields import Field
@@ -95,12 +92,7 @@ def with_distinct_ids(sources: list[Source], titles: list[str]) -> list[Source]:
     note = (
         f"The variables give sites of their own, whose ids end in {listing(f'_{each}' for each in endings.values())}."
     )
-    return [_ending_in(source, endings[title]).noting(note) for title, source in zip(titles, sources, strict=True)]
-
-
-def _ending_in(source: Source, ending: str) -> Source:
-    sites = source.sites
-    ids = pd.Index(sites.index + f"_{ending}", name="site", dtype="str")
-    return replace(
-        source, sites=sites.assign(name=np.where(sites["name"] == sites.index, ids, sites["name"])).set_axis(ids)
-    )
+    return [
+        source.with_ids(source.sites.index + f"_{endings[title]}").noting(note)
+        for title, source in zip(titles, sources, strict=True)
+    ]

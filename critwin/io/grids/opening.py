@@ -15,7 +15,7 @@ from xarray.core import indexing
 
 from critwin.compute import cluster
 from critwin.errors import InputError
-from critwin.io.files.opening import first_bytes, is_netcdf
+from critwin.io.files.opening import damaged, first_bytes, is_netcdf
 from critwin.io.files.self_contained import check_hdf5, check_zarr
 from critwin.io.grids.calendars import decoded_times, with_real_dates
 from critwin.io.grids.declared import check_axes
@@ -115,7 +115,7 @@ def _in_words(label: str) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, RuntimeError, EOFError) as error:
-        raise InputError(f"{label} is cut short or damaged. Copy or download it again.") from error
+        raise damaged(label) from error
 
 
 def _grib_datasets(path: Path) -> list[xr.Dataset]:

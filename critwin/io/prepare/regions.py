@@ -187,15 +187,8 @@ def told_apart(sources: list[Source]) -> list[Source]:
 
 def with_suffix(source: Source) -> Source:
     """The source with each site's technology at the end of its id."""
-    sites = source.sites
-    kinds = technologies_of(sites)
-    ids = pd.Index(
-        [f"{site.removesuffix(f'_{kind}')}_{kind}" if kind else site for site, kind in kinds.items()],
-        name="site",
-        dtype="str",
-    )
-    names = sites["name"].where(sites["name"] != sites.index, ids)
-    return replace(source, sites=sites.assign(name=names).set_axis(ids))
+    kinds = technologies_of(source.sites).items()
+    return source.with_ids(f"{site.removesuffix(f'_{kind}')}_{kind}" if kind else site for site, kind in kinds)
 
 
 def with_suffixed_rows(table: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from critwin.errors import InputError
 from critwin.io.tables.numbers import is_blank, is_number
 from critwin.io.tables.reading import Header
-from critwin.io.tables.rows import RawTable, Row
+from critwin.io.tables.rows import RawTable, Row, padded
 from critwin.io.tables.times import is_clock, is_time
 
 __all__ = ["NO_DATA", "SURE_RUN", "Shape", "body_of", "first_data", "is_figure", "leading", "usual_shape"]
@@ -52,7 +52,7 @@ def body_of(table: RawTable, header: Header) -> list[list[str]]:
     first = _most_common([_first_figure(cells) for cells in _spread_out(whole)], 0)
     if not (body := [cells for cells in whole if len(cells) > first and cells[first]] or whole):
         raise InputError(f"{table.label} {NO_DATA}")
-    return [cells[:width] + [""] * (width - len(cells)) for cells in body]
+    return [padded(cells, width) for cells in body]
 
 
 def _spread_out(rows: list[Item]) -> list[Item]:

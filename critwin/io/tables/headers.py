@@ -9,7 +9,7 @@ from critwin.errors import InputError
 from critwin.io.tables.data_rows import NO_DATA, SURE_RUN, Shape, first_data, is_figure, leading, usual_shape
 from critwin.io.tables.numbers import is_blank, is_number
 from critwin.io.tables.reading import Header
-from critwin.io.tables.rows import RawTable, Row, filled_width
+from critwin.io.tables.rows import RawTable, Row, filled_width, padded
 from critwin.io.tables.site_tables import standard_name
 from critwin.io.tables.time_columns import names_part_of_time
 from critwin.io.tables.times import is_time, names_time
@@ -208,8 +208,7 @@ def _header(rows: list[Row], chosen: list[int], main: int, first: int) -> Header
     width = margin or width
 
     def cells_of(at: int) -> list[str]:
-        cells = names if at == main else rows[at].cells
-        return cells[:width] + [""] * (width - len(cells))
+        return padded(names if at == main else rows[at].cells, width)
 
     labelled = [(at, "name" if at == main else _row_label(rows[at], None)) for at in chosen]
     levels = [_spread(cells_of(at)) if at < main else cells_of(at) for at, label in labelled if label == "name"]

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from critwin.errors import InputError
-from critwin.io.files.opening import first_bytes
+from critwin.io.files.opening import damaged, first_bytes
 from critwin.io.options import ReadOptions
 from critwin.io.tables.encodings import is_text
 from critwin.io.tables.row_limits import check_columns
@@ -69,7 +69,7 @@ def _as_damage(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError, NotImplementedError):
-        raise InputError(f"{path.name} is cut short or damaged. Copy or download it again.") from None
+        raise damaged(path.name) from None
 
 
 def typed_table(frames: Iterator[pd.DataFrame], label: str, origin: str, path: Path | None = None) -> RawTable:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from critwin.dataset import site_index
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.source import place_id, site_ids, site_of_file
@@ -234,4 +235,4 @@ def _by_site(ids: list[str], about: pd.DataFrame, label: str) -> tuple[NDArray[n
             f"{label}: site {distinct[site]} has more than one {varying.columns[column]}. "
             "Give it the same in every row, give each an id of its own, or choose rows with --where."
         )
-    return codes, by_site.first().set_axis(pd.Index(site_ids(distinct, label), name="site", dtype="str"))
+    return codes, by_site.first().set_axis(site_index(site_ids(distinct, label)))

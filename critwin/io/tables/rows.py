@@ -10,7 +10,7 @@ import pandas as pd
 
 from critwin.errors import InputError
 
-__all__ = ["HEAD_ROWS", "RawTable", "Row", "TextBlock", "clean", "filled_width", "fitted"]
+__all__ = ["HEAD_ROWS", "RawTable", "Row", "TextBlock", "clean", "filled_width", "fitted", "padded"]
 
 HEAD_ROWS = 1000
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
@@ -57,6 +57,11 @@ def clean(cell: str) -> str:
 def filled_width(cells: list[str]) -> int:
     """How many cells there are up to the last that is not empty."""
     return next((width for width in range(len(cells), 0, -1) if cells[width - 1]), 0)
+
+
+def padded(cells: list[str], width: int) -> list[str]:
+    """Cut to `width`, or filled up to it with empty cells."""
+    return cells[:width] + [""] * (width - len(cells))
 
 
 def fitted(row: Row, width: int, label: str) -> list[str]:

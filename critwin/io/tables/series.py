@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from critwin.dataset import site_table
+from critwin.dataset import site_index, site_table
 from critwin.io.grids.meanings import meaning
 from critwin.io.source import Source, site_ids
 from critwin.io.tables.reading import Reading, ValueColumn
@@ -38,7 +38,7 @@ def series_source(pivot: Pivot, time: pd.DatetimeIndex, sites: RowSites, reading
         ids = site_ids(
             [f"{site}_{name}" for site in of_rows.index for name in names] if is_pair else names, reading.label
         )
-        table = table.set_axis(pd.Index(ids, name="site", dtype="str")).assign(name=ids)
+        table = table.set_axis(site_index(ids)).assign(name=ids)
     for name, column in _about_columns(reading).items():
         own = pd.Series(np.tile(column.to_numpy(), len(of_rows)), table.index)
         table[name] = own.where(own.notna() & (own != ""), table[name]) if name in table else own

@@ -12,7 +12,7 @@ from critwin.errors import InputError
 from critwin.io.files.opening import read_whole
 from critwin.io.options import ReadOptions
 from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean, fitted
-from critwin.io.tables.times import has_clock
+from critwin.io.tables.times import has_clock, offset_text
 from critwin.io.tables.typical_years import with_named_first_line
 from critwin.support.column_names import column_key
 
@@ -131,8 +131,7 @@ def _placed(line: int, place: dict[str, Any], cells: list[str], label: str) -> R
     if re.fullmatch(r"\d{5}([.,]\d+)?", time):  # A spreadsheet's day number.
         time = str(float(time.replace(",", ".")) - seconds / 86_400)
     elif time and not time.isdigit():  # Seconds since 1970 are in UTC already.
-        hours, minutes = divmod(abs(seconds) // 60, 60)
-        time += f"{'' if has_clock(time) else ' 00:00'}{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
+        time += ("" if has_clock(time) else " 00:00") + offset_text(int(seconds / 60))
     return Row(line, [time, str(place["latitude"]), str(place["longitude"]), *cells[1:]])
 
 

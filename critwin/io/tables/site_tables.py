@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from critwin.dataset import ALL
+from critwin.dataset import ALL, site_index
 from critwin.errors import InputError
 from critwin.io.files.opening import user_path
 from critwin.io.options import ReadOptions
@@ -81,7 +81,7 @@ def read_site_table(sites: object, options: ReadOptions) -> tuple[pd.DataFrame, 
         raise InputError(f"{label} has a header but no sites. It needs a row for each site.")
     table = table[~table.astype(str).duplicated()]
     ids = site_ids(table["site"].astype(object).fillna(""), label)
-    table = table.drop(columns="site").set_axis(pd.Index(ids, name="site", dtype="str"))
+    table = table.drop(columns="site").set_axis(site_index(ids))
     return checked_sites(table, label, options.decimal), notes
 
 

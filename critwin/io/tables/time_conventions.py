@@ -14,7 +14,7 @@ from critwin.io.prepare.time_axis import duration, usual_spacing
 from critwin.io.tables.local_time import Stamps
 from critwin.io.tables.reading import TimeColumns
 from critwin.io.tables.rows import clean
-from critwin.io.tables.times import is_count, parse_times, range_start, stated_zone
+from critwin.io.tables.times import is_count, offset_text, parse_times, range_start, stated_zone
 
 __all__ = ["PERIODS_IN_A_DAY", "Context", "TimeCells", "settled", "stamps_of", "time_cells"]
 
@@ -252,8 +252,7 @@ def _clock(hour: str, minute: str, is_hhmm: bool) -> str:
 def _offset(zone: str) -> str:
     """A zone column's cell as the end of a time. A named zone is the whole table's."""
     if re.fullmatch(r"[+-]?\d\d?([.,]\d+)?", zone):
-        minutes = round(float(zone.replace(",", ".")) * 60)
-        return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+        return offset_text(round(float(zone.replace(",", ".")) * 60))
     return "" if "/" in zone else zone
 
 

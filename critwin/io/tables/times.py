@@ -22,6 +22,7 @@ __all__ = [
     "is_count",
     "is_time",
     "names_time",
+    "offset_text",
     "parse_times",
     "range_start",
     "stated_zone",
@@ -134,6 +135,11 @@ def has_clock(text: str) -> bool:
 def zone_of(text: str) -> str:
     """The zone or offset at the end of a cell's time, if it has one."""
     return _split(text)[2]
+
+
+def offset_text(minutes: int) -> str:
+    """Such as "+05:30"."""
+    return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
 
 
 def range_start(text: str) -> str | None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from critwin.errors import InputError
 from critwin.io.options import ReadOptions
 from critwin.io.tables.row_limits import check_empty_rows, head_of
-from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean
+from critwin.io.tables.rows import HEAD_ROWS, RawTable, Row, clean, padded
 from critwin.io.tables.sheets import OLE_SIGNATURE, Cell, Sheet, open_sheets
 from critwin.support.progress import Progress
 from critwin.support.values import listing
@@ -72,7 +72,7 @@ def _table(sheet: Sheet, path: Path, options: ReadOptions, progress: Progress) -
             for cells in batch:
                 line += 1
                 if any(cells):
-                    yield Row(line, cells + [""] * (width - len(cells)))
+                    yield Row(line, padded(cells, width))
                     first_empty = line + 1
             check_empty_rows(first_empty, line, path.name)
             progress(f"Reading {path.name}", line / max(sheet.length, line + 1))
