@@ -110,13 +110,13 @@ def curve_from_points(name: str, speeds: ArrayLike, power: ArrayLike) -> PowerCu
     return PowerCurve(name, tuple(speeds[:end].tolist()), tuple((power[:end] / power.max()).tolist()), cut_out)
 
 
-def turbine_curve(name: str = DEFAULT_TURBINE, cut_out: float | None = None) -> PowerCurve:
+def turbine_curve(name: str = DEFAULT_TURBINE) -> PowerCurve:
     """A curve from the Open Energy Platform's turbine library (Reiner Lemoine Institut, ODbL)."""
     library = _library()
     points = library[library["turbine"] == name]
     if points.empty:
         raise InputError(f"There is no turbine {name!r}. Choose from: {', '.join(turbine_names())}.")
-    return curve_from_points(name, points["wind_speed_ms"], points["power_kw"]).stopping_at(cut_out)
+    return curve_from_points(name, points["wind_speed_ms"], points["power_kw"])
 
 
 def turbine_names() -> list[str]:

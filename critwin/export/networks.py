@@ -42,7 +42,8 @@ def plan_network(plan: Plan) -> Network:
     )
     if len(sites) > _MOST_CANDIDATES:
         sites = sites[plan.total_mw > 0]
-    can_grow, unspent = sites["room"] > 0, unspent_budget(plan, sites[sites["room"] > 0])
+    can_grow = sites["room"] > 0
+    unspent = unspent_budget(plan, sites[can_grow])
 
     network = _Builder(record, problem.to_mwh_a_year)
     zones = [rule.members[sites.index] for rule in problem.rules if divides_a_carrier(rule, sites[can_grow])]

@@ -8,19 +8,21 @@ _PREFIXES = ((1e6, "T"), (1e3, "G"), (1, "M"), (1e-3, "k"))
 _LARGE_SUMS = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
 
 
-def rounded(number: float, digits: int = 3) -> str:
-    """To so many significant digits, without an exponent."""
+def rounded(number: float) -> str:
+    """To three significant digits, without an exponent."""
     if number == 0:
         return "0"
-    number = float(f"{number:.{digits}g}")
-    decimals = max(digits - 1 - math.floor(math.log10(abs(number))), 0)
+    number = float(f"{number:.3g}")
+    decimals = max(2 - math.floor(math.log10(abs(number))), 0)
     return f"{number:,.{decimals}f}".replace("-", "−")
 
 
 def scale_of(mega: float) -> tuple[float, str]:
     """The factor and the prefix that suit so many MW or MWh, such as 1000 and "G"."""
     size = float(f"{abs(mega):.3g}")
-    return next(((factor, prefix) for factor, prefix in _PREFIXES if size >= factor), _PREFIXES[-1 if size else -2])
+    if size == 0:
+        return 1, "M"
+    return next(((factor, prefix) for factor, prefix in _PREFIXES if size >= factor), _PREFIXES[-1])
 
 
 def power_text(mw: float, exact: bool = False) -> str:

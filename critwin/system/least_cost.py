@@ -20,7 +20,7 @@ from critwin.system.prices import prices_of
 from critwin.system.problem import Equipment, PlanProblem
 from critwin.system.rules import cheapest_within
 
-__all__ = ["OnRound", "least_cost", "share_done", "unreported"]
+__all__ = ["OnRound", "least_cost", "share_done"]
 
 OnRound = Callable[[Solution], None]
 """Called with the best so far. May raise, to stop."""
@@ -34,16 +34,12 @@ _MOST_CLEARINGS = 5
 _WORK_PER_VALUE, _WORK_PER_STEP, _WORK_PER_SITE = 50, 30_000, 1_000_000  # As so many values read.
 
 
-def unreported(solution: Solution) -> None:
-    """Report nothing."""
-
-
 def share_done(solution: Solution) -> float:
     """The gap shrinks by about the same factor in each round."""
     return float(np.log(np.clip(solution.gap, _GAP, 1)) / np.log(_GAP))
 
 
-def least_cost(problem: PlanProblem, report: OnRound = unreported) -> Plan:
+def least_cost(problem: PlanProblem, report: OnRound = lambda best: None) -> Plan:
     record = problem.record
     start = cheapest_within(
         problem.rules, problem.existing, problem.room, problem.cost_per_mw, problem.budget, problem.assumptions.currency

@@ -40,7 +40,7 @@ def test_the_farm_curve_is_the_gaussian_average(speed, cut_out):
     density = gaussian(speed).pdf
     corners = SPEEDS[cut_out > SPEEDS]
     expected, _ = quad(lambda v: np.interp(v, SPEEDS, OUTPUT) * density(v), 0, cut_out, points=corners)
-    assert turbine_curve(cut_out=cut_out).farm(speed) == pytest.approx(expected, abs=1e-6)
+    assert turbine_curve().stopping_at(cut_out).farm(speed) == pytest.approx(expected, abs=1e-6)
 
 
 def test_a_curve_that_starts_above_zero_gives_nothing_below_its_first_speed():
@@ -70,4 +70,4 @@ def test_an_unknown_turbine_lists_the_known_ones():
 @pytest.mark.parametrize("cut_out", [-1, 3, np.nan])
 def test_a_cut_out_that_leaves_no_curve_is_refused(cut_out):
     with pytest.raises(InputError, match="cut-out"):
-        turbine_curve(cut_out=cut_out)
+        turbine_curve().stopping_at(cut_out)

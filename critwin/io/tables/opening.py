@@ -19,14 +19,14 @@ from critwin.io.tables.workbooks import is_workbook, open_workbook
 from critwin.support.extras import optional
 from critwin.support.progress import Progress, silent
 
-__all__ = ["is_parquet", "is_table", "open_parquet", "open_rows", "typed_table"]
+__all__ = ["is_table", "open_rows", "typed_table"]
 
 _BATCH_CELLS = 8_000_000
 
 
 def is_table(head: bytes) -> bool:
     """Whether a file that starts with these bytes may be a table."""
-    return is_parquet(head) or is_workbook(head) or is_text(head)
+    return _is_parquet(head) or is_workbook(head) or is_text(head)
 
 
 def open_rows(
@@ -34,19 +34,19 @@ def open_rows(
 ) -> AbstractContextManager[RawTable]:
     """`suits` tells the wanted sheet of a workbook from the others."""
     head = first_bytes(path)
-    if is_parquet(head):
-        return open_parquet(path, progress)
+    if _is_parquet(head):
+        return _open_parquet(path, progress)
     if is_workbook(head):
         return open_workbook(path, options, progress, suits)
     return open_text(path, options, progress)
 
 
-def is_parquet(head: bytes) -> bool:
+def _is_parquet(head: bytes) -> bool:
     return head.startswith(b"PAR1")
 
 
 @contextmanager
-def open_parquet(path: Path, progress: Progress) -> Iterator[RawTable]:
+def _open_parquet(path: Path, progress: Progress) -> Iterator[RawTable]:
     parquet = optional("pyarrow.parquet", "parquet", "Reading Parquet")
 
     with _as_damage(path):
