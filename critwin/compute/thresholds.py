@@ -50,7 +50,7 @@ def as_sums(windows: Windows, percentile: Fraction | None, limits: Limits) -> tu
 
 
 def limits_of(data: Dataset, criterion: Criterion, windows: Windows) -> Limits:
-    """Not for a threshold from demand, which varies."""
+    """Each site's limit. A threshold from demand has none, since it varies with time."""
     (limits,) = limits_over(data, criterion, [windows], [criterion.alpha])
     return limits[0]
 

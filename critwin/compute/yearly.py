@@ -48,7 +48,7 @@ class Yearly:
 
 
 def yearly(data: Dataset, windows: Windows, critical: NDArray[np.bool_]) -> Yearly:
-    """`critical` has a flag for each window."""
+    """Count the windows by year. `critical` has a flag for each."""
     of_window = data.years[: len(critical)] - data.years[0]
     judged = np.bincount(of_window[windows.judged])
     present = np.flatnonzero(judged)

@@ -30,8 +30,9 @@ def file_stem(study: Study, subject: str, reads: Collection[str] = ("delta", "al
     }
     if not settings.uses_alpha:
         del values["alpha"]
-    parts = ["critwin", "synthetic" * provenance.synthetic, slug(provenance.name), subject]
-    parts += [slug(settings.region)] * ("region" in reads and settings.region != ALL)
+    parts = ["critwin", "synthetic" if provenance.synthetic else "", slug(provenance.name), subject]
+    if "region" in reads and settings.region != ALL:
+        parts.append(slug(settings.region))
     if "plan_region" in reads and settings.plan_region != ALL:
         parts.append(slug(settings.plan_region))
     parts += [slug(text) for name, text in options_in_use(settings).items() if name in reads]

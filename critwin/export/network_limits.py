@@ -22,7 +22,7 @@ def divides_a_carrier(rule: Rule, growing: pd.DataFrame) -> bool:
 
 
 def add_rule(file: NetworkFile, rule: Rule, growing: pd.DataFrame) -> bool:
-    """Gives whether it had to be divided. `growing` has `carrier`, `bus` and `new_mw`, by position in the record."""
+    """Returns whether it had to be divided. `growing` has `carrier`, `bus` and `new_mw`, by position in the record."""
     is_member = rule.members[growing.index]
     members = growing[is_member]
     buses = members["bus"].where(members["carrier"].isin(growing["carrier"][~is_member]), "")
@@ -48,7 +48,7 @@ def add_rule(file: NetworkFile, rule: Rule, growing: pd.DataFrame) -> bool:
 
 
 def unspent_budget(plan: Plan, growing: pd.DataFrame) -> float:
-    """An equal share of it for each capacity that has a cost; infinite without a budget."""
+    """What the plan leaves of its budget, shared among the capacities that have a cost; infinite without one."""
     problem = plan.problem
     if problem.budget is None:
         return np.inf

@@ -12,6 +12,8 @@ __all__ = ["FEWEST_CELLS", "CellSize", "cell_size", "lattice"]
 FEWEST_CELLS = 60
 """Fewer places may lie on a lattice just because their coordinates are round."""
 _LEAST_WITH_NEIGHBOUR = 0.6
+_MOST_LINES = 3000
+_MOST_OFF_LINE = 0.05  # As a share of the lines' spacing.
 
 
 class CellSize(NamedTuple):
@@ -39,7 +41,7 @@ def lattice(degrees: NDArray[np.float64], fewest_lines: int = 3) -> tuple[NDArra
         return None
     count = round(np.ptp(lines) / np.diff(lines).min())
     position = (degrees - lines[0]) / np.ptp(lines) * count
-    if count > 3000 or np.abs(position - position.round()).max() > 0.05:
+    if count > _MOST_LINES or np.abs(position - position.round()).max() > _MOST_OFF_LINE:
         return None
     return np.linspace(lines[0], lines[-1], count + 1), position.round().astype(np.intp)
 

@@ -114,9 +114,8 @@ class Source:
     def with_ids(self, ids: Iterable[str]) -> "Source":
         """Its sites under other ids. A name that was only the id changes with it."""
         sites, index = self.sites, site_index(ids)
-        return replace(
-            self, sites=sites.assign(name=sites["name"].where(sites["name"] != sites.index, index)).set_axis(index)
-        )
+        names = sites["name"].where(sites["name"] != sites.index, index)
+        return replace(self, sites=sites.assign(name=names).set_axis(index))
 
     def noting(self, *notes: str) -> "Source":
         return replace(self, notes=(*self.notes, *notes))
@@ -143,8 +142,8 @@ def some_sites(ids: pd.Index) -> str:
 
 def place_id(lat: float, lon: float) -> str:
     """An id such as "48.25N_4.50W": two decimals, or up to four, so that it does not depend on other sites."""
-    texts = ((f"{abs(value):.4f}", sides[value < 0]) for value, sides in ((lat, "NS"), (lon, "EW")))
-    return "_".join(text[:-2] + text[-2:].rstrip("0") + side for text, side in texts)
+    north, east = (text[:-2] + text[-2:].rstrip("0") for text in (f"{abs(lat):.4f}", f"{abs(lon):.4f}"))
+    return f"{north}{'S' if lat < 0 else 'N'}_{east}{'W' if lon < 0 else 'E'}"
 
 
 def site_ids(names: Iterable[object], label: str) -> list[str]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from itertools import groupby
 
 from critwin.errors import InputError
 
@@ -24,9 +23,18 @@ def as_years(text: str) -> frozenset[int]:
 
 def spans(numbers: Iterable[int]) -> str:
     """Such as "2008-2012,2015"."""
-    runs = groupby(enumerate(sorted(numbers)), lambda ranked: ranked[1] - ranked[0])
-    ends = ((members[0][1], members[-1][1]) for members in (list(run) for _, run in runs))
-    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in ends)
+    return ",".join("-".join(map(str, ends)) for ends in _runs(numbers))
+
+
+def _runs(numbers: Iterable[int]) -> list[list[int]]:
+    """For each run of consecutive numbers: its first and, if it has several, its last."""
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1] = [runs[-1][0], number]
+        else:
+            runs.append([number])
+    return runs
 
 
 def year_text(year: int, first_month: int) -> str:
@@ -59,19 +67,15 @@ def as_months(text: str) -> frozenset[int]:
 
 def months_text(months: Iterable[int]) -> str:
     """Such as "Dec–Feb, Jul"."""
-    runs = [list(map(int, run.split("-"))) for run in spans(months).split(",")]
+    runs = _runs(months)
     if len(runs) > 1 and runs[0][0] == 1 and runs[-1][-1] == 12:
         runs = [[runs[-1][0], runs[0][-1]], *runs[1:-1]]
     return ", ".join("–".join(MONTHS[month - 1][:3] for month in run) for run in runs)
 
 
 def _month(text: str) -> int:
-    names = ((number, name.lower()) for number, name in enumerate(MONTHS, 1))
-    return next(
-        (
-            number
-            for number, name in names
-            if text.lstrip("0") == str(number) or (len(text) > 2 and name.startswith(text))
-        ),
-        0,
-    )
+    """Its number; 0 if the text names none."""
+    for number, name in enumerate(MONTHS, 1):
+        if text.lstrip("0") == str(number) or (len(text) > 2 and name.lower().startswith(text)):
+            return number
+    return 0

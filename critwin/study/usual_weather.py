@@ -1,4 +1,4 @@
-"""The notice that a threshold is so high that Γ says nothing of droughts or, from demand, is next to nothing."""
+"""The notice that a threshold is out of scale: so high that Γ describes usual weather or, from demand, near zero."""
 
 from collections.abc import Mapping, Sequence
 
@@ -22,7 +22,7 @@ _SO = "so Γ describes their usual weather, not droughts."
 
 
 def regions_notice(study: Study) -> str:
-    """Of the regions that it holds for or, failing any, of their union."""
+    """The notice for the regions that it holds for or, failing any, for their union."""
     sets = {sites_text(region): study.data.region_sites(region) for region in study.regions if region != ALL}
     return _notice(study, study.data, sets) or _notice(study, study.data, {sites_text(ALL): study.data.regions[ALL]})
 

@@ -26,16 +26,16 @@ OnRound = Callable[[Solution], None]
 """Called with the best so far. May raise, to stop."""
 
 _GAP = 1e-7
-_STRIDE = 0.4
+_STRIDE = 0.4  # The share of the way from the best plan to the proposal.
 _MOST_ROUNDS = 5000
 _MOST_FRUITLESS_ROUNDS = 200
-_CRUMB = 1e-3  # Of the mean demand.
+_CRUMB = 1e-3  # Of the mean demand. A capacity so near to 0 or to its limit is moved there, if the proof holds.
 _MOST_CLEARINGS = 5
 _WORK_PER_VALUE, _WORK_PER_STEP, _WORK_PER_SITE = 50, 30_000, 1_000_000  # As so many values read.
 
 
 def share_done(solution: Solution) -> float:
-    """The gap shrinks by about the same factor in each round."""
+    """How far the search is, from 0 to 1. The gap shrinks by about the same factor in each round."""
     return float(np.log(np.clip(solution.gap, _GAP, 1)) / np.log(_GAP))
 
 

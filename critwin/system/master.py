@@ -16,8 +16,8 @@ __all__ = ["Capacities", "Cut", "Master", "Proposal"]
 
 # The columns.
 _EQUIPMENT, _BACKUP_ENERGY, _LOST_ENERGY, _SITES = slice(0, 4), 4, 5, slice(6, None)
-_SITES_AT_A_TIME = 10
-_IDLE_ROUNDS = 30
+_SITES_AT_A_TIME = 10  # Enter the program in one round, at least.
+_IDLE_ROUNDS = 30  # A cut or a site that is unused for so long leaves the program.
 _TIDY_EVERY = 10
 _CLEARLY_CHEAPER = 1e-9
 _ROUNDING = 1e-8
@@ -123,7 +123,7 @@ class Master:
         return bool((values != self._most)[is_full | is_empty].any())
 
     def _add_rules(self, problem: PlanProblem) -> int | None:
-        """Gives the budget's row."""
+        """Add a row for each rule. Returns the budget's, if there is one."""
         if problem.assumptions.store and problem.assumptions.store.one_rating:
             factors = np.zeros(len(self._costs))
             factors[_EQUIPMENT] = Equipment(1, -1, 0, 0)

@@ -108,17 +108,17 @@ class PlanProblem:
 
     @property
     def to_mwh_a_year(self) -> float:
-        """The factor for a sum of MW over the record's steps."""
+        """The factor that turns a sum of MW over the record's steps into MWh a year."""
         return HOURS_A_YEAR / len(self.record.steps)
 
     @cached_property
     def demand_mwh(self) -> float:
-        """A year."""
+        """Per year."""
         return float(self.record.demand_mw.sum()) * self.to_mwh_a_year
 
     @property
     def most_backup_mwh(self) -> float:
-        """A year."""
+        """Per year; infinite without a cap."""
         backup = self.assumptions.backup
         return np.inf if backup is None or backup.max_share is None else backup.max_share * self.demand_mwh
 

@@ -29,6 +29,7 @@ class Assignment:
 
 def assignments(texts: tuple[str, ...], sites: pd.DataFrame, option: str) -> list[Assignment]:
     """What each of VALUE, REGION=VALUE and SITE=VALUE applies to. The narrowest wins, whatever the order."""
+    # For each level, from the widest to the narrowest, what every site is called there.
     groups = [pd.Series(ALL, sites.index), sites["region"], sites.index.to_series()]
     given: dict[tuple[int, str], tuple[str, str]] = {}
     for text in texts:

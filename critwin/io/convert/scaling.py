@@ -35,8 +35,9 @@ class Scaling:
         for number, group in enumerate(groups):
             self._group_of[self._wind[group.sites]] = number
         # A histogram for each pair of group and curve.
-        self._pairs, self._pair_of = np.unique([self._group_of, farms.curve_of], axis=1, return_inverse=True)
-        self._weights = np.zeros((self._pairs.shape[1], len(_SPEEDS)))
+        pairs, self._pair_of = np.unique([self._group_of, farms.curve_of], axis=1, return_inverse=True)
+        self._group_of_pair, self._curve_of_pair = pairs
+        self._weights = np.zeros((pairs.shape[1], len(_SPEEDS)))
         self._found: list[dict[str, Any]] = []
         self._notes: list[str] = []
 
@@ -49,7 +50,7 @@ class Scaling:
             self._count(bridges.values, bridges.sites)
         unreachable = []
         for number, (group, target) in enumerate(self._targets.items()):
-            if not self._weights[self._pairs[0] == number].any():
+            if not self._weights[self._group_of_pair == number].any():
                 self._notes.append(f"No wind speeds are left for --scale-to {group.text}, so it had no effect.")
                 continue
             means = np.array([self._mean(factor, number) for factor in _TRIED])
@@ -87,9 +88,9 @@ class Scaling:
         np.add.at(self._weights.reshape(-1), below + 1, above_share)
 
     def _mean(self, factor: float, group: int) -> float:
-        pairs = np.flatnonzero(self._pairs[0] == group)
+        pairs = np.flatnonzero(self._group_of_pair == group)
         farms, weights = self._farms, self._weights[pairs]
-        output = [farms.output(farms.curves[curve], _SPEEDS * factor) for curve in self._pairs[1, pairs]]
+        output = [farms.output(farms.curves[curve], _SPEEDS * factor) for curve in self._curve_of_pair[pairs]]
         return float((weights * output).sum() / weights.sum())
 
     def _solve(self, group: int, target: float, low: float, high: float) -> float:

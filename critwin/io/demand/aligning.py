@@ -23,7 +23,7 @@ _DAYS_OF_A_WHOLE_YEAR = 360  # A year of local time, or of 8,760 hours, is a lit
 class _Repeated:
     mw: NDArray[np.float64]
     years: str
-    """Those that it is from."""
+    """The years that it is from, in words."""
 
 
 def step_bounds(data: Dataset) -> tuple[Seconds, Seconds]:
@@ -33,7 +33,7 @@ def step_bounds(data: Dataset) -> tuple[Seconds, Seconds]:
 
 
 def aligned(series: Intervals, name: str, data: Dataset, repeats: bool) -> Demand:
-    """`series` has at least one value."""
+    """The series' mean in each of the data set's steps. It must have at least one value."""
     known = ~np.isnan(series.mw)
     series = Intervals(series.starts[known], series.ends[known], series.mw[known])
     starts, ends = step_bounds(data)

@@ -25,7 +25,7 @@ _MOST_LISTED = 30
 def demand_columns(
     columns: list[ValueColumn], header: Header, is_long: bool, options: ReadOptions, label: str
 ) -> Values:
-    """Among the columns of numbers. Each gets the unit that the option or its header states, if any."""
+    """Which of the columns of numbers are demand. Each gets the unit that the option or its header states."""
     if not columns:
         raise InputError(f"{label} has no column of numbers. It needs a column of times, and one of demand.")
     columns = [replace(column, unit=_unit_of(column, header), part=None) for column in columns]
@@ -44,7 +44,7 @@ def demand_columns(
 def demand_rows(
     cells: pd.DataFrame, telling: list[int], reading: Reading, options: ReadOptions
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A table may have a row for each area, or for each quantity. `telling` are the columns that tell rows apart."""
+    """The `ChooseRows` that keeps the demand, where a table has a row for each area or for each quantity."""
     notes, names = [], reading.header.names
     open_columns = [at for at in telling if at not in reading.sites.where]
     for at in open_columns:

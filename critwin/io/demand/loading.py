@@ -56,7 +56,7 @@ class GivenDemand:
                 self._content = _tables(given, options.table, progress)
 
     def added_to(self, data: Dataset) -> Dataset:
-        """In place of any that it has."""
+        """The data set with this demand, in place of any that it has."""
         if self._content is None:
             return data
         if isinstance(self._content, float):
@@ -175,7 +175,7 @@ def _level_notes(demand: Demand) -> list[str]:
 
 
 def _marked(notes: list[str]) -> tuple[str, ...]:
-    """They stand among the weather's."""
+    """The notes with a prefix, since they will stand among the weather's."""
     return tuple(_PREFIX + note for note in dict.fromkeys(notes))
 
 

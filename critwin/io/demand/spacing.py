@@ -17,7 +17,7 @@ _UNEVENNESS = 1.15  # Of months, and of days on which clocks change.
 
 
 def row_lengths(time: pd.DatetimeIndex) -> tuple[Seconds, list[str]]:
-    """Of two or more rows in order, with notes. A row holds until the next, but for one step at most."""
+    """For how long each of two or more rows in order holds, and notes: until the next, but one step at most."""
     spacing = np.diff(as_seconds(time))
     usual = int(usual_spacing(time).total_seconds())
     steps, changes = np.full(len(time), usual), []

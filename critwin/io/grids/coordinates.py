@@ -116,12 +116,12 @@ class Cells:
             return np.arange(len(lat)), []
         every = np.arange(len(lat)).reshape(self.shape)
         positions = np.ravel(every[(slice(None, None, site_filter.thin),) * every.ndim])
-        notes = [f"Thinning by {site_filter.thin} kept {len(positions):,} of the {every.size:,} cells of {label}."]
+        thinned = f"Thinning by {site_filter.thin} kept {len(positions):,} of the {every.size:,} cells of {label}."
         positions = positions[np.isfinite(lat[positions] + lon[positions])]
         # A global grid may hold its first meridian twice.
         positions = positions[~pd.Index(lat[positions] + 1j * lon[positions]).duplicated()]
         kept, dropped = site_filter.inside(lat[positions], lon[positions], label)
-        return positions[kept], [*notes[: site_filter.thin > 1], *dropped]
+        return positions[kept], [thinned, *dropped] if site_filter.thin > 1 else dropped
 
     def sites(self, positions: NDArray[np.intp]) -> pd.DataFrame:
         if self.listed is not None:
@@ -136,13 +136,13 @@ class Cells:
 
 def find_cells(dataset: xr.Dataset, array: xr.DataArray, options: ReadOptions, label: str) -> Cells | None:
     """The cells of a variable, if the data set has their latitudes and longitudes."""
-    found = [_coordinate(dataset, array, *axis) for axis in _AXES]
-    if found[0] is None or found[1] is None:
+    latitudes, longitudes = (_coordinate(dataset, array, *axis) for axis in _AXES)
+    if latitudes is None or longitudes is None:
         return None
     time_dim = array[time].dims[0] if (time := time_coordinate(array)) else None
-    dims = tuple(dim for dim in dict.fromkeys((*found[0].dims, *found[1].dims)) if dim != time_dim)
+    dims = tuple(dim for dim in dict.fromkeys((*latitudes.dims, *longitudes.dims)) if dim != time_dim)
     _check_cells([array.sizes[dim] for dim in dims], options, label)
-    fixed = (_fixed(each, time_dim, len(dims) > 1, label) for each in (found[0], found[1]))
+    fixed = (_fixed(each, time_dim, len(dims) > 1, label) for each in (latitudes, longitudes))
     lat, lon = (each.set_dims(dims).to_numpy().astype(np.float64) for each in fixed)
     if (np.abs(lat) > 90.001).any() or (np.abs(lon) > 720).any():
         raise InputError(f"{label} has latitudes or longitudes that are not in degrees. Correct its coordinates.")

@@ -63,14 +63,16 @@ def _wind(fields: list[Field], hub: float) -> ChosenFields:
     groups: dict[tuple[float | None, int, bool], dict[str, list[Field]]] = {}
     for field in fields:
         sense = field.meaning
-        groups.setdefault((sense.height, sense.rank, sense.role == "speed"), {}).setdefault(sense.role, []).append(
-            field
-        )
+        roles = groups.setdefault((sense.height, sense.rank, sense.role == "speed"), {})
+        roles.setdefault(sense.role, []).append(field)
+
+    def distance(field: Field) -> float:
+        return np.inf if field.meaning.height is None else abs(field.meaning.height - hub)
 
     def preference(parts: list[list[Field]]) -> tuple[float, ...]:
-        sense = parts[0][0].meaning
-        distance = np.inf if sense.height is None else abs(sense.height - hub)
-        return distance, bool(parts[0][0].obstacle), -(sense.height or 0), len(parts), sense.rank
+        """The least is best: near the hub, readable, high, a speed rather than components, and of a usual name."""
+        first = parts[0][0]
+        return distance(first), bool(first.obstacle), -(first.meaning.height or 0), len(parts), first.meaning.rank
 
     candidates = sorted(([roles[role] for role in sorted(roles)] for roles in groups.values()), key=preference)
     halves = [parts[0][0] for parts in candidates if len(parts) == 1 and parts[0][0].meaning.role != "speed"]
@@ -97,7 +99,7 @@ def _wind(fields: list[Field], hub: float) -> ChosenFields:
     notes += [
         f"{half.name} was not used, since {half.meaning.partner} is missing."
         for half in halves
-        if preference([[half]])[0] < preference(chosen)[0]
+        if distance(half) < distance(chosen[0][0])
     ]
     return ChosenFields("wind", chosen, tuple(notes))
 

@@ -56,24 +56,28 @@ class Field:
 
 def is_grid(file: Arrays, names: list[str], options: ReadOptions) -> bool:
     """Whether it needs more than taking one variable of time by site. `names` are those of `--variable`."""
-    roles = {name: meaning(name, array.attrs).role for name, array in _series(file.dataset)}
-    # These may be the parts of the irradiance, or accompany that of another file.
-    only_companions = set(roles.values()) <= set(COMPANION_ROLES)
+    present = {meaning(name, array.attrs).role for name, array in _series(file.dataset)}
+    # Companions alone may be the parts of the irradiance, or accompany that of another file.
+    has_parts_of_sun = present <= set(COMPANION_ROLES) or (
+        "diffuse" in present and present & {"direct", "direct_normal"}
+    )
+    is_chosen_by_user = len(names) > 1 or options.pick
     for name, array in _series(file.dataset):
-        if (cells := find_cells(file.dataset, array, options, file.label)) is not None and (
-            len(cells.dims) > 1
-            or roles[name] in ("u", "v", "global")
-            or only_companions
-            or {"direct", "diffuse"} <= set(roles.values())
-            or {"direct_normal", "diffuse"} <= set(roles.values())
-            or (cells.listed is None and roles[name] == "speed" and meaning(name, array.attrs).height)
-            or any(_heights(array[dim]) is not None for dim in array.dims if dim in array.coords)
-            or "GRIB_paramId" in array.attrs
-            or len(names) > 1
-            or options.pick
-        ):
+        if (cells := find_cells(file.dataset, array, options, file.label)) is None:
+            continue
+        if has_parts_of_sun or is_chosen_by_user or _is_field(name, array, cells):
             return True
     return False
+
+
+def _is_field(name: str, array: xr.DataArray, cells: Cells) -> bool:
+    """Whether the variable by itself shows that cells, heights or partners are to be chosen."""
+    sense = meaning(name, array.attrs)
+    if len(cells.dims) > 1 or "GRIB_paramId" in array.attrs or sense.role in ("u", "v", "global"):
+        return True
+    if cells.listed is None and sense.role == "speed" and sense.height:
+        return True
+    return any(_heights(array[dim]) is not None for dim in array.dims if dim in array.coords)
 
 
 def series_names(file: Arrays) -> list[str]:

@@ -55,12 +55,8 @@ def _site_series(file: Arrays, name: str | None, options: ReadOptions) -> Source
     check_listed(array.sizes[wide[0]] if wide else 1, n_steps, label, options.drops_sites)
     check_written([(file.path, str(array.name))], array.size, label)
     if not others:
-        array, others = (
-            array.expand_dims("site").assign_coords(
-                site=[str(array.coords["site"].item() if "site" in array.coords else array.name)]
-            ),
-            ["site"],
-        )
+        name_of_site = str(array.coords["site"].item() if "site" in array.coords else array.name)
+        array, others = array.expand_dims("site").assign_coords(site=[name_of_site]), ["site"]
     site_dim = (wide or [dim for dim in others if dim in ID_NAMES] or others)[0]
     array = array.squeeze([dim for dim in others if dim != site_dim])
     if array.size == 0:

@@ -18,7 +18,7 @@ _ROWS_OF_ANOTHER_STEP = 12  # So many rows in a row at one spacing are no accide
 
 
 def as_rates(source: Source) -> Source:
-    """`source` has known units. Those that are no energy stay as they are."""
+    """The source with energy in each step as power or irradiance. Its units must be known ones."""
     per_step = [UNITS_BY_NAME[name] for name in dict.fromkeys(source.units) if UNITS_BY_NAME[name].is_per_step]
     if not per_step:
         return source
@@ -39,7 +39,7 @@ def as_rates(source: Source) -> Source:
 
 
 def one_step(time: pd.DatetimeIndex, label: str) -> pd.Timedelta:
-    """Operators change from hours to quarter hours within a file, and its numbers then change their meaning."""
+    """The time step, refused if it changes, as from hours to quarter hours: energies would change their meaning."""
     time = time.round("s").unique().sort_values()
     check_several(time, label)
     step, spacing = usual_spacing(time), np.diff(time.to_numpy())

@@ -96,7 +96,10 @@ class SiteFilter:
 
     def nothing_left(self, label: str, areas: Iterable[str] = ()) -> InputError:
         names = listing(areas) or self._names()
-        where = " ".join(filter(None, ["on land" * self.land_only, names and f"in {names}"])) or "with coordinates"
+        if self.land_only:
+            where = f"on land in {names}" if names else "on land"
+        else:
+            where = f"in {names}" if names else "with coordinates"
         overlap = " Where areas overlap, the first takes the sites." if len(self.areas) > 1 else ""
         remedy = "Thin less, or check" if self.thin > 1 else "Check"
         return InputError(f"No site of {label} lies {where}. {remedy} that the data covers the place.{overlap}")

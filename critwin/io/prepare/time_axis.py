@@ -60,7 +60,7 @@ def in_order(source: Source) -> Source:
 
 
 def without_jitter(time: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, list[str]]:
-    """With notes."""
+    """Times in whole seconds or, if a logger stamped them a little late, in whole minutes; and notes."""
     time = time.round("s").as_unit("s").rename(None)  # Times stored as floats are a little off.
     if _has_jitter(time):
         return time.round("min"), ["Times that were a few seconds off were rounded to the minute."]
@@ -80,7 +80,7 @@ def check_several(time: pd.DatetimeIndex, label: str) -> None:
 
 
 def usual_spacing(time: pd.DatetimeIndex) -> pd.Timedelta:
-    """Of two or more times in order. Of spacings that are equally common, the shortest."""
+    """The most common spacing of two or more times in order; the shortest on a tie."""
     return pd.Series(time[1:] - time[:-1]).mode()[0]
 
 

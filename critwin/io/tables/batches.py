@@ -108,6 +108,7 @@ class _RowFilter:
         width, anchor = self._width, self._anchor
         for row in rows:
             cells = row.cells
+            # Nearly every row passes this quick test, and is spared the cleaning.
             if (
                 len(cells) == width
                 and cells[anchor][:1].isdigit()
@@ -118,12 +119,8 @@ class _RowFilter:
                 yield row
                 continue
             cells = list(map(clean, cells))
-            if (
-                self._clock is not None
-                and len(cells) >= width
-                and not cells[anchor]
-                and cells[self._clock][:1].isdigit()
-            ):
+            is_undated = len(cells) >= width and not cells[anchor]
+            if is_undated and self._clock is not None and cells[self._clock][:1].isdigit():
                 cells[anchor] = self.date  # It was written only in the day's first row.
                 row = Row(row.line, cells)
             if any(cells[:width] == above.cells[:width] for above in self._header.rows):
@@ -131,10 +128,8 @@ class _RowFilter:
             if self._is_remark(cells, row.line):
                 self.remarks = self.remarks or [row.line]
             else:
-                yield Row(
-                    row.line,
-                    fitted(Row(row.line, row.cells[:width]) if self._header.has_margin else row, width, self._label),
-                )
+                within_margin = Row(row.line, row.cells[:width]) if self._header.has_margin else row
+                yield Row(row.line, fitted(within_margin, width, self._label))
 
     def _is_remark(self, cells: list[str], line: int) -> bool:
         """A row with a time or with values is data, and is refused if it is faulty."""
@@ -162,13 +157,8 @@ def _as_columns(block: TextBlock, separator: str, reading: Reading, numbers: Num
         return None
     content = (block.text if block.text.endswith("\n") else block.text + "\n").encode(errors="replace")
     n_rows, n_cells = _rectangle(content, separator)
-    if (
-        n_cells < width
-        or n_cells > _MOST_COLUMNS_AT_ONCE
-        or content.startswith(b"#")
-        or b"\n#" in content
-        or b"\0" in content
-    ):
+    has_remarks = content.startswith(b"#") or b"\n#" in content
+    if not width <= n_cells <= _MOST_COLUMNS_AT_ONCE or has_remarks or b"\0" in content:
         return None
     extra = range(width, n_cells)
     # As categories, "007" would become 7.
@@ -190,12 +180,10 @@ def _as_columns(block: TextBlock, separator: str, reading: Reading, numbers: Num
             low_memory=False,
         )
 
+    has_known_mark = numbers.is_sure and numbers.mark != separator
+    are_plain = has_known_mark and all(value.part is None for value in reading.values)
+    is_exact = reading.values_are == "demand"  # Some versions of pandas get the last of 17 digits wrong.
     try:
-        are_plain = (
-            numbers.is_sure and numbers.mark != separator and all(value.part is None for value in reading.values)
-        )
-        # Some versions of pandas get the last of 17 digits wrong.
-        is_exact = reading.values_are == "demand"
         cells = _with_plain_numbers(parsed, values) if are_plain and not is_exact else parsed("object")
     except ValueError:
         return None
@@ -216,9 +204,8 @@ def _with_plain_numbers(parsed: Callable[[str], pd.DataFrame], values: list[int]
         cells = parsed("float64")
     except ValueError:
         return parsed("object")
-    return (
-        parsed("object") if any(cells[at].dtype.kind == "f" and np.isinf(cells[at]).any() for at in values) else cells
-    )
+    has_infinite = any(cells[at].dtype.kind == "f" and np.isinf(cells[at]).any() for at in values)
+    return parsed("object") if has_infinite else cells
 
 
 def _rectangle(content: bytes, separator: str) -> tuple[int, int]:

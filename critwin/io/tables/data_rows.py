@@ -17,6 +17,7 @@ NO_DATA = "has a header but no data. Check that it was saved or copied in full."
 _LEADING_COLUMNS = 30  # These and the last tell a row's kind, however wide the table.
 _ROWS_WEIGHED = 60
 SURE_RUN = 3
+"""So many rows in a row that look like data are the start of it."""
 _TIME_WEIGHT = 5
 
 Item = TypeVar("Item")
@@ -56,15 +57,17 @@ def body_of(table: RawTable, header: Header) -> list[list[str]]:
 
 
 def _spread_out(rows: list[Item]) -> list[Item]:
-    """Enough of them to tell what most are like."""
+    """An even sample of the rows, enough to tell what most are like."""
     return rows[:: max(1, len(rows) // _ROWS_WEIGHED)]
 
 
 def leading(cells: list[str]) -> list[str]:
+    """The first cells, by which a row of any width is judged."""
     return cells[:_LEADING_COLUMNS]
 
 
 def is_figure(cell: str) -> bool:
+    """Whether it is a number, a date or a time of day, and so no name."""
     return bool(cell) and (is_time(cell) or is_number(cell) or is_clock(cell))
 
 
@@ -83,6 +86,7 @@ def _most_common(values: list[int], default: int) -> int:
 
 
 def usual_shape(rows: list[Row]) -> Shape | None:
+    """The shape of the rows that hold most figures, with times counting extra; None if none holds any."""
     groups: dict[tuple[tuple[int, ...], int], list[Row]] = {}
     weights: Counter[tuple[tuple[int, ...], int]] = Counter()
     for row in _spread_out(rows):

@@ -126,9 +126,8 @@ def _row_label(row: Row, shape: Shape | None) -> str:
     if _is_unit_row(row):
         return "unit"
     if shape is None or shape.times[:1] == (0,):
-        if (
-            name := "height_m" if key == "height" else standard_name(re.sub(r"^(installed|rated)_", "", key))
-        ) in _SITE_ROWS:
+        name = "height_m" if key == "height" else standard_name(re.sub(r"^(installed|rated)_", "", key))
+        if name in _SITE_ROWS:
             return name
         if _SOURCE_ROWS.fullmatch(key):
             return "source"
@@ -156,7 +155,7 @@ def _around(rows: list[Row], main: int, shape: Shape) -> Header:
 
 
 def _is_subheader(row: Row, shape: Shape) -> bool:
-    """Faulty data is none, so that it is refused."""
+    """Whether a row under the main one belongs to the header. Faulty data does not, so that it is refused later."""
     cells = leading(row.cells)
     if shape.fits(row) or any(map(is_time, cells)):
         return False

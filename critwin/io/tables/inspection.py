@@ -43,7 +43,7 @@ def inspect_table(path: Path, options: ReadOptions) -> Inspection:
 
 
 def _tried(table: RawTable, reading: Reading, options: ReadOptions) -> Reading:
-    """With what only carrying it out tells, as far as the first rows do."""
+    """The reading, completed by carrying it out on the first rows: that settles the ids and the time convention."""
     frames = table.frames and (frame.head(len(table.head)) for frame in islice(table.frames, 1))
     start = replace(table, rest=iter(()), blocks=None, frames=frames, count_rows=lambda: 0)
     with ExitStack() as stack:

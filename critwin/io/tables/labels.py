@@ -154,13 +154,13 @@ def has_word(words: Iterable[str], *patterns: re.Pattern[str]) -> bool:
 
 
 def _has_only(label: str, *patterns: re.Pattern[str]) -> bool:
-    """Apart from words that fill, and codes such as DEU."""
+    """Whether all its words fit the patterns, apart from fillers and codes such as DEU."""
     codes = set(map(str.lower, re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", label)))
     return all(word in codes or has_word([word], FILLER, SPEED, *patterns) for word in words_of(label))
 
 
 def _kind(label: str) -> tuple[Kind, bool]:
-    """With whether that is sure."""
+    """What the label speaks of, and whether that is sure without a look at the other labels."""
     words = words_of(label)
     if len(words) == 2 and PLACE.fullmatch(words[1]) and label.istitle():  # Such as Battery Point.
         return Kind.UNKNOWN, False

@@ -50,11 +50,11 @@ class Stamps:
         return replace(self, time=self.time[rows], is_bare=self.is_bare[rows], place=place, elapsed=elapsed)
 
     def first_in_utc(self) -> pd.DatetimeIndex:
-        """Whatever their order: a time that is shown twice as the first, and one that is skipped as NaT."""
+        """In UTC, whatever their order. A time that clocks show twice is the first, and one they skip is NaT."""
         return self._placed(as_summer=True).where(self.is_bare, self.time) + self.elapsed
 
     def in_utc(self) -> tuple[pd.DatetimeIndex, list[str]]:
-        """Of times in the order of their rows, with notes."""
+        """In UTC, with notes. The order of the rows tells apart the times that clocks show twice."""
         values, notes = self.time.to_numpy().copy(), list[str]()
         if len(bare := np.flatnonzero(self.is_bare)):
             values[bare], notes = to_utc(self.time[bare], self.zone, lambda row: self.place(bare[row]))
@@ -72,9 +72,8 @@ def zone_notes(zone: str | None) -> list[str]:
 
 
 def _localised(time: pd.DatetimeIndex, zone: str, as_summer: bool) -> pd.DatetimeIndex:
-    return time.tz_localize(find_zone(zone), ambiguous=np.full(len(time), as_summer), nonexistent="NaT").tz_convert(
-        None
-    )
+    zoned = time.tz_localize(find_zone(zone), ambiguous=np.full(len(time), as_summer), nonexistent="NaT")
+    return zoned.tz_convert(None)
 
 
 def to_utc(
@@ -96,10 +95,8 @@ def to_utc(
             f"{place(row)}: clocks in {name} skip {moment(time[row])}. "
             "If the times ignore daylight saving, give --timezone an offset such as UTC+1."
         )
-    early, late = (
-        np.minimum(summer.to_numpy(), winter.to_numpy()),
-        np.maximum(summer.to_numpy(), winter.to_numpy()),
-    )
+    early = np.minimum(summer.to_numpy(), winter.to_numpy())
+    late = np.maximum(summer.to_numpy(), winter.to_numpy())
     twice = early != late
     second_pass = time.duplicated() & twice
     if second_pass.any() and not time[~twice].is_monotonic_increasing:

@@ -101,10 +101,8 @@ class Records:
                 part["time"], part["site"] = placing(part, start)
                 band = np.where(part["site"] < 0, len(bands), part["time"] // bands[0].stop)
                 if (band[1:] < band[:-1]).any():
-                    # Bytes are moved faster than fields.
-                    part = part.view(f"V{part.itemsize}")[
-                        np.argsort(band.astype(np.min_scalar_type(len(bands))), kind="stable")
-                    ]
+                    order = np.argsort(band.astype(np.min_scalar_type(len(bands))), kind="stable")
+                    part = part.view(f"V{part.itemsize}")[order]  # Bytes are moved faster than fields.
                 file.seek(start * self._kind.itemsize)
                 file.write(part.data)
                 bounds.append(start + np.append(0, np.cumsum(np.bincount(band, minlength=len(bands))[: len(bands)])))

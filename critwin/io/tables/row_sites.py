@@ -135,7 +135,7 @@ class _Overlap:
 def _without_other_kinds(
     cells: pd.DataFrame, telling: list[int], reading: Reading, options: ReadOptions
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A table may have a row for each fuel, or for each quantity. `telling` are the columns that tell rows apart."""
+    """The `ChooseRows` that keeps wind and solar, where a table has a row for each fuel or for each quantity."""
     notes = []
     for at in (*reading.sites.ids, *reading.sites.labels):
         name, labels = reading.header.names[at], list(cells[at].unique())

@@ -94,8 +94,14 @@ def find_site_columns(
         first_text = min(texts, default=None)
         leading = [at for at in likely if first_text in (None, at) and at != about.get("region")]
         likely = [at for at in likely if _LIKELY_IDS.fullmatch(keys[at]) or at in leading]
-    numbered = [] if sure or likely or texts or "lat" in about else _numbered_ids(sample, stamps, first_time, repeats)
-    ids = (sure or (likely if repeats else []) or numbered)[:1]
+    if sure:
+        ids = sure[:1]
+    elif likely:
+        ids = likely[:1] if repeats else []
+    elif texts or "lat" in about:  # Labels or places will tell the rows apart.
+        ids = []
+    else:
+        ids = _numbered_ids(sample, stamps, first_time, repeats)[:1]
     labels = [at for at in dict.fromkeys([*likely, *texts, *where]) if at not in ids]
     return SiteColumns(tuple(ids), tuple(labels), {name: at for name, at in about.items() if at not in ids}, where)
 

@@ -106,6 +106,7 @@ def _likely_parts(
         return any(has_clock(cells[at]) and not _MIDNIGHT.search(cells[at]) for cells in sample)
 
     def drawbacks(at: int) -> tuple[bool, ...]:
+        """The gravest first: it is some other time, it has no zone, it is an end, it is not in UTC."""
         key = column_key(names[at])
         is_utc = "utc" in key or "gmt" in key
         is_placed = is_utc or bool(zone_of(sample[-1][at]))
@@ -124,7 +125,8 @@ def _likely_parts(
     if "hour" in calendar and "year" in calendar:
         return calendar
     parts = _with_time_of_day({"date": best}, names, sample, clocks, taken=timed)
-    whole = [at for at in timed if has_time_of_day(at) and not drawbacks(at)[0] and not drawbacks(at)[2]]
+    starts = [at for at in timed if not (_NOT_THE_TIME.search(column_key(names[at])) or names_end(names[at]))]
+    whole = list(filter(has_time_of_day, starts))
     if len(parts) == 1 and whole and not has_clock(sample[-1][best]):
         return {"date": whole[0]}
     return parts
@@ -163,17 +165,14 @@ def _with_time_of_day(
 
 def _with_numbered_periods(parts: dict[str, int], names: list[str], body: list[list[str]]) -> dict[str, int]:
     """Beside bare dates, a column of any name that numbers the rows of a day as its hours or periods do."""
-    if (
-        not parts
-        or {"hour", "period"} & set(parts)
-        or any(has_clock(cells[at]) for at in parts.values() for cells in body[:3])
-    ):
+    has_time_of_day = any(has_clock(cells[at]) for at in parts.values() for cells in body[:3])
+    if not parts or has_time_of_day or {"hour", "period"} & set(parts):
         return parts
     for at in range(min(len(names), max(parts.values()) + 4)):
-        cells = {cells[at] for cells in body}
-        if at in parts.values() or names_sites(names[at]) or not all(map(str.isdecimal, cells)):
+        distinct = {cells[at] for cells in body}
+        if at in parts.values() or names_sites(names[at]) or not all(map(str.isdecimal, distinct)):
             continue
-        numbers = sorted(map(int, cells))
+        numbers = sorted(map(int, distinct))
         is_whole_day = any(len(numbers) in (count, count * 25 // 24) for count in PERIODS_IN_A_DAY)
         if is_whole_day and numbers == list(range(numbers[0], numbers[0] + len(numbers))) and numbers[0] <= 1:
             return parts | {"hour" if len(numbers) <= 25 else "period": at}
@@ -277,7 +276,7 @@ def _holds_zones(key: str, cell: str) -> bool:
 def _counter(names: list[str], body: list[list[str]], chosen: list[int]) -> dict[str, int]:
     """The column that numbers the steps of a table without times, if there is one."""
     for at in chosen or range(min(len(names), 4)):
-        cells = [cells[at] for cells in body]
+        cells = [row[at] for row in body]
         if not all(cell.isdecimal() for cell in cells) or len(set(cells)) == 1:
             continue
         numbers = sorted(set(map(int, cells)))

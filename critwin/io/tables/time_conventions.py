@@ -54,7 +54,7 @@ def time_cells(times: TimeColumns, rows: list[tuple[object, ...]]) -> TimeCells:
 
 
 def settled(times: TimeColumns, cells: TimeCells) -> TimeColumns:
-    """With the convention, the step and the zone that the cells show, unless these were given."""
+    """The time columns with the convention, the step and the zone that the cells show, unless these were given."""
     if times.convention == "rows":
         return replace(times, step=times.step or timedelta(hours=1))
     hours = _numbers(cells.get("hour", []))
@@ -166,9 +166,8 @@ def _by_the_right_clock(ends: Stamps, step: np.timedelta64, counts: NDArray[np.i
 
     def fit(stamps: Stamps) -> tuple[int, int]:
         sure = stamps.first_in_utc()[~stamps.is_unclear()].dropna()
-        return -((sure - sure.min()) % step).nunique(), int(
-            counts[stamps.is_unclear()].sum() - counts[stamps.is_skipped()].sum()
-        )
+        phases = ((sure - sure.min()) % step).nunique()
+        return -phases, int(counts[stamps.is_unclear()].sum() - counts[stamps.is_skipped()].sum())
 
     return max(replace(ends, time=ends.time - step, elapsed=step), ends, key=fit)
 
@@ -259,9 +258,9 @@ def _offset(zone: str) -> str:
 def _numbers(texts: list[str]) -> NDArray[np.int64]:
     """The cells as whole numbers, or none at all if any is something else."""
     matches = {text: _NUMBERED.fullmatch(text) for text in set(texts)}
-    return np.array(
-        [int(match[1]) for text in texts if (match := matches[text])] if all(matches.values()) else [], np.int64
-    )
+    if not all(matches.values()):
+        return np.empty(0, np.int64)
+    return np.array([int(match[1]) for text in texts if (match := matches[text])], np.int64)
 
 
 def _checked_numbers(texts: list[str], pattern: re.Pattern[str], noun: str, place: Place) -> NDArray[np.int64]:

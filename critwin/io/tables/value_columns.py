@@ -85,7 +85,7 @@ def value_column(header: Header, at: int, cells: list[str], preamble: Preamble, 
 def choose_values(
     columns: list[ValueColumn], header: Header, is_long: bool, options: ReadOptions, label: str
 ) -> Values:
-    """Among the columns of numbers. In a table that `is_long`, the rows name the sites."""
+    """Which of the columns of numbers to read, and as what. In a table that `is_long`, the rows name the sites."""
     if options.variable:
         return _named(columns, header, is_long, options, label)
     if not columns:
@@ -223,6 +223,7 @@ def _named(columns: list[ValueColumn], header: Header, is_long: bool, options: R
 
 
 def asked_for(columns: list[ValueColumn], header: Header, variable: str, label: str) -> list[ValueColumn]:
+    """The columns that --variable names, in its order."""
     by_position = {column.position: column for column in columns}
     names = [name if at in by_position else "" for at, name in enumerate(header.names)]
     # A pattern may be for what the further rows of a header say.

@@ -48,9 +48,8 @@ def in_use(columns: list[ValueColumn], label: str, options: ReadOptions) -> tupl
     if not (choices := choose(fields, options)):
         raise nothing_known(fields, fields, options)
     used = {field.name for choice in choices for field in choice.fields}
-    return [column for column in columns if column.quantity in used], [
-        note for choice in choices for note in choice.notes
-    ]
+    notes = [note for choice in choices for note in choice.notes]
+    return [column for column in columns if column.quantity in used], notes
 
 
 def weather_source(
@@ -71,13 +70,12 @@ def weather_source(
         arrays.dataset["time"].attrs["bounds"] = "time_bounds"
     roles = {meaning(value.quantity, {}).role for value in reading.values}
     has_both = roles & set(WIND_ROLES) and roles & set(SOLAR_ROLES)
-    return listed_fields_source(
-        arrays, replace(_settled(options), resource="both" if has_both else options.resource)
-    ).noting(*filter(None, notes))
+    options = replace(_settled(options), resource="both" if has_both else options.resource)
+    return listed_fields_source(arrays, options).noting(*filter(None, notes))
 
 
 def _settled(options: ReadOptions) -> ReadOptions:
-    """Without what the table's reader has seen to."""
+    """The options less those that the table's reader has applied already."""
     return replace(options, timezone=None, variable=None)
 
 
