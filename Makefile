@@ -7,8 +7,9 @@ INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/pyth
 TEST_ENV := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 
 MARKED := not slow
+TESTED := $(BIN)
 
-.PHONY: run test test-all prepare-tests lint
+.PHONY: run test test-all test-lowest prepare-tests lint
 
 run: .venv/.run
 	$(BIN)/critwin serve $(ARGS)
@@ -16,8 +17,11 @@ run: .venv/.run
 # The kernels are compiled once, not by each worker. Three workers fill two cores, since browser tests often wait.
 # tests/conftest.py orders the files.
 test: .venv/.test
-	$(TEST_ENV) $(BIN)/python -m critwin.dashboard.rehearsal
-	$(TEST_ENV) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "$(MARKED)" $(ARGS)
+test-lowest: .venv-lowest/.test
+test-lowest: TESTED := .venv-lowest/bin
+test test-lowest:
+	$(TEST_ENV) $(TESTED)/python -m critwin.dashboard.rehearsal
+	$(TEST_ENV) $(TESTED)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "$(MARKED)" $(ARGS)
 
 test-all: MARKED :=
 test-all: test
@@ -45,3 +49,11 @@ $(BIN)/uv:
 	$(INSTALL) --editable '.[all,dev]'
 	sh .ci/install-browser $(BIN)
 	touch $@ .venv/.run
+
+# The lowest version of all that pyproject.toml declares, with the newest tools.
+.venv-lowest/.test: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(@D)
+	$(BIN)/uv pip compile --quiet --python $(@D) --resolution lowest-direct --extra all pyproject.toml > $(@D)/lowest.txt
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(@D) --constraints $(@D)/lowest.txt --editable '.[all,dev]'
+	sh .ci/install-browser $(@D)/bin
+	touch $@
