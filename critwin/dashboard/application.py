@@ -1,5 +1,6 @@
 """The Dash app behind its guards, as a WSGI application."""
 
+import mimetypes
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,6 +28,8 @@ from critwin.support.threads import core_count
 __all__ = ["application", "from_environment"]
 
 _LARGEST_REQUEST = 8 * 2**20  # Uploads come in smaller pieces.
+# Windows takes these from its registry, where a script may be plain text, which a browser then refuses to run.
+_FILE_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".woff2": "font/woff2"}
 
 
 def application(data: Dataset, hosting: Hosting, reload: Callable[[], Dataset]) -> Flask:
@@ -35,6 +38,8 @@ def application(data: Dataset, hosting: Hosting, reload: Callable[[], Dataset]) 
     Dash gives all callbacks to the first app that serves, so a process has one.
     """
     os.environ["DASH_DISABLE_VERSION_CHECK"] = "true"  # It would ask another host.
+    for ending, file_type in _FILE_TYPES.items():
+        mimetypes.add_type(file_type, ending)
     app = Dash(
         "critwin",
         title="critwin",

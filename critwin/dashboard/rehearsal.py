@@ -42,7 +42,10 @@ def compile_in_background() -> None:
 
 def rehearse() -> None:
     """Do each kind of work once on the small real example, the soonest needed first, and leave nothing in the cache."""
-    with filelock.FileLock(_stamp().with_name("rehearsal.lock"), blocking=False), TemporaryDirectory() as home:
+    with (
+        filelock.FileLock(_stamp().with_name("rehearsal.lock"), blocking=False),
+        TemporaryDirectory(ignore_cleanup_errors=True) as home,  # Windows keeps the cache's index, which is open.
+    ):
         os.environ["CRITWIN_HOME"] = home
         _work()
         _stamp().touch()
