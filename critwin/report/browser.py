@@ -21,11 +21,12 @@ __all__ = ["Printer", "check_browser", "printing"]
 
 _DPI = 300
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "microsoft-edge")
-_PLACES = (
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    "/Applications/Chromium.app/Contents/MacOS/Chromium",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+_MAC_NAMES = ("Google Chrome", "Chromium", "Microsoft Edge")
+_WINDOWS_FOLDERS = ("LOCALAPPDATA", "PROGRAMFILES", "PROGRAMFILES(X86)")
+_WINDOWS_PROGRAMS = (
+    "Google/Chrome/Application/chrome.exe",
+    "Chromium/Application/chrome.exe",
+    "Microsoft/Edge/Application/msedge.exe",
 )
 _FLAGS = [
     "--font-render-hinting=none",
@@ -55,18 +56,30 @@ _DRAW = """async ([text, scale, size]) => {
 def check_browser() -> str:
     """The path of Chrome, once it is sure that it can be driven."""
     stated = os.environ.get("BROWSER_PATH")
-    found = (
-        [shutil.which(stated)]
-        if stated
-        else [*map(shutil.which, _NAMES), *(path for path in _PLACES if Path(path).is_file())]
-    )
+    found = [shutil.which(stated)] if stated else [*map(shutil.which, _NAMES), *_installed_browsers()]
     if not any(found):
         raise InputError(
-            "PDF and zip reports need Chrome or Chromium on the machine that runs critwin. Install one (on Debian: "
-            "apt install chromium), or set BROWSER_PATH to where it is. HTML reports work without it."
+            "PDF and zip reports need Chrome, Chromium or Edge on the machine that runs critwin. Install one (on "
+            "Debian: apt install chromium), or set BROWSER_PATH to where it is. HTML reports work without it."
         )
     optional("playwright", "report", "A PDF or zip report")
     return next(filter(None, found))
+
+
+def _installed_browsers() -> list[str]:
+    """Those that macOS or Windows has, for this user or for all. Neither puts them on the PATH."""
+    on_mac = [
+        f"{folder}/Applications/{name}.app/Contents/MacOS/{name}"
+        for name in _MAC_NAMES
+        for folder in ("", os.environ.get("HOME", ""))
+    ]
+    on_windows = [
+        str(Path(os.environ[variable], program))
+        for program in _WINDOWS_PROGRAMS
+        for variable in _WINDOWS_FOLDERS
+        if os.environ.get(variable)
+    ]
+    return list(filter(os.path.isfile, on_mac + on_windows))
 
 
 class Printer:
