@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import xxhash
 from numba import njit
 
+from critwin.support.kernel_cache import place_kernel_cache
+
 if TYPE_CHECKING:
     from numba.core.dispatcher import Dispatcher
 
@@ -20,6 +22,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _versions: dict[str, str] = {}
 """For each module with kernels so far: a hash of its source, and of the versions of those that it imports from."""
+
+place_kernel_cache()
 
 
 def kernel(function: _Function) -> "Dispatcher[_Function]":
