@@ -1,5 +1,6 @@
 """The `critwin` command."""
 
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -16,8 +17,8 @@ __all__ = ["main"]
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 2 for a user's mistake."""
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # A legacy code page has no Γ.
-            stream.reconfigure(errors="replace")
+        if hasattr(stream, "reconfigure"):  # Windows gives files and pipes a legacy code page, which has no Γ.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     module, function = arguments.run.split(":")
     try:
@@ -30,7 +31,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return 0
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader, such as `head`, has seen enough. Windows calls that an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        return error.filename is None and not sys.stdout.isatty()
+    return isinstance(error, BrokenPipeError)

@@ -46,8 +46,18 @@ def _set_role(name: str, role: str | None, is_known: bool) -> None:
 
 def _password() -> str:
     if not sys.stdin.isatty():
-        return sys.stdin.readline().rstrip("\r\n")
+        return _piped_line()
     password = getpass.getpass()
     if getpass.getpass("Again: ") != password:
         raise InputError("The two passwords differ. Try again.")
     return password
+
+
+def _piped_line() -> str:
+    """In UTF-8, as a browser will send it. PowerShell may put a byte order mark first."""
+    if hasattr(sys.stdin, "reconfigure"):
+        sys.stdin.reconfigure(encoding="utf-8-sig", errors="strict")
+    try:
+        return sys.stdin.readline().rstrip("\r\n")
+    except UnicodeDecodeError:
+        raise InputError("The piped password is not in UTF-8. Leave the pipe out, and type it.") from None

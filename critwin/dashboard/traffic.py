@@ -24,7 +24,7 @@ def shared_notes() -> ByteCache:
 
 def note_drawing(page: str) -> None:
     with suppress(OSError):
-        _last_drawing().write_text(_mark(page))
+        _last_drawing().write_text(_mark(page), encoding="utf-8")
 
 
 class Courtesy:
@@ -44,7 +44,7 @@ class Courtesy:
     def _others_are_busy(self) -> bool:
         with suppress(OSError):
             is_recent = time.time() - _last_drawing().stat().st_mtime < _BUSY_SECONDS
-            return is_recent and _last_drawing().read_text() != _mark(self._page)
+            return is_recent and _last_drawing().read_text(encoding="utf-8") != _mark(self._page)
         return False
 
 

@@ -45,4 +45,4 @@ class SiteLabels:
 
     @cached_property
     def fingerprint(self) -> str:
-        return xxhash.xxh3_64_hexdigest(self.table.to_csv().encode())
+        return xxhash.xxh3_64_hexdigest(self.table.to_csv(lineterminator="\n").encode())

@@ -144,7 +144,7 @@ def _cell(value: Any) -> Any:
 def frame_csv(frame: pd.DataFrame) -> str:
     """Numbers by time, in UTC."""
     times = pd.Index(np.datetime_as_string(frame.index.to_numpy(), "s", timezone="UTC"), name="time")
-    return frame.set_axis(times).to_csv(float_format="%.10g")
+    return frame.set_axis(times).to_csv(float_format="%.10g", lineterminator="\n")
 
 
 def table_csv(table: Table, caption: str) -> str:

@@ -1,6 +1,5 @@
 """A report's findings, its numbered exhibits, and what it takes to repeat it."""
 
-import shlex
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +9,7 @@ from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, WINDOW_REPO
 from critwin.study.study import Study
 from critwin.study.wording import data_summary, left_out_sentence, origin, study_text
 from critwin.support.options import flag
+from critwin.support.shell import quoted
 from critwin.views.parts import Exhibit
 
 __all__ = ["Numbered", "Report"]
@@ -47,7 +47,7 @@ class Report:
             for name in (REPORT_SETTINGS if self.study.has_demand else WINDOW_REPORT_SETTINGS)
             if name in ("delta", "alpha", "beta", "region") or texts[name] != usual[name]
         ]
-        flags = [f"{flag(name)} {shlex.quote(text)}" for name in names for text in texts[name]]
+        flags = [f"{flag(name)} {quoted(text)}" for name in names for text in texts[name]]
         conversion = {
             name: value for name, value in data.provenance.details.items() if isinstance(value, str | int | float)
         }

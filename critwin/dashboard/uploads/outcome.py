@@ -1,7 +1,5 @@
 """What the dropped files give as they are now read, and the command that repeats the import."""
 
-import re
-import shlex
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +13,7 @@ from critwin.io.demand.options import DEMAND_OPTIONS
 from critwin.io.options import READ_OPTIONS
 from critwin.study.settings import data_named, link_texts
 from critwin.support.options import flag
+from critwin.support.shell import quoted
 from critwin.views.overview import first_demand, first_series
 
 __all__ = ["import_command", "outcome"]
@@ -75,7 +74,7 @@ def import_command(roles: Mapping[str, str], options: Mapping[str, Any], name: s
     """
     paths = {f"./{file}" if file.startswith("-") else file: role for file, role in roles.items()}
     series = [path for path, role in paths.items() if role == "data"] or [showing or "DATA"]
-    words = ["critwin", "import", *map(_quoted, series)]
+    words = ["critwin", "import", *map(quoted, series)]
     words += [_argument(role, path) for path, role in paths.items() if role != "data"]
     for key, value in options.items():
         option = (READ_OPTIONS | DEMAND_OPTIONS)[key]
@@ -90,11 +89,4 @@ def import_command(roles: Mapping[str, str], options: Mapping[str, Any], name: s
 
 def _argument(key: str, text: str) -> str:
     """A value that starts with a dash would pass for a flag."""
-    return f"{flag(key)}{'=' if text.startswith('-') else ' '}{_quoted(text)}"
-
-
-def _quoted(text: str) -> str:
-    """In double quotes where these are safe, since every shell on Windows takes them too."""
-    if re.fullmatch(r"[\w./=:+-]+", text):
-        return text
-    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+    return f"{flag(key)}{'=' if text.startswith('-') else ' '}{quoted(text)}"

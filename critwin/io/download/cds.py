@@ -143,7 +143,7 @@ class Cds(Service):
         if not ticket.exists():
             return None
         try:
-            job = self._ask(lambda: self._client.get_remote(ticket.read_text()), report)
+            job = self._ask(lambda: self._client.get_remote(ticket.read_text(encoding="utf-8")), report)
             self._ask(lambda: job.results_ready and job.get_results(), report)
         except _RefusalError:
             return None

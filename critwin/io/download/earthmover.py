@@ -77,8 +77,8 @@ class Earthmover(Service):
         if self.is_public and int(icechunk.__version__.partition(".")[0]) < 2:
             raise InputError(
                 f"Earthmover's store needs icechunk 2, which needs Python 3.12 or later; this is icechunk "
-                f'{icechunk.__version__}. Under such a Python, run: pip install --upgrade "critwin[earthmover]" '
-                "icechunk. Or use --service open-meteo."
+                f"{icechunk.__version__}. Install critwin under such a Python, with its extra earthmover. "
+                "Or use --service open-meteo."
             )
 
     def connect(self, period: Period, report: Heartbeat) -> None:
