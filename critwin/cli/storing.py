@@ -1,6 +1,7 @@
 """`critwin import` and `critwin verify`, and storing what other commands have made."""
 
 import os
+import sys
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -10,13 +11,24 @@ from critwin.cli.printing import print_json, print_notes, print_text
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io.store import datasets, is_stored, verifying, write_stored
+from critwin.support.shell import quoted
+from critwin.support.watched_files import reading, watch_of
 
 __all__ = ["check_target", "import_data", "store", "verify"]
 
 
 def import_data(arguments: Namespace) -> None:
     check_target(arguments)
-    store(load_data(arguments), arguments)
+    store(_apart_from(load_data(arguments), arguments.out), arguments)
+
+
+def _apart_from(data: Dataset, out: str | None) -> Dataset:
+    """In memory, where Windows would refuse to replace the very file that it is mapped from."""
+    watch = watch_of(data.levels)
+    if not (sys.platform == "win32" and out and watch and watch.is_at(Path(out))):
+        return data
+    with reading(data.levels):
+        return replace(data, levels=data.levels.copy())
 
 
 def verify(arguments: Namespace) -> None:
@@ -50,4 +62,4 @@ def store(data: Dataset, arguments: Namespace) -> None:
     if arguments.json:
         print_json(data, {"data": place, "sites": data.n_sites, "steps": data.n_steps, "fingerprint": data.fingerprint})
     else:
-        print_text(data, f"Stored as {place}. Open it with: critwin serve {place}")
+        print_text(data, f"Stored as {place}. Open it with: critwin serve {quoted(place)}")

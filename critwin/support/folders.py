@@ -66,7 +66,8 @@ def remove_abandoned(parent: Path, seconds: float, subfolder: str = ".") -> None
     """Remove each entry of `parent` that has not changed for `seconds`, unless its `subfolder` has."""
     for path in parent.glob("*"):
         with suppress(OSError):
-            if time.time() - max(path.stat().st_mtime, (path / subfolder).stat().st_mtime) > seconds:
+            changed = [each.stat().st_mtime for each in (path, path / subfolder) if each.exists()]
+            if time.time() - max(changed, default=time.time()) > seconds:
                 (shutil.rmtree if path.is_dir() else Path.unlink)(path)
 
 

@@ -6,18 +6,32 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 import filelock
 
 from critwin.errors import InputError
 
-__all__ = ["changing", "read_record", "replacing", "write_bytes"]
+__all__ = ["changing", "patiently", "read_record", "replacing", "write_bytes"]
 
 _DRAFT = ".critwin-{}.part"
+_TRIES, _PAUSE_SECONDS = 10, 0.05
+_RENAMED_WITHIN_SECONDS = 60
+
+Result = TypeVar("Result")
+
+
+def patiently(action: Callable[[], Result]) -> Result:
+    """Windows refuses to rename a file in the moment that a reader or a virus scanner has it, and the reverse."""
+    for _ in range(_TRIES):
+        with suppress(PermissionError):
+            return action()
+        time.sleep(_PAUSE_SECONDS)
+    return action()
 
 
 @contextmanager
@@ -39,7 +53,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
                 if sys.platform == "win32":  # Windows cannot rename an open file.
                     file.close()
-                draft.replace(target)
+                try:
+                    patiently(lambda: draft.replace(target))
+                except PermissionError as error:
+                    raise InputError(
+                        f"Cannot replace {path}: it is in use or protected. Close whatever has it open, such as "
+                        "Excel, a dashboard or a data set loaded from it, or choose another name."
+                    ) from error
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
@@ -68,11 +88,13 @@ def _locked_draft(folder: Path) -> tuple[Path, BinaryIO]:
 def _sweep(folder: Path) -> None:
     """Remove the drafts of killed writers: a live writer holds a lock on its own."""
     for draft in folder.glob(_DRAFT.format("*")):
-        with suppress(OSError), draft.open("r+b") as file:
-            _lock(file, wait=False)
-            if sys.platform == "win32":
-                file.close()
-            draft.unlink()  # Under the lock, so that a writer who waits for it finds the draft gone.
+        with suppress(OSError):
+            if sys.platform != "win32":
+                with draft.open("r+b") as file:
+                    _lock(file, wait=False)
+                    draft.unlink()  # Under the lock, so that a writer who waits for it finds the draft gone.
+            elif time.time() - draft.stat().st_mtime > _RENAMED_WITHIN_SECONDS:  # It is closed before it is renamed.
+                draft.unlink()
 
 
 def _lock(file: BinaryIO, wait: bool) -> None:
@@ -86,7 +108,7 @@ def _lock(file: BinaryIO, wait: bool) -> None:
 def read_record(path: Path, version: int) -> dict[str, Any]:
     """Empty if there is no file. `version` is the newest that the caller understands."""
     try:
-        record = json.loads(path.read_bytes())
+        record = json.loads(patiently(path.read_bytes))
         is_newer = record["format_version"] > version
     except (FileNotFoundError, NotADirectoryError):
         return {}

@@ -10,6 +10,7 @@ import time
 import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from threading import Lock
 from typing import Any, BinaryIO
 
@@ -50,6 +51,9 @@ class WatchedFile:
         values.filename, values.watch, self._checksum = os.path.abspath(self._name), self, checksum  # noqa: PTH100
         self.stored_checksum = checksum
         return np.asarray(values)
+
+    def is_at(self, path: Path) -> bool:
+        return path.exists() and os.path.samestat(path.stat(), os.fstat(self._descriptor))
 
     @property
     def is_overwritten(self) -> bool:

@@ -17,7 +17,7 @@ from critwin.io.limits import check_room, most_upload_bytes, size_text
 from critwin.io.loading import load
 from critwin.io.source import without_extension
 from critwin.io.store import write_stored
-from critwin.io.store.datasets import open_file
+from critwin.io.store.datasets import close_file, open_file
 from critwin.support.folders import cache_folder, remove_abandoned
 from critwin.support.progress import Progress
 from critwin.support.values import counted, listing
@@ -110,6 +110,7 @@ class Draft:
         for earlier in self._folder.glob("*.nc"):
             with suppress(OSError):
                 if int(earlier.stem) < number:
+                    close_file(earlier)
                     earlier.unlink()
         try:
             others = {role: one[0] for role, one in paths.items() if one}
@@ -138,4 +139,6 @@ class Draft:
 
     def discard(self) -> None:
         with suppress(InputError):
+            for preview in self._folder.glob("*.nc"):
+                close_file(preview)
             shutil.rmtree(self._folder, ignore_errors=True)

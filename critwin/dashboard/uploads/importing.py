@@ -89,6 +89,7 @@ def follow_import(asked: dict[str, str], *bar: Any) -> None:
         data = catalog.open(asked["preview"])
         name = asked["name"] or data.provenance.name
         stored_id = datasets.keep(replace(data, provenance=replace(data.provenance, name=name)), owner)
+        del data  # Windows removes no file that is mapped.
         Draft(page).discard()
         return stored_id
 

@@ -29,9 +29,7 @@ def _weather(progress: Progress) -> Dataset:
     """A missing or damaged copy is generated again."""
     path = _kept_copy(GENERATOR_VERSION)
     with suppress(InputError):
-        kept = read_stored(path)
-        with reading(kept.levels[:1]):  # Which checks all of it, once.
-            return kept
+        return _checked(read_stored(path))  # Nothing may hold a damaged copy, or Windows will not replace it.
 
     from critwin.io.demo.generator import generate_demo
 
@@ -46,6 +44,11 @@ def _weather(progress: Progress) -> Dataset:
     except InputError as error:
         note = f"The demo could not be kept, so it is generated at every start. {error}"
         return replace(data, provenance=replace(data.provenance, notes=(*data.provenance.notes, note)))
+
+
+def _checked(kept: Dataset) -> Dataset:
+    with reading(kept.levels[:1]):  # Which checks all of it, once.
+        return kept
 
 
 def _kept_copy(version: int) -> Path:

@@ -14,12 +14,13 @@ from cachetools import LRUCache, cached
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
-from critwin.io.store.deleted import Bin
+from critwin.io.store.deleted import Bin, is_marked
 from critwin.io.store.netcdf import read_stored, write_stored
 from critwin.support.folders import datasets_folder, team_folder
 from critwin.support.safe_writing import changing, read_record
 
 __all__ = [
+    "close_file",
     "delete",
     "deleted",
     "find",
@@ -36,10 +37,13 @@ _OWNERS_VERSION = 1
 _ID = re.compile(r"[a-z0-9][a-z0-9-]{0,63}")
 # Links and the command line give the first two a meaning; Windows forbids the others as file names.
 _RESERVED = re.compile(r"demo|start|con|prn|aux|nul|com\d|lpt\d")
+_opened: LRUCache[tuple[Path, tuple[int, ...]], Dataset] = LRUCache(64)
+_opening = Condition()
 
 
 def stored_ids() -> list[str]:
-    return sorted(path.stem for path in datasets_folder().glob("*.nc") if _ID.fullmatch(path.stem))
+    files = datasets_folder().glob("*.nc")
+    return sorted(path.stem for path in files if _ID.fullmatch(path.stem) and not is_marked(path))
 
 
 def find(name: str) -> str | None:
@@ -48,16 +52,23 @@ def find(name: str) -> str | None:
 
 
 def open_stored(stored_id: str) -> Dataset:
-    try:
-        return open_file(path_of(stored_id))
-    except FileNotFoundError:
-        raise InputError(f"There is no stored data set {stored_id!r}. Choose another on the Data tab.") from None
+    with suppress(FileNotFoundError):
+        if not is_marked(path := path_of(stored_id)):
+            return open_file(path)
+    raise InputError(f"There is no stored data set {stored_id!r}. Choose another on the Data tab.")
 
 
 def open_file(path: Path) -> Dataset:
     """The same object for as long as the file is the same, so that what it has worked out is kept."""
     status = path.stat()
     return _read(path, (status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size))
+
+
+def close_file(path: Path) -> None:
+    """Let go of what `open_file` keeps. The file is closed once nothing else uses its values."""
+    with _opening:
+        for key in [key for key in _opened if key[0] == path]:
+            del _opened[key]
 
 
 def keep(data: Dataset, owner: str = "") -> str:
@@ -77,24 +88,30 @@ def delete(stored_id: str, by: str = "") -> None:
     name = stored_id
     with suppress(InputError):
         name = open_stored(stored_id).provenance.name
+    close_file(path_of(stored_id))
     deleted().put(path_of(stored_id), stored_id, name, owner_of(stored_id), by)
     _set_owner(stored_id, "")
 
 
 def deleted() -> Bin:
-    return Bin(datasets_folder())
+    return Bin(datasets_folder(), marks=True)
 
 
 def restore(key: str) -> str:
     """Its id: the old one, unless another data set has taken that."""
     entry = deleted().entry(key)
-    stored_id = _add(entry.id, entry.owner, deleted().content(key).rename)
+    if deleted().unmark(path_of(entry.id), key):
+        stored_id = entry.id
+        _set_owner(stored_id, entry.owner)
+    else:
+        stored_id = _add(entry.id, entry.owner, deleted().content(key).rename)
     deleted().forget(key)
     return stored_id
 
 
 def _add(stem: str, owner: str, write: Callable[[Path], object]) -> str:
     ids = chain([stem], (f"{stem[:56]}-{number}" for number in count(2)))
+    deleted().collect()  # Frees the ids of marked files.
     try:
         datasets_folder().mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(datasets_folder() / ".lock"):
@@ -124,6 +141,6 @@ def path_of(stored_id: str) -> Path:
     return datasets_folder() / f"{stored_id}.nc"
 
 
-@cached(LRUCache(64), condition=Condition())
+@cached(_opened, condition=_opening)
 def _read(path: Path, version: tuple[int, ...]) -> Dataset:
     return replace(read_stored(path), follows_edits=False)

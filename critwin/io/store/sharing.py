@@ -23,7 +23,8 @@ def shared_copy(data: Dataset) -> Dataset:
         path.parent.mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(path.with_name(".lock")):
             for earlier in set(path.parent.glob("*.nc")) - {path}:
-                earlier.unlink()  # Whoever has it mapped keeps it.
+                with suppress(OSError):  # Windows refuses while it is mapped.
+                    earlier.unlink()  # Elsewhere, whoever has it mapped keeps it.
             if not path.exists():
                 write_stored(data, path)
             if (copy := read_stored(path)).fingerprint == data.fingerprint:
