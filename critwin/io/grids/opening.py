@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import h5py
 import xarray as xr
-from xarray.backends import BackendArray
-from xarray.core import indexing
 
 from critwin.compute import cluster
 from critwin.errors import InputError
@@ -19,6 +18,7 @@ from critwin.io.files.opening import damaged, first_bytes, is_netcdf
 from critwin.io.files.self_contained import check_hdf5, check_zarr
 from critwin.io.grids.calendars import decoded_times, with_real_dates
 from critwin.io.grids.declared import check_axes
+from critwin.io.grids.lazy import lazy_array
 from critwin.io.grids.rex import is_rex, rex_dataset
 from critwin.support.extras import optional
 
@@ -145,20 +145,14 @@ def _grib_dataset(content: Any) -> xr.Dataset:
         if hasattr(data, "geo_ndim"):
             # A message is decoded whole, like a chunk.
             encoding = {"chunksizes": (1,) * (len(data.shape) - data.geo_ndim) + data.shape[-data.geo_ndim :]}
-            data = indexing.LazilyIndexedArray(_GribMessages(data))
+            data = lazy_array(data.shape, data.dtype, partial(_decoded, data))
         variables[name] = xr.Variable(each.dimensions, data, each.attributes, encoding)
     return xr.decode_cf(xr.Dataset(variables, attrs=content.attributes), decode_timedelta=False)
 
 
-class _GribMessages(BackendArray):
-    def __init__(self, array: Any) -> None:
-        self._array, self.shape, self.dtype = array, array.shape, array.dtype
-
-    def __getitem__(self, key: Any) -> Any:
-        with _as_damage():
-            return indexing.explicit_indexing_adapter(
-                key, self.shape, indexing.IndexingSupport.BASIC, self._array.__getitem__
-            )
+def _decoded(messages: Any, key: tuple[Any, ...]) -> Any:
+    with _as_damage():
+        return messages[key]
 
 
 @contextmanager

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
-from xarray.backends import BackendArray
-from xarray.core import indexing
 
 from critwin.errors import InputError
+from critwin.io.grids.lazy import lazy_array
 from critwin.io.limits import check_memory, check_size
 
 __all__ = ["is_rex", "rex_dataset"]
@@ -36,7 +35,7 @@ def rex_dataset(content: h5py.File, path: Path, label: str) -> xr.Dataset:
             attributes: dict[str, Any] = {"units": unit}
             if name == "wind_speed" and ("ghi" in content or "dni" in content):
                 attributes["height_m"] = _NSRDB_WIND_HEIGHT_M
-            lazy = indexing.LazilyIndexedArray(_Unscaled(path, values))
+            lazy = _unscaled(path, values)
             variables[name] = xr.Variable(("time", "site"), lazy, attributes, {"chunksizes": values.chunks})
     if not variables:
         raise InputError(f"{label} has no values for each row of time_index and of meta. Export the time series too.")
@@ -76,20 +75,16 @@ def _attribute(values: h5py.Dataset, name: str, default: Any) -> Any:
     return _text(value) if isinstance(value, bytes) else value
 
 
-class _Unscaled(BackendArray):
-    def __init__(self, path: Path, values: h5py.Dataset) -> None:
-        self._path, self._name = path, values.name
-        self.shape, self.dtype = values.shape, np.dtype(np.float64)
-        self._fill = float(_attribute(values, "fill_value", np.nan))
-        self._scale = float(_attribute(values, "scale_factor", 1)) or 1.0
-        self._offset = float(_attribute(values, "add_offset", 0))
+def _unscaled(path: Path, variable: h5py.Dataset) -> Any:
+    """Its values, for which the file is opened anew at each read."""
+    name, fill = variable.name, float(_attribute(variable, "fill_value", np.nan))
+    scale, offset = float(_attribute(variable, "scale_factor", 1)) or 1.0, float(_attribute(variable, "add_offset", 0))
 
-    def __getitem__(self, key: Any) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
-
-    def _read(self, key: tuple[Any, ...]) -> NDArray[np.float64]:
-        with h5py.File(self._path) as content:
-            stored = content[self._name][key]
-        values = np.where(stored == self._fill, np.nan, stored).astype(np.float64)
+    def read(key: tuple[Any, ...]) -> NDArray[np.float64]:
+        with h5py.File(path) as content:
+            stored = content[name][key]
+        values = np.where(stored == fill, np.nan, stored).astype(np.float64)
         # Unlike in NetCDF, the factor divides. NREL's own reader multiplies only where there is an offset too.
-        return values * self._scale + self._offset if self._offset else values / self._scale
+        return values * scale + offset if offset else values / scale
+
+    return lazy_array(variable.shape, np.float64, read)

@@ -7,37 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from xarray.core import indexing
 
 from critwin.dataset import site_table
 from critwin.io.grids.field_choice import choose, nothing_known
 from critwin.io.grids.fields import fields_of
+from critwin.io.grids.lazy import lazy_array
 from critwin.io.grids.meanings import SOLAR_ROLES, WIND_ROLES, meaning
 from critwin.io.grids.opening import Arrays
 from critwin.io.grids.sources import listed_fields_source
 from critwin.io.options import ReadOptions
 from critwin.io.prepare.energy import one_step
-from critwin.io.source import Block, Source
+from critwin.io.source import Source
 from critwin.io.tables.numbers import scaled
 from critwin.io.tables.reading import Reading, ValueColumn
 from critwin.io.tables.records import Pivot
 from critwin.io.units import find_unit
 
 __all__ = ["in_use", "weather_source"]
-
-
-class _PivotColumn(xr.backends.BackendArray):
-    """One column of a pivot, which xarray reads only in the parts that it is asked for."""
-
-    def __init__(self, pivot: Pivot, column: int, factor: float) -> None:
-        self._pivot, self._column, self._factor = pivot, column, np.float32(factor)
-        self.shape, self.dtype = pivot.shape[:2], np.dtype(np.float32)
-
-    def __getitem__(self, key: Any) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
-
-    def _read(self, key: tuple[Any, Any]) -> Block:
-        return scaled(self._pivot.read((*key, self._column)), self._factor)
 
 
 def in_use(columns: list[ValueColumn], label: str, options: ReadOptions) -> tuple[list[ValueColumn], list[str]]:
@@ -59,7 +45,7 @@ def weather_source(
     variables, notes = {}, []
     for at, value in enumerate(reading.values):
         unit, factor, note = _unit(value, time, reading.label, options)
-        values = indexing.LazilyIndexedArray(_PivotColumn(pivot, at, factor))
+        values = _column(pivot, at, factor)
         variables[value.quantity] = xr.Variable(("time", "site"), values, {"units": unit})
         notes.append(note)
     arrays = _arrays(variables, time, sites.drop(columns="unit", errors="ignore"), reading.label, origin)
@@ -72,6 +58,10 @@ def weather_source(
     has_both = roles & set(WIND_ROLES) and roles & set(SOLAR_ROLES)
     options = replace(_settled(options), resource="both" if has_both else options.resource)
     return listed_fields_source(arrays, options).noting(*filter(None, notes))
+
+
+def _column(pivot: Pivot, column: int, factor: float) -> Any:
+    return lazy_array(pivot.shape[:2], np.float32, lambda key: scaled(pivot.read((*key, column)), np.float32(factor)))
 
 
 def _settled(options: ReadOptions) -> ReadOptions:
