@@ -27,7 +27,7 @@ def typical_year(station):
         weather = raw[["GHI", "DNI", "DHI"]].rename(columns=str.lower)
         weather = weather.assign(temp_air=raw["DryBulb"] / 10, wind_speed=raw["Wspd"] / 10)
     else:
-        weather, about = pvlib.iotools.read_tmy3(path)
+        weather, about = pvlib.iotools.read_tmy3(path, map_variables=True)
     middles = pd.date_range("2019-01-01 00:30", periods=8760, freq="h", tz=weather.index.tz)
     place = round(about["latitude"], 4), round(about["longitude"], 4)
     return weather[[*COLUMNS, "wind_speed"]].astype(float).set_axis(middles), *place
