@@ -166,7 +166,6 @@ def test_environment_variables_are_read(cli, monkeypatch, tmp_path, name):
 @pytest.mark.parametrize(
     ("variable", "command", "message"),
     [
-        ("CRITWIN_CACHE_MB", "gamma farms", "CRITWIN_CACHE_MB"),
         ("CRITWIN_DATA", "serve", "no-such"),
         ("CRITWIN_HOST", "serve farms --sign-in none", "--allow-anonymous"),
         ("CRITWIN_OPEN_METEO_URL", "fetch --point 50,3 --dry-run", "CRITWIN_OPEN_METEO_URL"),
@@ -174,10 +173,19 @@ def test_environment_variables_are_read(cli, monkeypatch, tmp_path, name):
         ("BROWSER_PATH", "report farms --out study.pdf", "BROWSER_PATH"),
     ],
 )
-def test_other_environment_variables_are_read(tmp_path, variable, command, message):
-    arguments, environment = [sys.executable, "-m", "critwin", *command.split()], os.environ | {variable: "no-such"}
-    done = subprocess.run(arguments, env=environment, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert (done.returncode, message in done.stderr) == (2, True)
+def test_other_environment_variables_are_read(cli, monkeypatch, tmp_path, variable, command, message):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(variable, "no-such")
+    code, _, errors = cli(*command.split())
+    assert (code, message in errors) == (2, True)
+
+
+def test_the_size_of_the_cache_is_read():
+    """In a new process, which has no answer in memory."""
+    arguments = [sys.executable, "-m", "critwin", "gamma", "farms"]
+    environment = os.environ | {"CRITWIN_CACHE_MB": "no-such"}
+    done = subprocess.run(arguments, env=environment, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, "CRITWIN_CACHE_MB" in done.stderr) == (2, True)
 
 
 def test_the_upload_limit_is_read(visit):
