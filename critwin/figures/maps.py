@@ -6,7 +6,7 @@ need no download, and export like any other chart.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -17,7 +17,8 @@ import shapely.affinity
 from numpy.typing import NDArray
 
 from critwin.dataset import ALL, Dataset
-from critwin.figures.theme import MUTED, Figure, colour_bar, figure, literal, note, suffix
+from critwin.figures.spreading import spread
+from critwin.figures.theme import INK, MUTED, Figure, colour_bar, figure, literal, note, suffix
 from critwin.geo.lattices import FEWEST_CELLS, lattice
 from critwin.geo.outlines import countries
 from critwin.support.values import counted, listing
@@ -48,6 +49,7 @@ SEA, LAND, BORDER = "#e3eef7", "#f8f7f3", "#98a4b3"
 _APART_DEGREES = 8
 _MOST_PANELS = 3
 _GUTTER = 0.015
+_VEIL = "rgba(255,255,255,0.8)"
 COOL = ("#f6f9d4", "#bfe5b9", "#6cc5be", "#2b9bc2", "#2166ab", "#1c2d7a")
 WARM = ("#fff5d9", "#fdd38c", "#f99d55", "#e55c36", "#b3212d", "#650d28")
 _PALE = ("#f3f2e4", "#dde8d3", "#bbd7c3", "#93c0b3", "#6da5a6")
@@ -63,7 +65,9 @@ KEY = {
 }
 _UNDIMMED = {"marker": {"opacity": 1}}
 MOST_SVG_POINTS = 4000
-_MOST_LABELS = 25
+_MOST_LABELS, _MOST_ASIDE = 25, 6
+_NUMBERED_PIXELS, _AROUND_PIXELS = 20, 28
+_SMALLEST_PIXELS = (340, 235)  # Of a map, on a laptop or in a report. Marks that are apart there are so on any.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +84,11 @@ class MapPanel:
     def axes(self) -> dict[str, str]:
         """What puts a trace on this panel."""
         return {"xaxis": f"x{suffix(self.number)}", "yaxis": f"y{suffix(self.number)}"}
+
+    @property
+    def places(self) -> NDArray[np.float64]:
+        """A new array, with a row of longitude and latitude for each site."""
+        return np.column_stack([self.lon, self.lat]).astype(float)
 
     @cached_property
     def stretch(self) -> float:
@@ -134,21 +143,14 @@ def map_figure(
     data: Dataset, panels: list[MapPanel], traces: list[dict[str, Any]], has_rings: bool = True, **layout: Any
 ) -> Figure:
     """The traces over land and sea, with borders above any grid cells. `value_trace` draws rings, which need a key."""
-    widths = np.sqrt([(panel.bounds[2] - panel.bounds[0]) / panel.stretch for panel in panels])
-    edges = np.append(0, np.cumsum(widths / widths.sum())).clip(max=1)
+    edges = np.append(0, np.cumsum(_widths(panels))).clip(max=1)
     axes, shapes, borders, notes = {}, [], [], []
     for panel, left, right in zip(panels, edges, edges[1:], strict=False):
         x, y = panel.axes.values()
         west, south, east, north = panel.bounds
         domain = [float(left) + (_GUTTER if panel.number else 0), float(right)]
-        axes[f"xaxis{x[1:]}"] = {"range": [west, east], "visible": False, "anchor": y, "domain": domain}
-        axes[f"yaxis{y[1:]}"] = {
-            "range": [south, north],
-            "visible": False,
-            "anchor": x,
-            "scaleanchor": x,
-            "scaleratio": panel.stretch,
-        }
+        axes[f"xaxis{x[1:]}"] = _map_axis(west, east) | {"anchor": y, "domain": domain}
+        axes[f"yaxis{y[1:]}"] = _map_axis(south, north) | {"anchor": x, "scaleanchor": x, "scaleratio": panel.stretch}
         path, outline = _land_around(panel.bounds, panel.stretch)
         if path:
             shapes.append(
@@ -175,29 +177,35 @@ def map_figure(
                 "yanchor": "top",
                 "xshift": 4,
                 "yshift": -4,
-                "bgcolor": "rgba(255,255,255,0.8)",
+                "bgcolor": _VEIL,
             }
             notes.append(note(f"<b>{literal(panel.title)}</b>", domain[0], 1, **look))
     unplaced = len(data.regions[ALL]) - len(_located(data))
     if unplaced:
-        notes.append(
-            note(
-                f"Not shown: {counted(unplaced, 'site')} without coordinates",
-                0,
-                0,
-                xanchor="left",
-                yanchor="bottom",
-            )
-        )
+        text = f"Not shown: {counted(unplaced, 'site')} without coordinates"
+        notes.append(note(text, 0, 0, xanchor="left", yanchor="bottom", bgcolor=_VEIL))
     if has_rings and (key := _key_to_rings(data)):
-        notes.append(note(key, 1, 0, xanchor="right", yanchor="bottom", bgcolor="rgba(255,255,255,0.8)"))
+        notes.append(note(key, 1, 0, xanchor="right", yanchor="bottom", bgcolor=_VEIL))
     frame = {
         "plot_bgcolor": SEA,
         "margin": {"l": 4, "r": 4, "t": 4, "b": 4},
         "dragmode": "pan",
+        "modebar": {"orientation": "v"},
         "uirevision": repr([panel.bounds for panel in panels]),
     }
     return figure(borders + traces, shapes=shapes, annotations=notes, **(axes | frame | layout))
+
+
+def _map_axis(low: float, high: float) -> dict[str, Any]:
+    """Plotly would widen a plain range at each change of the frame's shape, and never narrow it again."""
+    return {"autorange": True, "autorangeoptions": {"minallowed": low, "maxallowed": high}, "visible": False}
+
+
+def _widths(panels: list[MapPanel]) -> NDArray[np.float64]:
+    """Each panel's share of the map."""
+    widths = np.sqrt([(panel.bounds[2] - panel.bounds[0]) / panel.stretch for panel in panels])
+    shares: NDArray[np.float64] = widths / widths.sum()
+    return shares
 
 
 def _key_to_rings(data: Dataset) -> str:
@@ -207,7 +215,7 @@ def _key_to_rings(data: Dataset) -> str:
     is_dot = shared.duplicated(["lat", "lon"])
     rings, dots = (set(shared["technology"][part].dropna()) for part in (~is_dot, is_dot))
     if len(rings) == len(dots) == 1 and rings != dots:
-        return literal(f"Ring: {rings.pop()} · Dot: {dots.pop()}")
+        return literal(f"Outer: {rings.pop()} · Inner: {dots.pop()}")
     return ""
 
 
@@ -220,7 +228,7 @@ def _land_around(bounds: tuple[float, float, float, float], stretch: float) -> t
     """The land as an SVG path and as lines. It reaches well past the bounds, as a frame may be of any shape."""
     west, south, east, north = bounds
     extent = max(north - south, (east - west) / stretch)
-    view = (west - 1.5 * extent * stretch, south - 2 * extent, east + 1.5 * extent * stretch, north + 2 * extent)
+    view = (west - 2.2 * extent * stretch, south - 2 * extent, east + 2.2 * extent * stretch, north + 2 * extent)
     land = list(countries().values())
     if east > 180:
         land += [shapely.affinity.translate(country, 360) for country in land]
@@ -269,17 +277,61 @@ def choice_map(
 
 
 def _marked(data: Dataset, panels: list[MapPanel], marks: Sequence[Marks]) -> list[dict[str, Any]]:
-    crowd, traces = sum(len(group.sites) for group in marks if group.scale >= 1), []
+    """Where a few marks would cover each other, some stand aside, with a line to their site."""
+    main = data.positions(dict.fromkeys(site for group in marks if group.scale >= 1 for site in group.sites))
+    rings = data.positions(site for group in marks if group.around for site in group.sites)
+    usual, has_numbers = float(np.clip(70 / np.sqrt(max(len(main), 1)), 5, 14)), any(map(_is_numbered, marks))
+    apart = (_NUMBERED_PIXELS if has_numbers else usual) + 2
+    movable = main if len(main) <= _MOST_LABELS else main[:0]
+    places = [
+        _mark_places(panel, width, movable, rings, apart) for panel, width in zip(panels, _widths(panels), strict=True)
+    ]
+    if sum(_are_aside(panel, at).sum() for panel, at in zip(panels, places, strict=True)) > _MOST_ASIDE:
+        # A cluster would look like a spread. It stays where it is, with no numbers to cover each other.
+        places, has_numbers = [panel.places for panel in panels], False
+        marks = [replace(group, numbered=False) for group in marks]
+    traces = [line for panel, at in zip(panels, places, strict=True) for line in _leaders(panel, at)]
     for group in marks:
-        size = group.scale * float(np.clip(70 / np.sqrt(max(crowd, 1)), 5, 14))
+        size = group.scale * usual
         if _is_numbered(group):
-            size = 20
-        elif group.around and any(map(_is_numbered, marks)):
-            size = 28
-        on_panels = [_marks_trace(data, panel, group, size) for panel in panels]
+            size = _NUMBERED_PIXELS
+        elif group.around and has_numbers:
+            size = _AROUND_PIXELS
+        on_panels = [_marks_trace(data, panel, at, group, size) for panel, at in zip(panels, places, strict=True)]
         shown = [trace for trace in on_panels if len(trace["x"])]
         traces += [trace | {"showlegend": number == 0} for number, trace in enumerate(shown)]
     return traces
+
+
+def _mark_places(
+    panel: MapPanel, width: float, movable: NDArray[np.intp], fixed: NDArray[np.intp], apart: float
+) -> NDArray[np.float64]:
+    """The longitude and latitude of a mark for each of the panel's sites. `apart` is in pixels."""
+    west, south, east, north = panel.bounds
+    frame = np.array(_SMALLEST_PIXELS) * (width, 1)
+    pixels_per_degree = min(frame[0] / (east - west), frame[1] / (north - south) / panel.stretch)
+    scale, middle = pixels_per_degree * np.array([1, panel.stretch]), np.array([west + east, south + north]) / 2
+    places, moves = panel.places, np.isin(panel.sites, movable)
+    pixels = (places - middle) * scale
+    corner = np.array([east - west, north - south]) * scale / 2  # Frames differ in shape, but all show this much.
+    moved = spread(pixels[moves], pixels[np.isin(panel.sites, fixed)], apart, corner)
+    places[moves] += (moved - pixels[moves]) / scale
+    return places
+
+
+def _are_aside(panel: MapPanel, places: NDArray[np.float64]) -> NDArray[np.bool_]:
+    return np.asarray((places != panel.places).any(axis=1))
+
+
+def _leaders(panel: MapPanel, places: NDArray[np.float64]) -> list[dict[str, Any]]:
+    """A trace of lines from the marks that stand aside to dots at their sites, if any do."""
+    aside = _are_aside(panel, places)
+    if not aside.any():
+        return []
+    x, y = np.stack([panel.places, places, np.full_like(places, np.nan)], axis=1)[aside].reshape(-1, 2).T.copy()
+    look = {"line": {"color": INK, "width": 1.2}, "marker": {"color": INK, "size": 5}, "unselected": _UNDIMMED}
+    trace = {"type": "scatter", "mode": "lines+markers", "x": x, "y": y, "hoverinfo": "skip", "showlegend": False}
+    return [panel.axes | trace | look]
 
 
 def _is_numbered(marks: Marks) -> bool:
@@ -344,14 +396,18 @@ def value_trace(
     }
 
 
-def _marks_trace(data: Dataset, panel: MapPanel, marks: Marks, size: float) -> dict[str, Any]:
+def _marks_trace(
+    data: Dataset, panel: MapPanel, places: NDArray[np.float64], marks: Marks, size: float
+) -> dict[str, Any]:
     sites, on_panel, rank = np.intersect1d(panel.sites, data.positions(marks.sites), return_indices=True)
     return panel.axes | {
         "type": "scatter",
         "mode": "markers+text" if _is_numbered(marks) else "markers",
         "name": marks.name,
-        "x": panel.lon[on_panel],
-        "y": panel.lat[on_panel],
+        "x": places[on_panel, 0],
+        "y": places[on_panel, 1],
+        "customdata": panel.places[on_panel].tolist(),
+        "cliponaxis": False,
         "unselected": _UNDIMMED,
         "text": [str(number + 1) for number in rank],
         "textfont": {"color": "white", "size": 11, "weight": 600},

@@ -63,7 +63,7 @@ def layout(data: Dataset) -> Component:
         html.Div(id="choice-stats", className="stats"),
         row(
             card("Where to build", *where, tools=tools, hidden=not mapped),
-            card("Chosen sites, and their output", *chosen, tools=downloads, kind="wider chosen"),
+            card("The sites, and their output", *chosen, tools=downloads, kind="wider chosen"),
             kind="medium",
         ),
         card(
@@ -132,7 +132,9 @@ def pick_sites(click: dict[str, Any], relayout: dict[str, Any] | None, link: str
     if places:
         set_props({"tool-of": "choice"}, {"data": tool})  # Redraws the map, without the outline.
     if "choice-map.clickData" in ctx.triggered_prop_ids:
-        places = [click["points"][0]["x"]], [click["points"][0]["y"]]
+        point = click["points"][0]
+        lon, lat = point.get("customdata") or (point["x"], point["y"])  # A mark may stand beside its site.
+        places = [lon], [lat]
     if tool and places:
         change_settings(picked_changes(served().catalog.study(link), tool, *places))
     return ""
