@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from critwin.compute.windows import left_out_note
 from critwin.dashboard import reports, scenarios
+from critwin.dashboard.control_words import in_control_words
 from critwin.dashboard.controls.chips import chips
 from critwin.dashboard.controls.link import action_buttons, link_stores
 from critwin.dashboard.controls.sidebar import window_controls
@@ -93,7 +94,7 @@ def open_tab(link: str, shown_aside: str | None) -> tuple[Any, ...]:
         action_buttons("tab", [Action(each.label, {"tab": name}, each is tab) for name, each in TABS.items()]),
         no_update if aside == shown_aside else tab.aside and tab.aside(data),
         aside,
-        tab.window_controls,
+        tab.window_controls if tab.has_published else f"{tab.window_controls} unpublished",
         tab.window_controls == "none",
         *[tab.window_controls != "all"] * 2,
     )
@@ -147,7 +148,7 @@ def _recovered(link: str) -> tuple[Study, list[str]]:
 
 
 def _header(data: Dataset) -> Component:
-    notes = data.provenance.notes
+    notes = list(map(in_control_words, data.provenance.notes))
     about = [html.Summary(counted(len(notes), "note") + " on the data"), html.Ul([html.Li(note) for note in notes])]
     named = [
         html.Strong(data.provenance.name),
@@ -174,6 +175,8 @@ def _tab_bar() -> Component:
 
 
 def _notice(faults: list[str]) -> Component:
-    text = html.Div([html.Strong("Part of this link could not be used, so defaults stand in. "), " ".join(faults)])
+    text = html.Div(
+        [html.Strong("Part of this link could not be used, so defaults stand in. "), in_control_words(" ".join(faults))]
+    )
     parts = [text, html.Button("Dismiss", id="dismiss")]
     return html.Div(parts, id="notice", className="notice", role="status", hidden=not faults)

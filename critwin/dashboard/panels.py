@@ -6,7 +6,6 @@ becomes a job, which the page asks after by sending the same link again.
 """
 
 import logging
-import re
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -20,6 +19,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 from plotly.io.json import to_json_plotly
 
+from critwin.dashboard.control_words import in_control_words
 from critwin.dashboard.jobs import UNEXPECTED
 from critwin.dashboard.served import file_version, served
 from critwin.dashboard.traffic import is_superseded, note_drawing
@@ -171,6 +171,6 @@ def shown_in(id: str) -> Callable[[Exception], None]:
 
 def _message_of(fault: Exception) -> str:
     if isinstance(fault, InputError):
-        return re.sub(r" \(--[^()]*\)", "", str(fault))  # A flag in brackets is for the command line.
+        return in_control_words(str(fault))
     _log.error("A callback failed, on a change of %s", list(ctx.triggered_prop_ids), exc_info=fault)
     return UNEXPECTED

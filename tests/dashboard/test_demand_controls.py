@@ -10,7 +10,7 @@ def test_its_boxes_redraw_the_curves_and_stay_in_step_with_others(visit, served,
 
     board = visit(served, "?alpha=0.3&demand=500").unfold("More settings")
     assert not board.page.get_by_label("Most per site").is_visible()
-    assert "Give the most per site, or" in board.choose("α is a", "share of demand").text("curves-error")
+    assert "Set “Most per site, MW”, or" in board.choose("α is a", "share of demand").text("curves-error")
     board.type("Most per site", "100")
     assert is_shown(30)
     board.type("Sites that share", "3")

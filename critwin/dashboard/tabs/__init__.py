@@ -24,12 +24,14 @@ class Tab:
     """Which of them it heeds. With fewer than all, the chips and the line on windows are hidden too."""
     has_own_gaps: bool = False
     """Whether it judges the chosen region on its own gaps, not on the windows common to all sites."""
+    has_published: bool = False
+    """Whether it can show the paper's figures. If not, their switch is hidden."""
 
 
 TABS = {
-    "criticality": Tab("Criticality", criticality.layout),
-    "deployment": Tab("Deployment", deployment.layout, siting_controls),
-    "comparison": Tab("Comparison", comparison.layout, siting_controls),
+    "criticality": Tab("Criticality", criticality.layout, has_published=True),
+    "deployment": Tab("Deployment", deployment.layout, siting_controls, has_published=True),
+    "comparison": Tab("Comparison", comparison.layout, siting_controls, has_published=True),
     "events": Tab("Events", events.layout, siting_controls, has_own_gaps=True),
     "sensitivity": Tab("Sensitivity", sensitivity.layout, has_own_gaps=True),
     "adequacy": Tab("Adequacy", adequacy.layout, adequacy_controls, window_controls="delta-and-alpha"),
