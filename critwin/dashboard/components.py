@@ -145,7 +145,7 @@ def series_of(view: SeriesView) -> Drawn:
 
 
 def gains_parts(name: str) -> list[Component]:
-    both = html.Div([graph(f"{name}-chart"), table(f"{name}-table")], className="split")
+    both = html.Div([graph(f"{name}-chart"), table(f"{name}-table")], className="split gains")
     return [html.P(id=f"{name}-detail", className="help"), both, table(f"{name}-evidence")]
 
 

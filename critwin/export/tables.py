@@ -52,6 +52,7 @@ _LATEX = str.maketrans(
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _ROWS_ON_A_PAGE = 40
+_LONGEST_HEADING = 14
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,11 @@ class Column:
     """Whether it gives way where the table would not fit on the screen."""
     on_screen: bool = True
     """If not, the dashboard has it only in the table's file."""
+
+    @property
+    def heading(self) -> list[str]:
+        """The label in lines, for outputs that do not wrap it. A long one breaks after its first comma."""
+        return re.split("(?<=,) ", self.label, maxsplit=1) if len(self.label) > _LONGEST_HEADING else [self.label]
 
 
 def share_column(label: str) -> Column:
@@ -118,10 +124,12 @@ class Table:
         ]
 
     def __str__(self) -> str:
-        lines = [[column.label for column in self.columns], *self.cells()]
+        depth = max(len(column.heading) for column in self.columns)
+        headings = zip(*(["", *column.heading][-depth:] for column in self.columns), strict=True)
+        lines = [*map(list, headings), *self.cells()]
         widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
         aligns = [str.rjust if column.numeric else str.ljust for column in self.columns]
-        lines.insert(1, ["-" * width for width in widths])
+        lines.insert(depth, ["-" * width for width in widths])
         return "\n".join(
             "  ".join(align(cell, width) for align, cell, width in zip(aligns, line, widths, strict=True)).rstrip()
             for line in lines
@@ -156,10 +164,8 @@ def table_csv(table: Table, caption: str) -> str:
 
 def table_latex(table: Table, caption: str) -> str:
     """It needs the package booktabs, and longtable if it is long."""
-    header, *rows = (
-        " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
-        for cells in [[column.label for column in table.columns], *table.cells()]
-    )
+    header = " & ".join(map(_latex_heading, table.columns)) + r" \\"
+    rows = [" & ".join(cell.translate(_LATEX) for cell in cells) + r" \\" for cells in table.cells()]
     columns, title = (
         "".join("r" if column.numeric else "l" for column in table.columns),
         rf"\caption{{{caption.translate(_LATEX)}}}",
@@ -177,6 +183,11 @@ def table_latex(table: Table, caption: str) -> str:
         r"\midrule",
     ]
     return "\n".join([r"% \usepackage{booktabs}", *top, *rows, r"\bottomrule", r"\end{tabular}", r"\end{table*}", ""])
+
+
+def _latex_heading(column: Column) -> str:
+    text = r"\\".join(line.translate(_LATEX) for line in column.heading)
+    return rf"\shortstack[{'r' if column.numeric else 'l'}]{{{text}}}" if len(column.heading) > 1 else text
 
 
 def tables_workbook(sheets: Mapping[str, tuple[Table, str, str]]) -> bytes:

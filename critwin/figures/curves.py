@@ -1,7 +1,7 @@
 """Γ against β."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -9,24 +9,33 @@ import numpy as np
 
 from critwin import paper
 from critwin.compute.gamma import GammaCurve
+from critwin.dataset import ALL
 from critwin.figures.theme import INK, MUTED, Figure, figure, literal, note, share_axis, suffix, tint
 from critwin.study.wording import GAMMA_TITLE, region_label, share_text
 from critwin.support.values import percent
 
-__all__ = ["gamma_curves", "window_length_panels"]
+__all__ = ["are_crowded", "gamma_curves", "window_length_panels"]
 
 _BETA_TITLE = "β: share of sites that are low together"
 _MOST_POINTS = 200
-_MOST_LABELS = 5
+_MOST_LABELS, _MOST_TOLD_APART = 5, 12
 _LABEL_GAP = 0.065
 _DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def are_crowded(regions: Collection[str]) -> bool:
+    """Whether they are too many to tell apart, so that their union speaks for them."""
+    return len(regions) > _MOST_TOLD_APART and ALL in regions
 
 
 def gamma_curves(
     curves: Mapping[str, GammaCurve], beta: Fraction, colours: Mapping[str, str], published: bool
 ) -> Figure:
-    """One curve per region, with its Γ at the chosen β marked."""
-    traces = []
+    """One curve per region, with its Γ at the chosen β marked. A crowd of regions is grey, behind their union."""
+    traces, is_crowded = [], are_crowded(curves)
+    if is_crowded:
+        traces = _crowd({region: curve for region, curve in curves.items() if region != ALL})
+        curves = {ALL: curves[ALL]}
     used: list[str] = []
     for region, curve in curves.items():
         dash = _DASHES[used.count(colours[region]) % len(_DASHES)]
@@ -60,15 +69,29 @@ def gamma_curves(
             {"type": "path", "path": guides, "line": {"color": MUTED, "width": 1, "dash": "dot"}, "layer": "below"}
         ],
         margin={"l": 56, "r": 56 if is_labelled else 20, "t": 30, "b": 46},
-        hovermode="x unified" if len(marked) <= 12 else "closest",
+        hovermode="closest" if is_crowded or len(marked) > _MOST_TOLD_APART else "x unified",
     )
+
+
+def _crowd(curves: Mapping[str, GammaCurve]) -> list[dict[str, Any]]:
+    """Thin lines under one entry of the legend, each named where it is pointed at."""
+    return [
+        _line(curve, "Each region", color=tint(MUTED, 0.45), width=1)
+        | {
+            "legendgroup": "regions",
+            "showlegend": number == 0,
+            "hovertemplate": f"{literal(region_label(region))}: Γ %{{y}} at β %{{x}}<extra></extra>",
+        }
+        for number, (region, curve) in enumerate(curves.items())
+    ]
 
 
 def window_length_panels(
     curves: Mapping[str, Mapping[Fraction, GammaCurve]], colours: Mapping[str, str], published: bool
 ) -> Figure:
     """The paper's view: a panel per region, a curve per window length, for β from 50%."""
-    n_columns = len(curves) if len(curves) <= 4 else 3
+    is_crowded = are_crowded(curves)
+    n_columns = 5 if is_crowded else len(curves) if len(curves) <= 4 else 3
     n_rows = math.ceil(len(curves) / n_columns)
     traces, titles, axes = [], [], {}
     for number, (region, by_length) in enumerate(curves.items()):
@@ -86,10 +109,10 @@ def window_length_panels(
         if published and region in paper.GAMMA:
             traces.append(_published(region, colours[region], in_legend=region == "all") | on_axes)
         left, top = column / (n_columns - 0.2), 1 - row / n_rows
-        lowest = number + n_columns >= len(curves)
-        bottom = top - (0.9 if n_rows == 1 else 0.8) / n_rows - (0.1 if n_rows == 1 else 0)
+        is_titled = number == len(curves) - 1 - (len(curves) - 1) % n_columns // 2  # Neighbours' titles would collide.
+        bottom = top - (1 if n_rows == 1 else 0.7 if is_crowded else 0.8) / n_rows
         axes[f"xaxis{suffix(number)}"] = share_axis(
-            _BETA_TITLE if lowest and (column == n_columns // 2 or n_rows > 1) else "",
+            _BETA_TITLE if is_titled else "",
             range=[0.495, 1.005],
             dtick=0.2 if n_columns > 1 else 0.1,
             tickangle=0,
@@ -98,7 +121,7 @@ def window_length_panels(
             domain=[left, left + 0.8 / (n_columns - 0.2) - 1e-9],
         )
         axes[f"yaxis{suffix(number)}"] = share_axis(
-            "" if column else GAMMA_TITLE,
+            "" if column or (is_crowded and row != n_rows // 2) else GAMMA_TITLE,
             range=[-0.015, 1.02],
             anchor=on_axes["xaxis"],
             showticklabels=column == 0,
@@ -115,7 +138,9 @@ def window_length_panels(
                 font={"color": colours[region]},
             )
         )
-    return figure(traces, annotations=titles, hovermode="x unified", height=60 + 260 * n_rows, **axes)
+    return figure(
+        traces, annotations=titles, hovermode="x unified", height=60 + (140 if is_crowded else 260) * n_rows, **axes
+    )
 
 
 def _line(curve: GammaCurve, name: str, **style: Any) -> dict[str, Any]:

@@ -75,7 +75,7 @@ def gamma_by_year(years: Yearly, colour: str) -> Figure:
         "name": "One year",
         "x": years.years.tolist(),
         "y": gammas.tolist(),
-        "width": 0.6,
+        "width": 0.6 if len(names) > 2 else 0.3,
         "marker": {"color": [tint(colour, 0.75 if full else 0.3) for full in years.is_full]},
         "customdata": np.column_stack([years.critical, years.windows]).tolist(),
         "hovertext": names,

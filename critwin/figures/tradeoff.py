@@ -10,7 +10,7 @@ import pandas as pd
 from critwin import paper
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure, axis, figure, share_axis, tint
 from critwin.siting.tradeoff import Tradeoff
-from critwin.study.wording import GAMMA_TITLE, MIN_GAMMA_SET, YIELD_SET
+from critwin.study.wording import GAIN_TITLE, GAMMA_TITLE, LOSS_TITLE, MIN_GAMMA_SET, YIELD_SET
 from critwin.support.values import percent
 
 __all__ = ["front_chart", "gain_and_loss", "gamma_by_period", "gamma_by_size", "output_over_time"]
@@ -23,24 +23,28 @@ _PERIODS = {"hour": ("h", 1), "day": ("D", 24), "week": ("7D", 168), "month": ("
 def gain_and_loss(by_alpha: dict[Fraction, Tradeoff], published: bool) -> Figure:
     """ΔΓ and Δu against α, with ΔΓ's intervals and held-out values. An undefined value leaves a hole in its line."""
     alphas, pairs = [float(alpha) for alpha in sorted(by_alpha)], [by_alpha[alpha] for alpha in sorted(by_alpha)]
-    gain = _series("ΔΓ, with 95% interval", alphas, [pair.gamma_gain for pair in pairs], MIN_GAMMA, "circle")
+    interval = ", with 95% interval" if any(pair.evidence.interval for pair in pairs) else ""
+    gain = _series(GAIN_TITLE + interval, alphas, [pair.gamma_gain for pair in pairs], MIN_GAMMA, "circle")
     traces = [
         gain | {"error_y": _error_bars(pairs)},
-        _series("Δu: less energy", alphas, [pair.capacity_factor_loss for pair in pairs], YIELD, "square"),
+        _series(LOSS_TITLE, alphas, [pair.capacity_factor_loss for pair in pairs], YIELD, "square"),
     ]
     if any(pair.held_out for pair in pairs):
-        held_out = _series("ΔΓ, held out", alphas, [pair.held_out_gain for pair in pairs], MIN_GAMMA, "circle-open")
+        held_out = _series("Held-out gain", alphas, [pair.held_out_gain for pair in pairs], MIN_GAMMA, "circle-open")
         traces.append(held_out | {"mode": "markers"})
     if published:
         gains, losses = zip(*paper.TRADEOFF.values(), strict=True)
-        for name, values, colour in (("ΔΓ, published", gains, MIN_GAMMA), ("Δu, published", losses, YIELD)):
+        for name, values, colour in (
+            ("Windows avoided, published", gains, MIN_GAMMA),
+            ("Energy lost, published", losses, YIELD),
+        ):
             trace = _series(name, list(map(float, paper.ALPHAS)), values, colour, "diamond-open")
             traces.append(trace | {"mode": "markers"})
     return figure(
         traces,
         xaxis=share_axis("α: low-output threshold"),
         yaxis=share_axis(
-            "Change from highest yield", range=_gain_range(traces, pairs), zeroline=True, zerolinecolor=MUTED
+            "Against the highest-yield sites", range=_gain_range(traces, pairs), zeroline=True, zerolinecolor=MUTED
         ),
         hovermode="x unified",
     )
@@ -71,15 +75,16 @@ def front_chart(front: Sequence[Tradeoff], shown: int | None) -> Figure:
         "hovertemplate": "Set %{customdata[0]}: Γ %{y}, capacity factor %{x}<extra></extra>",
     }
     marks = [(YIELD_SET, 0, YIELD, "square", 12), (MIN_GAMMA_SET, -1, MIN_GAMMA, "circle", 12)]
-    marks += [] if shown is None else [("On the map", shown, INK, "circle-open", 22)]
+    marks += [] if shown is None else [("Set shown", shown, INK, "circle-open", 22)]
     traces = [line | {"showlegend": False}] + [
         _series(name, [yields[at]], [gammas[at]], colour, symbol, size) | {"mode": "markers", "hoverinfo": "skip"}
         for name, at, colour, symbol, size in marks
     ]
+    span = [0, 1] if len(front) == 1 else None  # Around a lone point, Plotly would show shares below 0.
     return figure(
         traces,
-        xaxis=share_axis("u: mean capacity factor", tickformat=".4~%"),
-        yaxis=share_axis(GAMMA_TITLE),
+        xaxis=share_axis("Mean capacity factor", tickformat=".4~%", range=span),
+        yaxis=share_axis(GAMMA_TITLE, range=span),
     )
 
 

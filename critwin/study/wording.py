@@ -14,7 +14,9 @@ from critwin.study.study import Study
 from critwin.support.values import counted, listing, percent, plain
 
 __all__ = [
+    "GAIN_TITLE",
     "GAMMA_TITLE",
+    "LOSS_TITLE",
     "MIN_GAMMA_SET",
     "NO_ALPHA_TO_VARY",
     "YIELD_SET",
@@ -31,6 +33,7 @@ __all__ = [
     "potential_note",
     "region_label",
     "sentences",
+    "set_name",
     "settings_text",
     "share_text",
     "sites_text",
@@ -40,12 +43,18 @@ __all__ = [
 ]
 
 GAMMA_TITLE = "Γ: share of critical windows"
+GAIN_TITLE, LOSS_TITLE = "Windows avoided, ΔΓ", "Energy lost, Δu"
 YIELD_SET, MIN_GAMMA_SET = "Highest yield", "Complementary"
 NO_ALPHA_TO_VARY = "The thresholds come from the site table, so there is no α to vary."
 
 
 def region_label(region: str) -> str:
     return "All sites" if region == ALL else region.capitalize() if region in TECHNOLOGIES else region
+
+
+def set_name(method: str) -> str:
+    """Of the sites that a method chooses, as it stands before "sites" within a sentence."""
+    return "highest-yield" if method == "yield" else "complementary"
 
 
 def share_text(share: Fraction) -> str:

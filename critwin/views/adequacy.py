@@ -99,7 +99,7 @@ def _efficiency_text(fleet: Adequacy) -> str:
 def _stats(study: Study, fleet: Adequacy) -> list[Stat]:
     least, store = fleet.least_store_mwh, fleet.store
     hours = f"{fleet.hours_short:,.10g} of {fleet.hours:,.10g} hours"
-    short = f"{percent(fleet.unserved_mwh / fleet.demand_mwh)} of demand; short in {hours}"
+    short = f"over the record, {percent(fleet.unserved_mwh / fleet.demand_mwh)} of demand; short in {hours}"
     stats = [
         Stat("Unserved, no store", energy_text(fleet.unserved_mwh), short, LOST),
         Stat("Peak residual load", power_text(fleet.peak_residual_mw), "demand less output, at its highest"),

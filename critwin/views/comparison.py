@@ -14,7 +14,15 @@ from critwin.siting.tradeoff import Tradeoff
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
 from critwin.study.usual_weather import choice_notice, thresholds_notice
-from critwin.study.wording import MIN_GAMMA_SET, YIELD_SET, left_out_sentence, sentences, windows_text
+from critwin.study.wording import (
+    GAIN_TITLE,
+    LOSS_TITLE,
+    MIN_GAMMA_SET,
+    YIELD_SET,
+    left_out_sentence,
+    sentences,
+    windows_text,
+)
 from critwin.support.values import counted, listing, percent
 from critwin.views.evidence import (
     EVIDENCE_EXPLAINED,
@@ -25,6 +33,7 @@ from critwin.views.evidence import (
     evidence_table,
     gain_stats,
     held_out_sentence,
+    of_both_sets,
     split_texts,
 )
 from critwin.views.parts import (
@@ -57,8 +66,8 @@ __all__ = [
 ]
 
 GAIN_EXPLAINED = (
-    "The complementary sites (min-Γ set) avoid a share ΔΓ of the highest-yield sites’ critical windows, and "
-    "give up a share Δu of their mean capacity factor u."
+    "The complementary sites avoid a share ΔΓ of the highest-yield sites’ critical windows, and lose a share Δu of "
+    "their energy."
 )
 
 
@@ -89,7 +98,12 @@ def comparison_view(study: Study, pairs: Sequence[Tradeoff]) -> ComparisonView:
     return ComparisonView(
         sentences(gain_sentence(study, pair), left_out_sentence(study.windows)),
         sentences(proof_sentences(pair), held_out_sentence(study, pair)),
-        choice_notice(study, pair.min_gamma, "the complementary sites"),
+        sentences(
+            choice_notice(study, pair.min_gamma, "the complementary sites"),
+            "The published figures are further down, under “Gain and loss at other thresholds”."
+            if study.shows_published
+            else published_hidden(study),
+        ),
         _stats(study, pair),
         sites_map(caption, marks, title, "comparison-map"),
         Exhibit(table, title, "comparison-sites", caption),
@@ -100,7 +114,9 @@ def gain_sentence(study: Study, pair: Tradeoff, subject: str = "Complementary si
     windows = f"critical {windows_text(study.settings)}"
     gain, loss = pair.gamma_gain, pair.capacity_factor_loss or 0
     if gain is None:
-        return f"The highest-yield sites have no {windows}, so there is nothing to gain: ΔΓ is undefined."
+        return f"The highest-yield sites have no {windows}, so there is nothing to gain."
+    if pair.min_gamma.method == "yield":
+        return "This method picks the highest-yield sites themselves. Choose another to see what there is to gain."
     if pair.verdict == "same sites":
         return f"No set was found with fewer {windows} than the highest-yield sites, so there is no gain."
     change = (
@@ -132,7 +148,9 @@ def thresholds_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
     table = _pairs_table(lead, keys, pairs)
     if study.shows_published:
         rows = [[*row, *paper.TRADEOFF.get(row[0], ("", ""))] for row in table.rows]
-        table = Table([*table.columns, share_column("ΔΓ, published"), share_column("Δu, published")], rows)
+        table = Table(
+            [*table.columns, *map(share_column, ("Windows avoided, published", "Energy lost, published"))], rows
+        )
     by_alpha = {alpha: pair for alpha, pair in zip(study.alphas, pairs, strict=False) if alpha is not None}
     published = "Published values are for 5 sites in France, δ = 168 h and β = 100%." if study.shows_published else ""
     detail = sentences(
@@ -165,7 +183,7 @@ def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
 
 def _pairs_table(lead: Column, keys: Sequence[Any], pairs: Sequence[Tradeoff]) -> Table:
     """A row for each of the pairs that there are so far."""
-    labels = ["Γ, yield set", "Γ, min‑Γ set", "ΔΓ gain", "u, yield set", "u, min‑Γ set", "Δu loss"]
+    labels = [*of_both_sets("Γ"), GAIN_TITLE, *of_both_sets("Capacity factor"), LOSS_TITLE]
     rows = [
         [
             key,
@@ -230,7 +248,7 @@ def front_exhibit(caption: Caption, front: Sequence[Tradeoff], shown: int | None
 
 
 def front_table(front: Sequence[Tradeoff]) -> Table:
-    labels = ["Γ", "Mean capacity factor u", "ΔΓ gain", "Δu loss"]
+    labels = ["Γ", "Mean capacity factor", GAIN_TITLE, LOSS_TITLE]
     rows = [
         [
             number,

@@ -1,6 +1,6 @@
 """How often each region's sites are low together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,7 +12,7 @@ from critwin.compute.windows import can_judge
 from critwin.dataset import ALL
 from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.export.tables import Column, Table, count_column, share_column
-from critwin.figures.curves import gamma_curves, window_length_panels
+from critwin.figures.curves import are_crowded, gamma_curves, window_length_panels
 from critwin.figures.maps import WARM, has_map, value_map
 from critwin.figures.theme import Figure
 from critwin.study.settings import CURVE_SETTINGS, WINDOW_SETTINGS
@@ -47,6 +47,8 @@ __all__ = [
     "window_lengths_view",
 ]
 
+_MOST_NAMED = 4
+
 
 @dataclass(frozen=True)
 class CurvesView:
@@ -73,14 +75,9 @@ class SiteValuesView:
 def curves_view(study: Study) -> CurvesView:
     settings = study.settings
     curves = {region: study.curve(region) for region in study.with_windows(study.regions)}
-    first, *others = curves
+    first = _leading_region(study)
     sites = sites_text(first)
-    places = {
-        region: f"{'for' if region in TECHNOLOGIES else 'in'} {region}" for region in others if len(others) <= 4
-    } | {ALL: "for all sites together"}
-    elsewhere = [
-        f"{percent(curves[region].gamma(settings.beta))} {places[region]}" for region in others if region in places
-    ]
+    elsewhere = {region: curve.gamma(settings.beta) for region, curve in curves.items() if region != first}
     chart = gamma_curves(curves, settings.beta, colours_of(study), study.shows_published)
     unjudged = [region_label(region) for region in study.regions if region not in curves]
     left_out = curves_left_out(study)
@@ -92,7 +89,7 @@ def curves_view(study: Study) -> CurvesView:
         ),
         sentences(
             f"{'The first' if left_out else 'That'} share of windows is the criticality index, Γ.",
-            f"It is {listing(elsewhere)}." if elsewhere else "",
+            _elsewhere_sentence(elsewhere),
             f"Gaps leave no window for: {listing(unjudged)}." if unjudged else "",
             potential_note(study),
             published_hidden(study),
@@ -102,9 +99,31 @@ def curves_view(study: Study) -> CurvesView:
     )
 
 
+def _leading_region(study: Study) -> str:
+    """The one that the answer speaks of."""
+    regions = study.with_windows(study.regions)
+    return ALL if are_crowded(regions) else regions[0]
+
+
+def _elsewhere_sentence(gammas: Mapping[str, float]) -> str:
+    """Γ in each of the other regions or, if they are many, in the lowest and the highest."""
+    texts = {
+        region: f"{percent(gamma)} {'for' if region in TECHNOLOGIES else 'in'} {region}"
+        for region, gamma in gammas.items()
+        if region != ALL
+    }
+    union = [f"{percent(gammas[ALL])} for all sites together"] if ALL in gammas else []
+    if len(gammas) <= _MOST_NAMED:
+        return f"It is {listing([*texts.values(), *union])}." if gammas else ""
+    lowest, *_, highest = sorted(texts, key=gammas.__getitem__)
+    if union:
+        return f"It is {union[0]}, and in the other regions from {texts[lowest]} to {texts[highest]}."
+    return f"By region it runs from {texts[lowest]} to {texts[highest]}."
+
+
 def curves_left_out(study: Study) -> str:
-    """For the first region's curve, if most of its windows are."""
-    return left_out_sentence(study.curve_windows(study.with_windows(study.regions)[0]), own_gaps_would_help(study))
+    """For the curve that the answer speaks of, if most of its windows are."""
+    return left_out_sentence(study.curve_windows(_leading_region(study)), own_gaps_would_help(study))
 
 
 def own_gaps_would_help(study: Study) -> bool:

@@ -18,7 +18,16 @@ from critwin.siting.tradeoff import Tradeoff
 from critwin.study.settings import SITING_SETTINGS, Settings
 from critwin.study.study import Study
 from critwin.study.usual_weather import choice_notice
-from critwin.study.wording import YIELD_SET, critical_when, left_out_sentence, potential_note, sentences, windows_text
+from critwin.study.wording import (
+    MIN_GAMMA_SET,
+    YIELD_SET,
+    critical_when,
+    left_out_sentence,
+    potential_note,
+    sentences,
+    set_name,
+    windows_text,
+)
 from critwin.support.values import counted, percent
 from critwin.views.parts import (
     Action,
@@ -26,8 +35,8 @@ from critwin.views.parts import (
     Exhibit,
     Stat,
     critical_count,
-    lowest_possible,
     published_hidden,
+    room_to_improve,
     site_rows,
     sites_map,
 )
@@ -54,26 +63,27 @@ class DeploymentView:
 
 def deployment_view(study: Study, pairs: Sequence[Tradeoff]) -> DeploymentView:
     (pair,) = pairs
-    caption = Caption(study, SITING_SETTINGS)
+    caption, sites = Caption(study, SITING_SETTINGS), f"{set_name(pair.min_gamma.method)} sites"
     return DeploymentView(
         deployment_sentence(study, pair.min_gamma),
-        sentences(choice_notice(study, pair.min_gamma), potential_note(study), published_hidden(study)),
+        sentences(choice_notice(study, pair.min_gamma, f"the {sites}"), potential_note(study), _none_published(study)),
         deployment_stats(study, pair),
         sites_map(caption, _marks(study, pair), "Where to build", "chosen-sites-map"),
-        Exhibit(chosen_sites_table(study, pair.min_gamma), "Chosen sites", "chosen-sites", caption),
+        Exhibit(chosen_sites_table(study, pair.min_gamma), sites.capitalize(), "chosen-sites", caption),
     )
 
 
 def output_view(study: Study, pair: Tradeoff) -> Exhibit[Figure]:
     """Both sets' output, over the steps that count and at which both have values."""
     data, chosen = study.data, pair.min_gamma
-    sets = {YIELD_SET: (pair.highest_yield, YIELD), "Chosen": (chosen, _colour(chosen))}
+    sets = {YIELD_SET: (pair.highest_yield, YIELD), MIN_GAMMA_SET: (chosen, MIN_GAMMA)}
     if set(chosen.sites) == set(pair.highest_yield.sites):
-        sets = {"Chosen, and highest yield": (chosen, _colour(chosen))}
+        name = YIELD_SET if chosen.method == "yield" else f"{MIN_GAMMA_SET}, and highest yield"
+        sets = {name: (chosen, _colour(chosen))}
     outputs = {name: whole_output(data, np.sort(data.positions(result.sites))) for name, (result, _) in sets.items()}
     common = pd.DataFrame(outputs, data.time)[data.counted].dropna()
     chart = output_over_time(common, data.step, [colour for _, colour in sets.values()])
-    return Exhibit(chart, "Output of the chosen and the highest-yield sites", "output", Caption(study, SITING_SETTINGS))
+    return Exhibit(chart, "The sites’ output", "output", Caption(study, SITING_SETTINGS))
 
 
 def paper_cases(settings: Settings | None) -> list[Action]:
@@ -97,8 +107,8 @@ def deployment_stats(study: Study, pair: Tradeoff) -> list[Stat]:
 
 
 def deployment_sentence(study: Study, result: SitingResult) -> str:
-    n = len(result.sites)
-    sites = "the chosen sites" if n == 1 else f"the {n:,} chosen sites"
+    n, name = len(result.sites), set_name(result.method)
+    sites = f"the {name} sites" if n == 1 else f"the {n:,} {name} sites"
     return sentences(
         f"In {percent(result.gamma)} of {windows_text(study.settings)}, {critical_when(study, n, sites)}.",
         left_out_sentence(study.windows),
@@ -116,9 +126,7 @@ def chosen_sites_table(study: Study, result: SitingResult) -> Table:
 def _proof(result: SitingResult) -> Stat:
     if result.status == "optimal":
         return Stat("Best possible?", "Proven optimal", "no allowed set has a lower Γ")
-    bound = f"no allowed set has Γ under {lowest_possible(result)}"
-    detail = bound if result.lower_bound else "no bound above 0 is known"
-    return Stat("Best possible? Not proven", f"{percent(result.gap)} gap", detail)
+    return Stat("Best possible?", "Not proven", room_to_improve(result))
 
 
 def _marks(study: Study, pair: Tradeoff) -> list[Marks]:
@@ -127,9 +135,9 @@ def _marks(study: Study, pair: Tradeoff) -> list[Marks]:
     by_paper = sorted(set(pair.elimination.sites) - set(result.sites)) if pair.elimination else []
     return [
         Marks("Ruled out", list(ids[sites_in(data, settings.exclude)]), MUTED, "x-thin-open", MUTED, scale=0.5),
-        Marks("Paper’s algorithm, where it differs", by_paper, INK, "circle-open", scale=0.7, around=True),
+        Marks("Paper’s algorithm only", by_paper, INK, "circle-open", scale=0.7, around=True),
         Marks("Must be in", list(ids[sites_in(data, settings.include)]), INK, "square", scale=1.7),
-        Marks("Chosen", result.sites, _colour(result), numbered=True),
+        Marks(YIELD_SET if result.method == "yield" else MIN_GAMMA_SET, result.sites, _colour(result), numbered=True),
     ]
 
 
@@ -144,6 +152,13 @@ def _published(study: Study) -> list[Stat]:
         for case in paper.CASES
         if study.shows_published and _is_case(study.at(years=None).settings, case)
     ]
+
+
+def _none_published(study: Study) -> str:
+    """Why the switch shows nothing, if it does not."""
+    if study.shows_published and not _published(study):
+        return "There is no published figure for these settings, only for the paper’s four cases."
+    return published_hidden(study)
 
 
 def _is_case(settings: Settings | None, case: paper.Case) -> bool:

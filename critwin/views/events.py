@@ -52,7 +52,7 @@ __all__ = [
 
 EVENTS_EXPLAINED = (
     "The deficit is the energy by which the sites’ mean output fell short of their threshold, in full-load hours. "
-    "One that touches a gap, a cut or an end of the record lasted at least (≥) so long."
+    "An event that touches a gap, a cut or an end of the record lasted at least (≥) so long."
 )
 _MANY_CUT = 0.1
 _SETS = {
@@ -211,9 +211,9 @@ def one_event_view(study: Study, pairs: Sequence[Tradeoff]) -> OneEventView:
             )
             return SetInEvent(text, table=Exhibit(site_rows(data, sites, {}, states), title, subject, caption))
         marks = [
-            Marks("Chosen, down", list(data.sites.index[sites[down[sites]]]), "white", symbol, colour),
-            Marks("Chosen, producing", list(data.sites.index[sites[producing[sites]]]), colour, symbol),
-            Marks("Chosen, not judged", list(data.sites.index[sites[unknown[sites]]]), MUTED, "x-thin-open", MUTED),
+            Marks("Down", list(data.sites.index[sites[down[sites]]]), "white", symbol, colour),
+            Marks("Producing", list(data.sites.index[sites[producing[sites]]]), colour, symbol),
+            Marks("Not judged", list(data.sites.index[sites[unknown[sites]]]), MUTED, "x-thin-open", MUTED),
         ]
         chart = choice_map(data, offered, marks, (shares, "Share of the event spent down", GREY))
         return SetInEvent(text, map=Exhibit(chart, title, subject, caption))

@@ -10,6 +10,7 @@ from critwin.siting.tradeoff import Tradeoff
 from critwin.study.choice_series import split_years
 from critwin.study.periods import years_text
 from critwin.study.study import Study
+from critwin.study.wording import GAIN_TITLE, MIN_GAMMA_SET, YIELD_SET
 from critwin.support.values import counted, percent
 from critwin.views.parts import Stat
 
@@ -22,6 +23,7 @@ __all__ = [
     "evidence_table",
     "gain_stats",
     "held_out_sentence",
+    "of_both_sets",
     "split_texts",
 ]
 
@@ -97,15 +99,21 @@ def evidence_table(lead: Column, keys: Sequence[Any], pairs: Sequence[Tradeoff])
     is_checked = any(pair.held_out for pair in pairs)
     has_interval = any(pair.evidence.interval for pair in pairs)
     ends = [replace(share_column(f"95% interval, {end}"), on_screen=has_interval) for end in ("from", "to")]
-    shares = [share_column("ΔΓ gain"), *ends, *([share_column("Held-out ΔΓ")] if is_checked else [])]
-    counts = ["Windows, yield set", "Windows, min‑Γ set", "Events, yield set", "Events, min‑Γ set"]
+    shares = [share_column(GAIN_TITLE), *ends, *([share_column("Held-out gain")] if is_checked else [])]
+    counts = [replace(count_column(label), minor=True) for label in of_both_sets("Windows")]
+    counts += map(count_column, of_both_sets("Events"))
     rows = []
     for key, pair in zip(keys, pairs, strict=False):
         held_out = [pair.held_out_gain if pair.held_out else ""] if is_checked else []
         gains = [pair.gamma_gain, *(pair.evidence.interval or ("", "")), *held_out]
         windows = pair.highest_yield.critical_windows, pair.min_gamma.critical_windows
         rows.append([key, *gains, *windows, pair.evidence.yield_events, pair.evidence.min_gamma_events, pair.verdict])
-    return Table([lead, *shares, *map(count_column, counts), Column("Evidence")], rows)
+    return Table([lead, *shares, *counts, Column("Evidence")], rows)
+
+
+def of_both_sets(measure: str) -> list[str]:
+    """The labels of its two columns."""
+    return [f"{measure}, {name.lower()}" for name in (YIELD_SET, MIN_GAMMA_SET)]
 
 
 def split_texts(study: Study) -> list[str]:

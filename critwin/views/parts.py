@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from critwin import paper
 from critwin.compute.windows import Windows
 from critwin.dataset import ALL, Dataset
-from critwin.export.names import file_stem
+from critwin.export.names import file_stem, slug
 from critwin.export.tables import Column, Table, number_column, share_column
 from critwin.figures.maps import COOL, Marks, choice_map, has_map, value_map
 from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.study import Study
-from critwin.study.wording import day_text, origin, region_label, study_text
+from critwin.study.wording import day_text, origin, region_label, set_name, study_text
 from critwin.support.values import counted, percent, percent_rounded_down
 
 __all__ = [
@@ -34,11 +34,13 @@ __all__ = [
     "proof_sentences",
     "published_hidden",
     "region_choices",
+    "room_to_improve",
     "site_rows",
     "sites_map",
 ]
 
 Content = TypeVar("Content")
+_NAMES_COMPARED = 100
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,9 @@ class SeriesView:
 
 def colours_of(study: Study) -> dict[str, str]:
     """By region, technology and region of the user's own."""
-    return region_colours(dict.fromkeys([*study.whole.regions, *study.data.groups]))
+    colours = region_colours(dict.fromkeys([*study.whole.regions, *study.data.groups]))
+    # A region that holds every site stands for their union.
+    return colours if ALL in study.regions else colours | {ALL: colours[study.regions[0]]}
 
 
 def region_choices(study: Study, changes: Mapping[str, str] = {}, pressed: bool = True) -> list[Action]:
@@ -163,10 +167,16 @@ def published_hidden(study: Study) -> str:
 def proof_sentences(pair: Tradeoff) -> str:
     result = pair.min_gamma
     by_paper = f" The paper’s algorithm reaches {percent(pair.elimination.gamma)}." if pair.elimination else ""
+    subject = f"The {set_name(result.method)} sites’ Γ of {percent(result.gamma)}"
     if result.status == "optimal":
-        return f"The chosen sites’ Γ of {percent(result.gamma)} is proven optimal.{by_paper}"
-    gamma, bound, gap = percent(result.gamma), lowest_possible(result), percent(result.gap)
-    return f"The chosen sites’ Γ of {gamma} is not proven the lowest: the bound is {bound}, a gap of {gap}.{by_paper}"
+        return f"{subject} is proven optimal.{by_paper}"
+    return f"{subject} is not proven the lowest: {room_to_improve(result)}.{by_paper}"
+
+
+def room_to_improve(result: SitingResult) -> str:
+    """What is known of a result that is not proven optimal."""
+    bound = f", but none with Γ under {lowest_possible(result)}" if result.lower_bound else ""
+    return f"a better set may exist{bound}"
 
 
 def lowest_possible(result: SitingResult) -> str:
@@ -187,14 +197,23 @@ def site_rows(
     known = data.sites.iloc[sites]
     columns = [lead] if lead else []
     columns.append((Column("Site"), list(known.index)))
-    if (known["name"] != known.index).any():
-        columns.append((Column("Name"), list(known["name"])))
+    is_placed = known["lat"].notna().any()
+    names_are_coordinates = is_placed and known["name"].str.contains("°").all()
+    if (known["name"] != known.index).any() and not names_are_coordinates:
+        columns.append((Column("Name", on_screen=not _names_repeat_ids(data)), list(known["name"])))
     if known["region"].nunique() > 1:
         columns.append((Column("Region"), list(known["region"])))
-    if known["lat"].notna().any() and not known["name"].str.contains("°").all():
+    if is_placed:
         columns += [
             (number_column("Lat. °", 2, minor=True), list(known["lat"])),
             (number_column("Lon. °", 2, minor=True), list(known["lon"])),
         ]
     columns += [(share_column(label), values[sites].tolist()) for label, values in shares.items()]
     return Table([column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True)))
+
+
+def _names_repeat_ids(data: Dataset) -> bool:
+    """As "Horns Rev wind" does "HornsRev_wind". Accents make a few differ all the same."""
+    names = data.sites["name"].iloc[:_NAMES_COMPARED]
+    alike = sum(slug(name).replace("-", "") == slug(str(site)).replace("-", "") for site, name in names.items())
+    return alike > len(names) * 2 / 3 and bool((names != names.index).all())

@@ -100,7 +100,7 @@ def plan_caption(study: Study, plan: Plan) -> Caption:
     if study.settings.max_mw is not None:
         about.append(f"at most {power_text(study.settings.max_mw, exact=True)} per site")
     if plan.status != "optimal":
-        about.append(f"not proven the cheapest (gap {percent(plan.gap)})")
+        about.append(f"not proven the cheapest (another may cost {percent(plan.gap)} less)")
     return demand_caption(study, *about, illustrative=problem.illustrative)
 
 
@@ -224,7 +224,7 @@ def _worth_detail(study: Study, plan: Plan) -> str:
         return f"{meaning} Nowhere is that clearly more than it costs."
     return (
         f"{meaning} It would gain most at {plan.problem.record.ids[best]}, if the rules let it be built: "
-        f"{money_of(study, worth[best])} for {money_of(study, cost[best])}."
+        f"it would save {money_of(study, worth[best])} and cost {money_of(study, cost[best])}."
     )
 
 

@@ -34,7 +34,7 @@ def test_the_chosen_sets_output_is_drawn_against_the_yield_sets(visit, served, f
     dashboard = visit(served, f"{PAPER}&region=all")
     by_yield = farms.percents.mean().nlargest(5).index
     lines = {trace["name"]: trace["y"] for trace in dashboard.traces("choice-output")}
-    for name, sites in (("Highest yield", by_yield), ("Chosen", chosen(dashboard))):
+    for name, sites in (("Highest yield", by_yield), ("Complementary", chosen(dashboard))):
         monthly = farms.percents[sites].mean(axis=1).resample("MS").mean() / 100
         assert lines[name] == pytest.approx(list(monthly), abs=1e-4)
 

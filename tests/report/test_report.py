@@ -51,7 +51,9 @@ def test_html_from_a_link_works_offline_and_without_chrome(cli, files, tmp_path,
     reader.page.evaluate("drawn")
     text, data = reader.page.inner_text("body"), study(files).data
     assert f"In {percent(critwin.criticality(data, 6, 0.4, 0.6).sel(region=REGION).item())} of 6-hour windows" in text
-    assert all(words in text for words in [*NAMES, data.fingerprint, critwin.__version__, "ΔΓ gain", "--alpha 0.4"])
+    assert all(
+        words in text for words in [*NAMES, data.fingerprint, critwin.__version__, "Windows avoided, ΔΓ", "--alpha 0.4"]
+    )
     assert reader.page.locator(".js-plotly-plot").count() == text.count("Figure ") >= 9
     assert REGION in reader.page.locator(".legendtext").all_text_contents()
     assert (reader.page.locator("img").count(), reader.faults) == (0, [])

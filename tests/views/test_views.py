@@ -45,8 +45,8 @@ def test_a_site_that_is_critical_in_half_of_an_event_was_down(study):
 @pytest.mark.parametrize(("bound", "shown"), [(5579, "5.5%"), (5600, "5.6%"), (97, "0.09%"), (1, "0.001%")])
 def test_a_lower_bound_is_rounded_down(study, bound, shown):
     pair = replace(PAIR, min_gamma=SitingResult("auto", ["b"], 9000, 100_000, 0, 0.3, bound))
-    assert f"the bound is {shown}," in proof_sentences(pair)
-    assert deployment_stats(study, pair)[2].detail == f"no allowed set has Γ under {shown}"
+    assert f"none with Γ under {shown}." in proof_sentences(pair)
+    assert deployment_stats(study, pair)[2].detail.endswith(f"none with Γ under {shown}")
 
 
 def test_a_file_is_named_by_its_settings(study):

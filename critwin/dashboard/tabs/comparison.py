@@ -26,6 +26,7 @@ from critwin.dashboard.controls.megawatts import flat_demand_box
 from critwin.dashboard.grids import grid_of, table
 from critwin.dashboard.job_bars import Planning, Siting
 from critwin.dataset import ALL, Dataset
+from critwin.dataset.technologies import TECHNOLOGIES
 from critwin.errors import InputError
 from critwin.figures.maps import has_map
 from critwin.siting.tradeoff import Tradeoff
@@ -51,7 +52,7 @@ def layout(data: Dataset) -> Component:
     mapped = has_map(data)
     front = [graph("front-chart"), map_graph("front-map", hidden=not mapped), table("front-list")]
     return _PAIR.panel(
-        [],
+        ["published"],
         answer("pair-answer"),
         html.P(id="pair-detail", className="detail"),
         notice("pair-notice"),
@@ -94,7 +95,8 @@ def _worth_card(data: Dataset) -> Component:
 
 
 def _link_card(data: Dataset) -> Component | None:
-    regions = {name: name for name in data.regions if name != ALL}
+    # Files of wind and of solar sites become regions, but no line runs between those.
+    regions = {name: name for name in data.regions if name not in (ALL, *TECHNOLOGIES)}
     if len(regions) < 2:
         return None
     parts = [
