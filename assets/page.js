@@ -43,18 +43,48 @@
   document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(() => false));
   document.addEventListener("click", ({ target }) => closeMenus((menu) => menu.contains(target) && !target.closest(".report")));
 
+  const SLACK_PIXELS = 8;
+
+  // A table's last row or column may be cut off by its own frame, or by its card.
+  function sayWhereIsMore({ target }) {
+    const table = target.closest?.(".table");
+    const [frame, rows] = [".grid", ".ag-center-cols-container"].map((part) => table?.querySelector(part)?.getBoundingClientRect());
+    if (!rows) return;
+    const arrows = (rows.bottom > frame.bottom + SLACK_PIXELS ? "↓" : "") + (rows.right > frame.right + SLACK_PIXELS ? "→" : "");
+    if (arrows) table.dataset.more = `Scroll for more ${arrows}`;
+    else delete table.dataset.more;
+  }
+  const sizes = new ResizeObserver((changes) => changes.forEach(sayWhereIsMore));
+  document.addEventListener("scroll", sayWhereIsMore, true);
+
+  function fitColumns(grid) {
+    if (grid.isDestroyed()) return; // A grid's events are queued, and a new answer may have replaced it since.
+    const columns = grid.getColumns();
+    const needed = columns.reduce((sum, column) => sum + column.getMinWidth(), 0);
+    const { left, right } = grid.getHorizontalPixelRange();
+    if (right <= left) return; // It has no size until it comes into view.
+    grid.setColumnsVisible(columns.filter((column) => column.getColDef().context.minor), needed <= right - left);
+  }
+
+  // Dash AG Grid adds its listeners once a grid is ready, which is often after its first events.
+  const seen = new WeakSet();
+  new MutationObserver(() => {
+    for (const rows of document.getElementsByClassName("ag-center-cols-container")) {
+      if (seen.has(rows)) continue;
+      seen.add(rows);
+      const frame = rows.closest(".grid");
+      sizes.observe(frame);
+      sizes.observe(rows);
+      window.dash_ag_grid.getApiAsync(frame.id).then(fitColumns, () => {}); // It fails if the tab is left first.
+    }
+  }).observe(document.body, { childList: true, subtree: true });
+
   // For dashboard/grids.py.
   window.dashAgGridFunctions = {
     pageBody: () => document.body,
     selectOnEnter({ event, node, api }) {
       if (event.key === "Enter" && api.getGridOption("rowSelection")) node.setSelected(true);
     },
-    fitColumns(grid) {
-      if (grid.isDestroyed()) return; // A grid's events are queued, and a new answer may have replaced it since.
-      const columns = grid.getColumns();
-      const needed = columns.reduce((sum, column) => sum + column.getMinWidth(), 0);
-      const { left, right } = grid.getHorizontalPixelRange();
-      grid.setColumnsVisible(columns.filter((column) => column.getColDef().context.minor), needed <= right - left);
-    },
+    fitColumns,
   };
 })();

@@ -118,6 +118,8 @@ def test_nothing_is_cut_off_and_the_tab_bar_is_one_line(visit, served, size):
         assert page.locator(".tabbar").bounding_box()["height"] < 45
         assert dashboard.is_silent(), tab
     assert page.get_by_role("slider").count() == 0
+    page.set_viewport_size({"width": 1024, "height": 768})
+    assert page.locator(".tabbar").bounding_box()["height"] < 45
 
 
 def test_the_curves_labels_stand_clear_of_the_lines(visit, served):
@@ -158,6 +160,7 @@ def test_published_figures_are_labelled(visit, served):
     published = dashboard.settle().rows("gamma-table")[1]
     assert "published" in published[0]
     assert published[2:] == ["85.1%", "80.4%", "74.8%", "66.6%", "50.9%", "10.6%"]
+    assert not dashboard.click("Sensitivity").page.get_by_text("Show published figures").is_visible()
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,8 @@ def test_a_click_in_the_table_or_the_calendar_shows_that_event(visit, served, fa
     dashboard = visit(served, "?tab=events&alpha=0.15")
     assert f"had {len(events)} events" in dashboard.text("events-answer")
     assert dashboard.text("event-detail").startswith(f"The longest: {events['duration_hours'].iloc[0]:g} h")
+    dashboard.page.locator("#events-table").scroll_into_view_if_needed()
+    dashboard.page.locator("#events-table[data-more$='↓']").wait_for()
     third = events.iloc[2]
     dashboard.page.get_by_role("gridcell", name=f"{third.start:%Y-%m-%d %H:%M}").click()
     dashboard.settle()
