@@ -119,9 +119,10 @@ def return_periods(events: Events, colour: str) -> Figure:
             note(
                 "Judged record: 1 year" if round(record, 2) == 1 else f"Judged record: {record:.3g} years",
                 1,
-                1,
+                0,  # The curve is highest at this end, and the legend runs above it.
                 xanchor="right",
                 yanchor="bottom",
+                bgcolor="white",
                 font={"color": MUTED},
             )
         ],

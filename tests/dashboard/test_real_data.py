@@ -62,7 +62,7 @@ def test_optimal_is_said_only_when_proven_and_the_papers_result_stands_beside(vi
     assert "\n2 of 14,553" in stats[3]
     stats = dashboard.choose("Method", "The paper’s algorithm").text("choice-stats")
     assert "Proven optimal" not in stats
-    assert "Not proven\na better set may exist\n" in stats
+    assert stats.endswith("Not proven\na better set may exist")
 
 
 def test_a_click_on_the_front_shows_its_sites(visit, stations):
