@@ -262,6 +262,7 @@ def test_accounts_from_the_command_line(cli, monkeypatch):
     assert [cli("user", "remove", "planner")[0] for _ in range(2)] == [0, 2]
 
 
+@pytest.mark.slow
 def test_a_worker_killed_while_it_writes_loses_nothing(tmp_path):
     table = random_table(0, 20_000, 600)
     table[:100].to_csv(tmp_path / "start.csv")

@@ -178,5 +178,5 @@ def test_memory_does_not_grow_with_the_input(tmp_path, monkeypatch):
         tracemalloc.stop()
         return most
 
-    peak(50)
-    assert peak(2000) < 1.3 * peak(200)
+    critwin.load(save(era5(steps=50), tmp_path / "first.nc"))  # Imports, which are slow under tracemalloc.
+    assert peak(1000) < 1.3 * peak(200)

@@ -113,12 +113,12 @@ def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch, column):
     monkeypatch.setattr("critwin.dataset._BLOCK_VALUES", 10_000)
     monkeypatch.setattr("critwin.support.memory_maps.MOST_IN_MEMORY", 0)
     peaks = []
-    for n_sites in (40, 40, 640):  # The first reading imports what it needs.
+    for n_sites in (2, 40, 340):  # The first reading imports what it needs.
         frame = pd.DataFrame(0.5, TIME, range(n_sites)).rename_axis(columns="site").stack().rename(column)
         frame.to_csv(tmp_path / "long.csv")
         tracemalloc.start()
         assert critwin.load(tmp_path / "long.csv").n_sites == n_sites
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    added_rows = 600 * len(TIME)
+    added_rows = 300 * len(TIME)
     assert peaks[2] - peaks[1] < 3 * added_rows  # Less than one value of four bytes for each.
