@@ -177,7 +177,7 @@ class Dashboard:
         return self
 
     def store(self):
-        with self.page.expect_navigation(url="**data=*"):
+        with self.page.expect_navigation(url=re.compile("data=")):
             self.page.get_by_role("button", name="Import", exact=True).click()
         return self.settle()
 

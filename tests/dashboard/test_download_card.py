@@ -1,6 +1,7 @@
 """Downloading on the Data tab, in Chromium, from a mock on loopback."""
 
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -49,7 +50,7 @@ def estimate(dashboard):
 
 def finish(dashboard, button="#download-start"):
     """The data set that opens."""
-    with dashboard.page.expect_navigation(url="**data=*"):
+    with dashboard.page.expect_navigation(url=re.compile("data=")):
         dashboard.page.locator(button).click()
     assert "ERA5 via Open-Meteo" in dashboard.settle().page.locator(".dataset").inner_text()
     dashboard.close()

@@ -1,6 +1,7 @@
 """The first rows of a dropped table, their roles, the plot and the command, in Chromium."""
 
 import os
+import re
 import shlex
 
 import pandas as pd
@@ -100,7 +101,7 @@ def test_importing_straight_after_a_change_of_role_takes_the_change(visit, addre
 
     dashboard.settle().page.route("**/_dash-update-component*", hold_the_change)
     set_role(dashboard, "b", "Skip")
-    with dashboard.page.expect_navigation(url="**data=*"):
+    with dashboard.page.expect_navigation(url=re.compile("data=")):
         dashboard.page.get_by_role("button", name="Import", exact=True).click()
         dashboard.page.wait_for_timeout(1000)
         held[0].continue_()

@@ -1,6 +1,7 @@
 """The Plan and Adequacy tabs, and the worth on the Comparison tab, in a browser."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -56,7 +57,7 @@ def test_the_dispatch_is_zoomed_and_saved(visit, served, farms):
     mouse.down()
     mouse.move(box["x"] + 0.55 * box["width"], box["y"] + 50, steps=5)
     mouse.up()
-    dashboard.page.wait_for_url("**zoom=2017*")
+    dashboard.page.wait_for_url(re.compile("zoom=2017"))
     times = pd.to_datetime(dashboard.settle().traces("dispatch-chart")[0]["x"])
     assert (set(times.year), times[1] - times[0]) == ({2017}, pd.Timedelta("6h"))
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -80,7 +81,7 @@ def test_a_scenario_reaches_a_colleague_whose_own_view_is_untouched(enter):
     first.click("Save")
     assert "4-hour" in second.text("curves-answer")
     second.unfold("Scenarios").page.get_by_role("link", name="<b>Été.</b>").click()
-    second.page.wait_for_url("**delta=9**")
+    second.page.wait_for_url(re.compile("delta=9"))
     assert second.settle().text("curves-answer") == first.text("curves-answer")
     first.page.once("dialog", lambda question: question.accept())
     assert "No scenario" in first.click("Delete <b>Été.</b>").text("scenario-list")

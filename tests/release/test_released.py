@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -112,7 +113,7 @@ def test_an_account_signs_in_and_opens_a_scenario(visit):
         assert requests.get(f"{address}?delta=48", timeout=60).url == f"{address}sign-in?delta=48"
         dashboard = visit(address, account=("planner", surface.PASSWORD))
         dashboard.unfold("Scenarios").page.get_by_role("link", name="Winter").click()
-        dashboard.page.wait_for_url("**tab=events**")
+        dashboard.page.wait_for_url(re.compile("tab=events"))
         events = critwin.events(critwin.load("farms"), 48, 0.3, 0.5, months="Dec-Feb", sites=["s0", "s1", "s2"])
         assert f"Coast’s sites had {len(events)} events" in dashboard.settle().text("events-answer")
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 
 import numpy as np
@@ -130,7 +131,7 @@ def test_it_is_one_click_from_the_first_screen_and_fills_every_tab(visit):
         dashboard = visit(address)
         page = dashboard.page
         page.get_by_role("link", name="Real example").click()
-        page.wait_for_url("**data=europe*")
+        page.wait_for_url(re.compile("data=europe"))
         assert "average 10% of capacity or less" in dashboard.settle().text("curves-answer")
         for tab in ("Deployment", "Comparison", "Events", "Sensitivity", "Data"):
             dashboard.click(tab)
