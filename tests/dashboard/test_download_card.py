@@ -154,6 +154,7 @@ def test_a_fault_is_shown_and_the_download_can_be_tried_again(visit, address, se
     assert finish(dashboard).n_sites == 4
 
 
+@pytest.mark.slow
 def test_a_viewer_has_no_card(visit, service, farms):
     add = [sys.executable, "-m", "critwin", "user", "add", "guest", "--role", "viewer"]
     subprocess.run(add, input=b"long enough\n", check=True)

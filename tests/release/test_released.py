@@ -189,6 +189,7 @@ def test_the_size_of_the_cache_is_read():
     assert (done.returncode, "CRITWIN_CACHE_MB" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_upload_limit_is_read(visit):
     with running("farms", "--sign-in", "none", env=os.environ | {"CRITWIN_MAX_UPLOAD_GB": "3"}) as address:
         assert "3 GB" in visit(address, "?tab=data").text("limits")
