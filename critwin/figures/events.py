@@ -15,8 +15,6 @@ from critwin.study.periods import year_text
 
 __all__ = ["event_calendar", "event_course", "event_keys", "return_periods"]
 
-_MOST_POINTS = 1000
-
 
 def event_keys(events: Events) -> list[str]:
     """What the setting `event` holds for each. A point has it as its `text`, for a click to pass on."""
@@ -138,7 +136,7 @@ def event_course(
     """Each set's mean capacity factor, with its colour, around the event in `span`. `alpha` may vary with time."""
     series = pd.DataFrame({name: values for name, (values, _) in outputs.items()}, time)
     thresholds = pd.Series(alpha, time)
-    if is_long := len(time) > _MOST_POINTS and time[-1] - time[0] > pd.Timedelta(days=30):
+    if is_long := time[-1] - time[0] > pd.Timedelta(days=30):
         series, thresholds = series.resample("D").mean(), thresholds.resample("D").mean()
     stamps = np.datetime_as_string(series.index.to_numpy(), "s").tolist()
     traces = [
