@@ -1,9 +1,10 @@
 """The public functions on demand, megawatts and money."""
 
-import os
-from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,21 @@ from numpy.typing import NDArray
 
 from critwin import paper
 from critwin.api.arguments import study_from
-from critwin.api.windows import SitingOptions
+from critwin.api.keywords import (
+    Changes,
+    DemandTable,
+    GivenAssumptions,
+    GivenDemand,
+    Groups,
+    Limits,
+    Numbers,
+    Power,
+    Quotas,
+    SiteIds,
+)
+from critwin.api.public import public
+from critwin.api.summaries import adequacy_summary, described_worth, interconnector_summary, plan_summary
 from critwin.dataset import Dataset
-from critwin.errors import InputError
-from critwin.export.networks import fleet_network, plan_network
 from critwin.study.fleet_mw import adequacy_of, fleet_mw
 from critwin.study.interconnector import Interconnector, interconnector_of
 from critwin.study.kept_work import as_steps
@@ -22,59 +34,22 @@ from critwin.study.plans import plan_of
 from critwin.study.settings import ADEQUACY_SETTINGS, INTERCONNECTOR_SETTINGS, PLAN_SETTINGS, WORTH_SETTINGS
 from critwin.study.study import Study
 from critwin.study.worth import Worth, worth_of
-from critwin.support.progress import Progress, silent
-from critwin.support.safe_writing import write_bytes
+from critwin.support.progress import Progress, showing
 from critwin.support.values import as_megawatts
 from critwin.system.adequacy import Adequacy
-from critwin.system.assumptions import replacing_defaults
 from critwin.system.plan import Plan
 from critwin.system.request import EXISTING_MW
 
-__all__ = ["adequacy", "interconnector", "plan", "to_pypsa", "worth"]
+__all__ = ["adequacy", "interconnector", "plan", "worth"]
 
-Power = float | str
-"""In MW, or a text such as "50GW"."""
-GivenAssumptions = Mapping[str, Any] | str | os.PathLike[str] | None
+_PLANNING = "Planning"
 
 
-class DataOptions(TypedDict, total=False):
-    demand_column: str | Iterable[str]
-    demand_unit: str
-    demand_timezone: str
-    repeat_demand: bool
-    """These and the other options for a table of demand are those of `load`."""
-    drop: Iterable[str]
-    years: Iterable[int] | str | None
-    months: Iterable[int] | str | None
-    year_start: int | str
-    group: Mapping[str, Iterable[str]]
-
-
-class PlanOptions(DataOptions, total=False):
-    assume: Mapping[str, float | str] | Iterable[str]
-    """Changes to single assumptions, such as {"backup.fuel_cost": 120, "store": "off"}."""
-    budget: float | str | None
-    """The most a year for all that is built. Fuel and lost load are extra."""
-    limit: Mapping[str, Power] | Iterable[str]
-    """On regions' totals, such as {"France": "<=40GW", "solar": ">=5GW"}."""
-    density: float | None
-    """What a grid's cells hold, in MW/km²."""
-    exclude: Iterable[str]
-    """Sites at which nothing more is built."""
-
-
-class WorthOptions(SitingOptions, total=False):
-    assume: Mapping[str, float | str] | Iterable[str]
-    target: Power | None
-    """Stands in for `total`."""
-    train: Iterable[int] | str | None
-    """The years to choose on (default: the first half)."""
-
-
+@public
 def adequacy(
     data: Dataset,
     *,
-    demand: Any = None,
+    demand: GivenDemand | None = None,
     mw: Power | Mapping[str, float] | pd.Series | Plan = EXISTING_MW,
     delta: float = float(paper.GAMMA_DELTA),
     alpha: float = float(paper.ALPHA),
@@ -83,43 +58,96 @@ def adequacy(
     store_mw: Power | None = None,
     store_mwh: float | str | None = None,
     region: str = "all",
-    **options: Unpack[DataOptions],
+    years: Numbers | None = None,
+    months: Numbers | None = None,
+    year_start: int | str = 1,
+    drop: SiteIds = (),
+    group: Groups = (),
+    **demand_options: Unpack[DemandTable],
 ) -> Adequacy:
     """How far a fleet meets the demand: unserved energy, the least store, and the windows that are critical.
 
-    `demand` is as for `load`, and defaults to the data set's. `mw` is a column of the site table, a power for every
-    site, MW by site id, or a plan. A window of `delta` hours is critical when its generation is at most `alpha` times
-    its demand. `store_mwh` and `store_mw` give a store to try; the efficiencies also apply to the least store.
+    Parameters
+    ----------
+    mw
+        The fleet: a column of the site table (by default "existing_mw"), one power for every site in MW or such as
+        "1GW", MW by site id, or a plan.
+    delta
+        The window length δ, in hours. The default is 24.
+    alpha
+        A window is critical when its generation is at most this share of its demand. The default is 0.35.
+    eta_charge
+        The efficiency in, from 0.01 to 1 (the default), of the least store and of the store to try.
+
+    Returns
+    -------
+    Adequacy
+        Totals over the record, such as `unserved_mwh`, `hours_short` and `least_store_mwh`. `to_frame()` has every
+        time step.
+
+    Examples
+    --------
+    >>> fleet = critwin.adequacy(critwin.load("europe"), demand=500, mw=40)
+    >>> fleet.hours_short, round(fleet.least_store_mwh)
+    (4092.0, 40963)
     """
-    store = {"eta_charge": eta_charge, "eta_discharge": eta_discharge, "store_mw": store_mw, "store_mwh": store_mwh}
-    values = {"delta": delta, "alpha": alpha, "plan_region": region, **store, **options}
-    study = study_from(data, ADEQUACY_SETTINGS, demand=demand, **values)
+    study = study_from(locals(), set(ADEQUACY_SETTINGS) - {"mw"}, plan_region=region)
     if isinstance(mw, Plan | Mapping | pd.Series):
-        return adequacy_of(study, _by_site(study, mw.mw if isinstance(mw, Plan) else dict(mw)))
-    return adequacy_of(study, fleet_mw(study.at(mw=str(mw))))
+        study = study.at(fleet="plan") if isinstance(mw, Plan) else study.at(mw="")
+        fleet = adequacy_of(study, _by_site(study, mw.mw if isinstance(mw, Plan) else dict(mw)))
+    else:
+        study = study.at(mw=str(mw))
+        fleet = adequacy_of(study, fleet_mw(study))
+    fleet.attrs.update(function="adequacy", study=study, summary=partial(adequacy_summary, study))
+    return fleet
 
 
+@public
 def plan(
     data: Dataset,
     *,
-    demand: Any = None,
-    assumptions: GivenAssumptions = None,
+    demand: GivenDemand | None = None,
+    assumptions: GivenAssumptions | None = None,
     target: Power | None = None,
     max_mw: Power | None = None,
     region: str = "all",
-    progress: Progress = silent,
-    **options: Unpack[PlanOptions],
+    assume: Changes = (),
+    budget: float | str | None = None,
+    limit: Limits = (),
+    density: float | None = None,
+    exclude: SiteIds = (),
+    years: Numbers | None = None,
+    months: Numbers | None = None,
+    year_start: int | str = 1,
+    drop: SiteIds = (),
+    group: Groups = (),
+    progress: Progress | bool = True,
+    **demand_options: Unpack[DemandTable],
 ) -> Plan:
     """The MW per site, store and backup that meet the demand at the least cost a year, with a bound that proves it.
 
-    The model has one bus, one store and perfect foresight. `demand` is as for `load`, and defaults to the data set's.
-    `assumptions` is a TOML file or a dictionary, and replaces the illustrative defaults whole. `target` fixes the
-    sites' total. `max_mw` limits each site that has no limit in the site table. Rules that clash raise `InputError`.
+    The model has one bus, one store and perfect foresight. Rules that clash raise `InputError`.
+
+    Returns
+    -------
+    Plan
+        The `cost` and its `lower_bound`, per year; `mw` by site; the `store`; `backup_mw`; and the tables `sites`,
+        `dispatch` and `by_year`.
+
+    Examples
+    --------
+    >>> plan = critwin.plan(critwin.load("europe"), demand="500MW", assume={"backup.fuel_cost": 120})
+    >>> plan.status, round(plan.cost_per_mwh)
+    ('optimal', 49)
     """
-    values = {"demand": demand, "target": target, "max_mw": max_mw, "plan_region": region, **options}
-    return plan_of(_study(data, assumptions, PLAN_SETTINGS, values), as_steps(progress))
+    study = study_from(locals(), PLAN_SETTINGS, plan_region=region)
+    with showing(progress, _PLANNING) as report:
+        found = plan_of(study, as_steps(report))
+    found.attrs.update(function="plan", study=study, summary=partial(plan_summary, study))
+    return found
 
 
+@public
 def worth(
     data: Dataset,
     n: int | None = None,
@@ -127,56 +155,112 @@ def worth(
     delta: float,
     alpha: float,
     beta: float,
-    assumptions: GivenAssumptions = None,
+    assumptions: GivenAssumptions | None = None,
+    assume: Changes = (),
     total: Power | None = None,
-    progress: Progress = silent,
-    **options: Unpack[WorthOptions],
+    target: Power | None = None,
+    train: Numbers | None = None,
+    region: str = "all",
+    quota: Quotas | None = None,
+    include: SiteIds = (),
+    exclude: SiteIds = (),
+    spacing: float | None = None,
+    floor: float | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    years: Numbers | None = None,
+    months: Numbers | None = None,
+    year_start: int | str = 1,
+    drop: SiteIds = (),
+    group: Groups = (),
+    measure: str = "mean",
+    threshold: str = "fixed",
+    demand: GivenDemand | None = None,
+    max_mw: Power | None = None,
+    density: float | None = None,
+    progress: Progress | bool = True,
+    **demand_options: Unpack[DemandTable],
 ) -> Worth:
-    """The `n` highest-yield sites, the `n` min-Γ sites and the least-cost mix, each with `total` MW in all.
+    """What complementarity is worth: the highest-yield sites, the lowest-Γ sites and the least-cost mix, at equal MW.
 
-    Each has its backup energy, least store and cost, on held-out years where there are any. Without `total`, the
-    highest-yield sites generate about 1.5 times the demand.
+    Each is given the store and backup that suit it best, and is judged on held-out years where there are any.
+
+    Parameters
+    ----------
+    total
+        The MW of each of the three, or such as "50GW". By default the highest-yield sites generate about 1.5 times
+        the demand.
+    target
+        Stands in for `total`.
+
+    Returns
+    -------
+    Worth
+        `highest_yield`, `min_gamma` and `least_cost`, each with its `mw` by site, and its `cost` and backup energy
+        per year.
+
+    Examples
+    --------
+    >>> data = critwin.load("europe")
+    >>> three = critwin.worth(data, 3, delta=24, alpha=0.2, beta=1, region="wind", demand=500, method="exact")
+    >>> three.to_frame().cost.idxmin()
+    'least_cost'
     """
-    values = {"n": n, "delta": delta, "alpha": alpha, "beta": beta, "total": total, **options}
-    return worth_of(_study(data, assumptions, WORTH_SETTINGS, values), as_steps(progress))
+    study = study_from(locals(), WORTH_SETTINGS)
+    with showing(progress, _PLANNING) as report:
+        return described_worth(study, worth_of(study, as_steps(report)))
 
 
+@public
 def interconnector(
     data: Dataset,
     home: str = "",
     away: str = "",
     *,
-    demand: Any = None,
-    assumptions: GivenAssumptions = None,
+    demand: GivenDemand | None = None,
+    assumptions: GivenAssumptions | None = None,
     target: Power | None = None,
     max_mw: Power | None = None,
-    progress: Progress = silent,
-    **options: Unpack[PlanOptions],
+    assume: Changes = (),
+    budget: float | str | None = None,
+    limit: Limits = (),
+    density: float | None = None,
+    exclude: SiteIds = (),
+    years: Numbers | None = None,
+    months: Numbers | None = None,
+    year_start: int | str = 1,
+    drop: SiteIds = (),
+    group: Groups = (),
+    progress: Progress | bool = True,
+    **demand_options: Unpack[DemandTable],
 ) -> Interconnector:
-    """The cost per MW and year at which a link from the region `away` to a demand in `home` breaks even.
+    """The cost per MW and year at which a link from a far region to the demand breaks even.
 
-    The regions default to the first two. The other arguments are those of `plan`.
+    Parameters
+    ----------
+    home
+        The region of the demand. The default is the first.
+    away
+        The region that the link leads to. The default is the next.
+
+    Returns
+    -------
+    Interconnector
+        `break_even_per_mw_year`, and the cost a year without the link and with a free one.
+
+    Examples
+    --------
+    >>> data = critwin.load("europe")
+    >>> link = critwin.interconnector(data, "Western Europe", "North-east Europe", demand=500)
+    >>> link.cost_with_free < link.cost_without
+    True
     """
-    values = {"demand": demand, "home": home, "away": away, "target": target, "max_mw": max_mw, **options}
-    return interconnector_of(_study(data, assumptions, INTERCONNECTOR_SETTINGS, values), as_steps(progress))
-
-
-def to_pypsa(result: Plan | Adequacy, path: str | os.PathLike[str]) -> list[str]:
-    """Write a plan or a fleet as a NetCDF file that `pypsa.Network(path)` opens. Gives the notes on it."""
-    if not isinstance(result, Plan | Adequacy):
-        raise InputError(f"Expected the result of critwin.plan or critwin.adequacy, not a {type(result).__name__}.")
-    if Path(path).suffix.lower() != ".nc":
-        raise InputError("PyPSA tells a network's format by its name. Give one that ends in .nc.")
-    network = plan_network(result) if isinstance(result, Plan) else fleet_network(result)
-    write_bytes(Path(path).expanduser(), network.content)
-    return list(network.notes)
-
-
-def _study(data: Any, assumptions: GivenAssumptions, known: Iterable[str], values: dict[str, Any]) -> Study:
-    study = study_from(data, known, **values)
-    if assumptions is None:
-        return study
-    return study.at(assume=(*replacing_defaults(assumptions), *study.settings.assume))
+    study = study_from(locals(), INTERCONNECTOR_SETTINGS)
+    with showing(progress, _PLANNING) as report:
+        link = interconnector_of(study, as_steps(report))
+    link.attrs.update(function="interconnector", summary=interconnector_summary(study, link))
+    return link
 
 
 def _by_site(study: Study, given: dict[Any, Any]) -> NDArray[np.float64]:

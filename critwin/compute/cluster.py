@@ -34,7 +34,23 @@ class _Stretch(NamedTuple):
 
 @contextmanager
 def cluster(address: str) -> Iterator[None]:
-    """Within the block, Dask arrays and Zarr stores are read, and masks are computed, by that scheduler's workers."""
+    """Within the block, Dask arrays and Zarr stores are read, and masks are computed, by a Dask cluster.
+
+    Parameters
+    ----------
+    address
+        The scheduler's, such as "tcp://127.0.0.1:8786". Its workers need the same critwin. Needs the extra `dask`.
+
+    Examples
+    --------
+    >>> from distributed import LocalCluster
+    >>> data = critwin.load("europe")
+    >>> with LocalCluster(n_workers=1, processes=False, dashboard_address=None) as workers:
+    ...     with critwin.cluster(workers.scheduler_address):
+    ...         gamma = critwin.criticality(data, delta=12, alpha=0.1, beta=0.5)
+    >>> gamma.dims
+    ('region', 'beta')
+    """
     distributed = optional("distributed", "dask", "--scheduler")
     try:
         client = distributed.Client(address, timeout=_PATIENCE_SECONDS)

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,14 @@ import xxhash
 from numpy.typing import ArrayLike, NDArray
 
 from critwin.dataset.demand import Demand
+from critwin.dataset.presenting import as_xarray, summary_of
 from critwin.dataset.site_labels import ALL, SiteLabels
 from critwin.errors import InputError
 from critwin.support.memory_maps import release
 from critwin.support.watched_files import reading
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 __all__ = [
     "ALL",
@@ -102,6 +106,12 @@ class Provenance:
     readings: dict[str, dict[str, str]] = field(default_factory=dict, compare=False)
     """How each table was read, in words, by its file's name. This is not stored."""
 
+    @property
+    def label(self) -> str:
+        """The origin, never without the word "synthetic" if it is."""
+        is_unsaid = self.synthetic and "synthetic" not in self.origin.lower()
+        return f"Synthetic: {self.origin}" if is_unsaid else self.origin
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
@@ -133,7 +143,41 @@ class Dataset:
         vars(self).update(_first_ids=self.sites.index, _labels=None, _twin=None)
 
     def __repr__(self) -> str:
-        return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps>"
+        kind = ", synthetic" if self.provenance.synthetic else ""
+        return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps{kind}>"
+
+    def _repr_html_(self) -> str:
+        return summary_of(self).html()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The capacity factors, from 0 to 1: a row per time (UTC) and a column per site, with NaN for a gap.
+
+        This copies them into memory, at 8 bytes a value.
+
+        >>> critwin.load("europe").to_frame().shape
+        (8760, 68)
+        """
+        frame = pd.DataFrame(self.capacity_factors(), self.time.rename("time"), self.sites.index, copy=False)
+        frame.attrs = {"origin": self.provenance.label}
+        return frame
+
+    def to_xarray(self) -> "xr.Dataset":
+        """`capacity_factor(time, site)` as in `to_frame`, the site table as coordinates, and any `demand` in MW.
+
+        >>> values = critwin.load("europe").to_xarray().capacity_factor
+        >>> values.groupby("technology").mean(...).to_pandas().round(2).to_dict()
+        {'solar': 0.12, 'wind': 0.3}
+        """
+        return as_xarray(self)
+
+    def capacity_factors(self) -> NDArray[np.float64]:
+        """The values of `to_frame`, as an array."""
+        self._current_labels()  # Refuses rows that were moved.
+        values = np.empty(self.levels.shape)
+        for rows, block in self.blocks():
+            values[rows] = np.where(block == MISSING, np.nan, block / FULL_OUTPUT)
+        values[~self.counted] = np.nan
+        return values
 
     @property
     def n_steps(self) -> int:

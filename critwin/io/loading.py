@@ -36,14 +36,7 @@ _LABELLING_OPTIONS = ("decimal", "encoding", "country", "box", "geojson", "land_
 
 
 def load(source: Any, sites: Any = None, *, demand: Any = None, progress: Progress = silent, **options: Any) -> Dataset:
-    """Read capacity factors, power, wind speeds or irradiance.
-
-    `source` is a file, a folder, a pattern, a stored data set, "demo" (synthetic), "europe" (real), a pandas
-    DataFrame, an xarray object, a `Dataset`, or a list of these. `sites` is a site table, as a path or a DataFrame.
-    `demand` is a table's path, a pandas Series or DataFrame with times, or a flat number of MW such as 500 or "50GW".
-    `options` are the fields of `ReadOptions`, and the `DEMAND_OPTIONS`. What was assumed or altered is in the result's
-    `provenance.notes`; input that cannot be used raises `InputError`.
-    """
+    """As `critwin.load`, for callers that have the options by name: the `READ_OPTIONS` and the `DEMAND_OPTIONS`."""
     settings = ReadOptions.from_keywords(options, others=DEMAND_OPTIONS)
     demand_options = DemandOptions.from_keywords(options)
     # Raised within a handler, the error would keep the traceback, and with it all that filled the memory.

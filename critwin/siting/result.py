@@ -4,16 +4,18 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from critwin.siting.problem import Problem
 from critwin.siting.rules import Choice
+from critwin.support.summary import Described
 
 __all__ = ["SitingResult", "result_of"]
 
 
 @dataclass(frozen=True)
-class SitingResult:
-    """The sites that a method chose."""
+class SitingResult(Described):
+    """The sites that `critwin.select_sites` chose, with their Γ (`gamma`) and how much of that is proven (`status`)."""
 
     method: str
     sites: list[str]
@@ -27,6 +29,7 @@ class SitingResult:
 
     @property
     def gamma(self) -> float:
+        """The share of judged windows that are critical, from 0 to 1."""
         return self.critical_windows / self.windows
 
     @property
@@ -38,6 +41,10 @@ class SitingResult:
     def status(self) -> Literal["optimal", "heuristic"]:
         """`optimal` only where the result meets its lower bound."""
         return "optimal" if self.critical_windows == self.lower_bound else "heuristic"
+
+    def to_frame(self) -> pd.DataFrame:
+        """The chosen rows of the site table, with each site's `mean_capacity_factor` and own `critical_share`."""
+        return self.attrs.get("site_rows", pd.DataFrame(index=pd.Index(self.sites, name="site"))).copy()
 
 
 def result_of(problem: Problem, method: str, choice: Choice, lower_bound: int) -> SitingResult:

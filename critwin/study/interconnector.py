@@ -6,6 +6,7 @@ It is the planning model's connection: a MW of line for each new MW built there.
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from critwin.dataset import ALL
 from critwin.errors import InputError
@@ -13,6 +14,7 @@ from critwin.study.kept_work import KeptWork, OnStep, unreported
 from critwin.study.plans import as_part
 from critwin.study.settings import INTERCONNECTOR_SETTINGS
 from critwin.study.study import Study
+from critwin.support.summary import Described
 from critwin.system.amounts import power_text
 from critwin.system.least_cost import least_cost
 from critwin.system.problem import PlanProblem
@@ -21,8 +23,8 @@ __all__ = ["INTERCONNECTOR", "Interconnector", "interconnector_of"]
 
 
 @dataclass(frozen=True)
-class Interconnector:
-    """Costs are per year."""
+class Interconnector(Described):
+    """What a link may cost, from `critwin.interconnector`. Costs are per year."""
 
     home: str
     away: str
@@ -41,6 +43,10 @@ class Interconnector:
     demand: str
     illustrative: list[str]
     notes: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row, so that several links can be concatenated."""
+        return pd.DataFrame([{name: value for name, value in asdict(self).items() if not isinstance(value, list)}])
 
 
 def interconnector_of(study: Study, report: OnStep = unreported) -> Interconnector:

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from critwin.errors import InputError
@@ -17,6 +18,7 @@ from critwin.study.kept_work import KeptWork, OnStep, unreported
 from critwin.study.plans import as_part
 from critwin.study.settings import WORTH_SETTINGS
 from critwin.study.study import Study
+from critwin.support.summary import Described
 from critwin.system.least_cost import OnRound, least_cost
 from critwin.system.least_store import least_store
 from critwin.system.potential import potential_of
@@ -26,6 +28,7 @@ from critwin.system.rules import Rule
 __all__ = ["WORTH", "Outcome", "Worth", "worth_of"]
 
 _CHOOSING, _PLANNING = 0.4, 0.8  # The share of the work that is done after each.
+_OUTCOMES = ("highest_yield", "min_gamma", "least_cost")
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,9 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Worth:
+class Worth(Described):
+    """Three ways to place the same MW, from `critwin.worth`."""
+
     total_mw: float
     highest_yield: Outcome
     min_gamma: Outcome
@@ -59,14 +64,18 @@ class Worth:
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Worth":
-        outcomes: dict[str, Any] = {
-            name: Outcome(**fields[name]) for name in ("highest_yield", "min_gamma", "least_cost")
-        }
+        outcomes: dict[str, Any] = {name: Outcome(**fields[name]) for name in _OUTCOMES}
         return cls(**fields | outcomes)
 
     @property
     def is_held_out(self) -> bool:
         return self.chosen_on != self.judged_on
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each of the three, with the number of its `sites`. `least_store_mwh` is NaN if none is enough."""
+        table = pd.DataFrame([asdict(getattr(self, name)) for name in _OUTCOMES], pd.Index(_OUTCOMES, name="set"))
+        table.insert(0, "sites", table.pop("mw").map(len))
+        return table.astype({"least_store_mwh": float})
 
 
 def worth_of(study: Study, report: OnStep = unreported) -> Worth:

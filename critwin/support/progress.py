@@ -2,12 +2,16 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
 
-__all__ = ["Progress", "TerminalProgress", "silent"]
+__all__ = ["Progress", "TerminalProgress", "showing", "silent"]
 
 Progress = Callable[[str, float], None]
 """Called with what is being done and the share of it that is finished."""
+
+_PATIENCE_SECONDS, _TICK_SECONDS = 1.0, 0.25
 
 
 def silent(task: str, share: float) -> None:
@@ -45,3 +49,54 @@ class TerminalProgress:
         if self._last and sys.stderr.isatty():
             print(file=sys.stderr)
         self._last = None
+
+
+@contextmanager
+def showing(progress: Progress | bool | None, task: str) -> Iterator[Progress]:
+    """For the library's `progress`: the caller's own function or, if it is True and someone watches, a moving line."""
+    if callable(progress):
+        progress(task, 0)
+        yield progress
+    elif progress and _is_watched():
+        with _Ticker(task) as ticker:
+            yield ticker
+    else:
+        yield silent
+
+
+def _is_watched() -> bool:
+    """A notebook's stream is no terminal, but it is not a log either."""
+    return type(sys.stderr).__module__.startswith("ipykernel") or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class _Ticker:
+    """A thread draws the line, so that its clock also runs while a kernel compiles or nothing is reported."""
+
+    def __init__(self, task: str) -> None:
+        self._task, self._state, self._width = task, task, 0
+        self._began, self._ended = time.monotonic(), Event()
+        self._thread = Thread(target=self._tick, daemon=True)
+
+    def __enter__(self) -> "_Ticker":
+        self._thread.start()
+        return self
+
+    def __exit__(self, fault: type[BaseException] | None, *_: object) -> None:
+        self._ended.set()
+        self._thread.join()
+        if self._width:
+            self._draw(f"{self._task}: {'stopped' if fault else 'done'}", end="\n")
+
+    def __call__(self, task: str, share: float) -> None:
+        self._state = f"{task}: {int(share * 100)}%"
+
+    def _tick(self) -> None:
+        pause = _PATIENCE_SECONDS
+        while not self._ended.wait(pause):
+            self._draw(self._state)
+            pause = _TICK_SECONDS
+
+    def _draw(self, state: str, end: str = "") -> None:
+        line = f"{state} ({time.monotonic() - self._began:.0f} s)"
+        self._width = max(self._width, len(line))
+        print(f"\r{line:{self._width}}", end=end, file=sys.stderr, flush=True)

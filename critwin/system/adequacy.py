@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from critwin.compute.windows import windows_of
 from critwin.dataset import Dataset, Demand, sites_key
 from critwin.errors import InputError
+from critwin.support.summary import Described
 from critwin.support.watched_files import reading
 from critwin.system.amounts import power_text
 from critwin.system.least_store import LeastStore, least_store
@@ -38,8 +39,11 @@ class GivenStore:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Adequacy:
-    """Energies and hours are totals over the record. Only the gaps of the demand and of sites with MW count."""
+class Adequacy(Described):
+    """How far a fleet meets the demand, from `critwin.adequacy`.
+
+    Energies and hours are totals over the record. Only the gaps of the demand and of sites with MW count.
+    """
 
     record: Record
     site_mw: NDArray[np.float64]
@@ -167,6 +171,10 @@ class Adequacy:
         if self.store_levels is not None and self.unserved_with_store is not None:
             columns |= {"store_mwh": self.store_levels[1:], "unserved_mw_with_store": self.unserved_with_store}
         return pd.DataFrame(columns, self.record.time.rename("time"))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The same as `series`: a row for every time step."""
+        return self.series
 
     @cached_property
     def _generation(self) -> NDArray[np.float64]:

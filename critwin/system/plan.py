@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from critwin.support.summary import Described
 from critwin.support.watched_files import reading
 from critwin.system.amounts import money_text, power_text
 from critwin.system.dispatch import Dispatch, dispatch
@@ -56,8 +57,8 @@ class StoreSize:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
-    """Costs and energies are per year of 8,760 hours."""
+class Plan(Described):
+    """What `critwin.plan` builds, how it runs and what it costs. Costs and energies are per year of 8,760 hours."""
 
     problem: PlanProblem
     solution: Solution
@@ -146,6 +147,10 @@ class Plan:
             "worth_per_mw_year": self.solution.worth,
         }
         return pd.DataFrame(columns, problem.record.ids)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The same as `sites`: a row for every candidate. `dispatch` and `by_year` are tables too."""
+        return self.sites
 
     @property
     def demand(self) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 from collections.abc import Container
 from dataclasses import asdict
@@ -43,11 +44,11 @@ _CF_ATTRIBUTES = {
 }
 
 
-def is_stored(path: Path) -> bool:
+def is_stored(path: str | os.PathLike[str]) -> bool:
     """Whether the file's content says that it is a stored data set, even a damaged one."""
     head = b""
     try:
-        with path.open("rb") as file:
+        with Path(path).open("rb") as file:
             head = file.read(_HEAD_BYTES)
             if not head.startswith(_HDF5_SIGNATURE):
                 return False
@@ -57,8 +58,9 @@ def is_stored(path: Path) -> bool:
         return _VERSION_ATTRIBUTE.encode() in head
 
 
-def read_stored(path: Path) -> Dataset:
+def read_stored(path: str | os.PathLike[str]) -> Dataset:
     """Open a stored data set. Its values stay on disk until they are used."""
+    path = Path(path)
     try:
         file = path.open("rb")
     except OSError as error:
@@ -101,7 +103,7 @@ def verify_stored(path: Path) -> str | None:
     return stored
 
 
-def write_stored(data: Dataset, path: Path | str) -> None:
+def write_stored(data: Dataset, path: str | os.PathLike[str]) -> None:
     """Store a data set. A file already at `path` stays whole until the new one is complete."""
     _ = data.regions  # Refuses a site table that no longer fits the values.
     path = Path(path)

@@ -12,9 +12,22 @@ __all__ = ["verify"]
 
 
 def verify(source: str | os.PathLike[str]) -> str | None:
-    """Read every value of a stored data set, named by its path or id, and return the checksum that they match.
+    """Read every value of a stored data set, and check them against its checksum.
 
-    Raises `InputError` if they do not. Returns None for a file of format version 1, which has no checksum.
+    Parameters
+    ----------
+    source
+        The data set's path, or its id on the dashboard.
+
+    Returns
+    -------
+    str or None
+        The checksum; None for a file of format version 1, which has none. A mismatch raises `InputError`.
+
+    Examples
+    --------
+    >>> len(critwin.verify("europe"))
+    32
     """
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Expected a stored data set's path or id, not a {type(source).__name__}.")
