@@ -19,13 +19,14 @@ __all__ = ["attributes", "settings_behind", "shape_of", "study_behind"]
 
 def attributes(function: str, caption: Caption) -> dict[Any, Any]:
     study, usual = caption.study, Settings()
-    changed = (name for name in FIELDS if getattr(study.settings, name) != getattr(usual, name))
+    basics = [name for name in ("delta", "alpha", "beta") if name in caption.stated]
+    changed = [name for name in FIELDS if getattr(study.settings, name) != getattr(usual, name)]
     return {
         "origin": study.whole.provenance.label,
         **demand_fields(study),
         "caption": str(caption),
         "function": function,
-        "settings": study.settings.query(dict.fromkeys(["delta", "alpha", "beta", *changed])),
+        "settings": study.settings.query(dict.fromkeys([*basics, *changed])),
         "inputs": _inputs(study),
     }
 

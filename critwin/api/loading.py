@@ -98,6 +98,9 @@ def load(
         A site table, as a path or a DataFrame: a row per `site`, with columns such as `lat`, `lon` and `region`.
     demand
         A flat power in MW or such as "50GW", a table's path, or a pandas Series or DataFrame with times.
+    height
+        Of the wind speeds above ground, in metres, where neither file nor site table gives one. The default is the
+        hub height.
 
     Returns
     -------

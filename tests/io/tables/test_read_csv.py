@@ -112,7 +112,7 @@ def test_wrong_paths_are_named(tmp_path, name, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"hub": 90}, "no option hub"),
+        ({"hub": 90}, "no option 'hub' here. Did you mean hub_height"),
         ({"shear": 2}, "between 0 and 1"),
         ({"timezone": "Mars"}, "no time zone"),
     ],
