@@ -158,7 +158,7 @@ class Dataset:
         (8760, 68)
         """
         frame = pd.DataFrame(self.capacity_factors(), self.time.rename("time"), self.sites.index, copy=False)
-        frame.attrs = {"origin": self.provenance.label}
+        frame.attrs = {"origin": self.provenance.label, "synthetic": self.provenance.synthetic}
         return frame
 
     def to_xarray(self) -> "xr.Dataset":

@@ -41,6 +41,5 @@ def as_xarray(data: "Dataset") -> "xr.Dataset":
         name = f"site_{column}" if column in coords or column in variables else str(column)
         coords[name] = ("site", values.to_numpy(copy=True))
     about = data.provenance
-    return xr.Dataset(
-        variables, coords, {"title": about.name, "source": about.label, "history": "\n".join(about.notes)}
-    )
+    attrs = {"title": about.name, "source": about.label, "history": "\n".join(about.notes)}
+    return xr.Dataset(variables, coords, attrs | {"synthetic": int(about.synthetic)})
