@@ -99,8 +99,8 @@ _OF_STUDIES = {
     "threshold": 'What α is a share of: capacity ("fixed", the default), each site\'s mean ("site-mean"), its windows '
     '("site-quantile"), or the demand over `n`, with the site at its potential ("demand"). '
     '"column:NAME" takes α from the site table.',
-    "demand": "In place of the data set's: a flat power in MW or such as \"50GW\", a table's path, or a pandas Series or "
-    "DataFrame with times.",
+    "demand": 'A flat power in MW or such as "50GW", the path of a table, or a pandas Series or DataFrame with times. '
+    "The default is the data set's own.",
     "max_mw": 'The most that a site without `max_mw` in the site table holds, in MW or such as "2GW". '
     "By default a grid's cells hold their area times `density`, and other sites have no limit.",
     "density": "What a grid's cells hold, in MW/km². The default is 2.5, and 3 offshore.",

@@ -279,8 +279,8 @@ def sensitivity(
     alphas, share = list(map(as_alpha, as_list(alpha))), fleet.study.settings.beta
     if not (deltas and alphas):
         raise InputError("Give at least one delta and one alpha.")
-    with showing(progress, _COUNTING):
-        gammas = [[curve.gamma(share) for curve in row] for row in fleet.sweep(deltas, alphas)]
+    with showing(progress, _COUNTING) as report:
+        gammas = [[curve.gamma(share) for curve in row] for row in fleet.sweep(deltas, alphas, report)]
     coords = {
         "delta": list(map(float, deltas)),
         "alpha": list(map(float, alphas)),

@@ -7,7 +7,6 @@ from threading import Condition, Lock, Thread
 import numpy as np
 import xxhash
 from cachetools import LRUCache, cached
-from numba import njit
 from numpy.typing import NDArray
 
 from critwin.compute.bits import Bits, counts, pack
@@ -16,6 +15,7 @@ from critwin.compute.thresholds import critical_bits
 from critwin.compute.windows import Windows
 from critwin.dataset import Dataset
 from critwin.support.byte_cache import byte_cache
+from critwin.support.kernels import kernel
 from critwin.support.spare_memory import recycled
 
 __all__ = ["WindowMask", "mask_key", "wait_for_writes", "window_mask"]
@@ -98,7 +98,7 @@ def _write_behind(write: Callable[[], None]) -> None:
     Thread(target=work, daemon=False).start()
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _squeezed(words: Bits) -> Bits:
     """A mask in fewer bytes. Critical windows come in long runs, so most words only repeat the bit before them.
 
@@ -119,7 +119,7 @@ def _squeezed(words: Bits) -> Bits:
     return kept[:size]
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _unsqueeze(kept: Bits, words: Bits) -> None:
     at, expected = (len(words) + 63) // 64, np.uint64(0)
     for position in range(len(words)):

@@ -18,6 +18,7 @@ from critwin.compute.thresholds import critical_bits, limits_over
 from critwin.compute.windows import Windows, judged_windows
 from critwin.dataset import Dataset, sites_key
 from critwin.support.kernels import kernel
+from critwin.support.progress import Progress, silent
 from critwin.support.threads import map_on_cores, split_evenly
 from critwin.support.watched_files import reading
 from critwin.support.workload import announce
@@ -28,32 +29,50 @@ _COUNTS_IN_MEMORY = 8_000_000
 
 
 def curves_over(
-    data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
+    data: Dataset,
+    criterion: Criterion,
+    sites: NDArray[np.intp],
+    deltas: Sequence[Fraction],
+    alphas: Sequence[Fraction],
+    progress: Progress = silent,
 ) -> list[list[GammaCurve]]:
     """The sites' curve for each of `deltas` by each of `alphas`, under their own gaps."""
     criterion = replace(criterion, delta=Fraction(1), alpha=Fraction(0))  # Its own are no part of the cache's key.
-    curves = iter(_curves(data, criterion, sites, tuple(deltas), tuple(alphas)))
+    curves = iter(_curves(data, criterion, sites, tuple(deltas), tuple(alphas), progress=progress))
     return [[next(curves) for _ in alphas] for _ in deltas]
 
 
 @cached(
     curve_cache(_COUNTS_IN_MEMORY),
-    key=lambda data, criterion, sites, *others: (data.fingerprint, criterion, sites_key(sites), *others),
+    key=lambda data, criterion, sites, *others, progress: (data.fingerprint, criterion, sites_key(sites), *others),
     condition=Condition(),
 )
 def _curves(
-    data: Dataset, criterion: Criterion, sites: NDArray[np.intp], deltas: Sequence[Fraction], alphas: Sequence[Fraction]
+    data: Dataset,
+    criterion: Criterion,
+    sites: NDArray[np.intp],
+    deltas: Sequence[Fraction],
+    alphas: Sequence[Fraction],
+    progress: Progress,
 ) -> list[GammaCurve]:
     announce(math.inf)  # Many passes, so it is never taken for light work.
     each_windows = [judged_windows(data, delta, sites, criterion.demand) for delta in deltas]
     if criterion.share:
-        return [
-            curve_of(critical_bits(data, replace(criterion, alpha=alpha), windows), windows, sites)
-            for windows in each_windows
-            for alpha in alphas
-        ]
-    cases = zip(each_windows, limits_over(data, criterion, each_windows, alphas), strict=True)
-    return [curve for windows, limits in cases for curve in _row(data, criterion, sites, windows, limits)]
+        rows = (_row_from_demand(data, criterion, sites, windows, alphas) for windows in each_windows)
+    else:
+        cases = zip(each_windows, limits_over(data, criterion, each_windows, alphas), strict=True)
+        rows = (_row(data, criterion, sites, windows, limits) for windows, limits in cases)
+    curves = []
+    for done, row in enumerate(rows, start=1):
+        curves += row
+        progress("Counting windows", done / len(deltas))
+    return curves
+
+
+def _row_from_demand(
+    data: Dataset, criterion: Criterion, sites: NDArray[np.intp], windows: Windows, alphas: Sequence[Fraction]
+) -> list[GammaCurve]:
+    return [curve_of(critical_bits(data, replace(criterion, alpha=alpha), windows), windows, sites) for alpha in alphas]
 
 
 def _row(

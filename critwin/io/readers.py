@@ -39,7 +39,8 @@ def open_sources(
         if isinstance(item, Dataset):
             sources.append((position, _dataset_source(item)))
         elif isinstance(item, pd.DataFrame | pd.Series):
-            sources.append((position, frame_source(pd.DataFrame(item), options, progress, stack)))
+            source = frame_source(pd.DataFrame(item), options, progress, stack)
+            sources.append((position, replace(source, synthetic=bool(item.attrs.get("synthetic")))))
         elif not isinstance(item, Path) or holds_arrays(item):
             arrays[position] = item
         elif is_table(first_bytes(item)):

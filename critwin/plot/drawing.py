@@ -12,7 +12,7 @@ from critwin.views.parts import Exhibit
 
 __all__ = ["attrs_of", "drawn", "finished"]
 
-_WIDTH, _HEIGHT = 760, 400
+_WIDTH, _HEIGHT, _MAP_HEIGHT = 760, 400, 500
 
 
 def attrs_of(result: Any, function: str, whole: bool = False) -> dict[Any, Any]:
@@ -32,7 +32,8 @@ def attrs_of(result: Any, function: str, whole: bool = False) -> dict[Any, Any]:
 
 def finished(figure: Figure, title: str, caption: str) -> go.Figure:
     """Plotly's default template would change what the theme leaves unsaid."""
-    layout = figure["layout"] | standalone_layout(figure, title, [caption], _WIDTH, _HEIGHT)
+    height = _MAP_HEIGHT if "scaleanchor" in figure["layout"].get("yaxis", {}) else _HEIGHT
+    layout = figure["layout"] | standalone_layout(figure, title, [caption], _WIDTH, height)
     return go.Figure(figure["data"], layout | {"template": {}})
 
 

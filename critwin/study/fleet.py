@@ -21,6 +21,7 @@ from critwin.dataset.site_runs import sites_in
 from critwin.errors import InputError
 from critwin.study.study import Study
 from critwin.study.wording import NO_ALPHA_TO_VARY
+from critwin.support.progress import Progress, silent
 
 __all__ = ["SWEEP_ALPHAS", "Fleet"]
 
@@ -96,10 +97,12 @@ class Fleet:
         judged = [hours for hours in lengths if can_judge(data, hours, self.sites, self.study.followed_demand)]
         return judged or [self.study.settings.delta]
 
-    def sweep(self, deltas: Sequence[Fraction], alphas: Sequence[Fraction]) -> list[list[GammaCurve]]:
+    def sweep(
+        self, deltas: Sequence[Fraction], alphas: Sequence[Fraction], progress: Progress = silent
+    ) -> list[list[GammaCurve]]:
         if not self.study.settings.uses_alpha and len(alphas) > 1:
             raise InputError(NO_ALPHA_TO_VARY)
-        return curves_over(self.study.data, self.study.criterion, self.sites, deltas, alphas)
+        return curves_over(self.study.data, self.study.criterion, self.sites, deltas, alphas, progress)
 
     def at(self, **changes: object) -> "Fleet":
         """The same sites with some settings changed."""

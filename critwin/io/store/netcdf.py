@@ -32,7 +32,7 @@ _HEAD_BYTES = 65_536
 _DAMAGE = (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError)
 
 _FORMAT_VERSION = 3
-_VERSION_WITHOUT_DEMAND = 2  # Written where it will do, so that earlier releases open the file.
+_VERSION_WITHOUT_DEMAND = 2
 _VERSION_ATTRIBUTE = "critwin_format_version"
 _CHECKSUM_ATTRIBUTE, _OFFSET_ATTRIBUTE = "critwin_checksum", "critwin_values_offset"
 _BYTES_PER_LABEL = 50  # A time or a site, while it is read.
