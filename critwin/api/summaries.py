@@ -50,7 +50,7 @@ def described_choice(study: Study, result: SitingResult) -> SitingResult:
 
 def plan_summary(study: Study, plan: Plan) -> Summary:
     text = plan_text(study, plan)
-    costs = [(part, f"{size}; cost {money_of(study, cost)} a year") for part, size, cost, _ in text.costs.content.rows]
+    costs = [(part, size, f"{money_of(study, cost)} a year") for part, size, cost, _ in text.costs.content.rows]
     built = plan.sites.loc[plan.total_mw > 0, ["mw", "new_mw"] if plan.problem.existing.any() else ["mw"]]
     remarks = [text.detail, text.notice, str(text.costs.caption)]
     return Summary("Plan", text.answer, costs, built.sort_values("mw", ascending=False), remarks)
@@ -74,8 +74,8 @@ def interconnector_summary(study: Study, link: Interconnector) -> Summary:
     return Summary("Interconnector", view.answer, _facts(view.stats), None, [view.detail, _source(study)])
 
 
-def _facts(stats: Iterable[Stat]) -> list[tuple[str, str]]:
-    return [(stat.label, f"{stat.value} ({stat.detail})") for stat in stats]
+def _facts(stats: Iterable[Stat]) -> list[tuple[str, str, str]]:
+    return [(stat.label, stat.value, stat.detail) for stat in stats]
 
 
 def _source(study: Study) -> str:

@@ -1,9 +1,13 @@
 """A study as an HTML page, a PDF, or a zip of figures and tables."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+
 from critwin.errors import InputError
 from critwin.report.browser import check_browser, printing
 from critwin.report.bundle import bundle
 from critwin.report.content import gather
+from critwin.report.outline import Report
 from critwin.report.page import page
 from critwin.study.study import Study
 from critwin.support.progress import Progress
@@ -22,10 +26,14 @@ def check_format(kind: str) -> str:
 
 def write_report(study: Study, kind: str, progress: Progress) -> bytes:
     report = gather(study, progress)
-    if kind == "zip":
-        return bundle(report, progress)
     if kind == "html":
         return page(report).encode()
+    # Playwright refuses a thread that runs an event loop, as a notebook's does.
+    with ThreadPoolExecutor(1) as apart:
+        return apart.submit(copy_context().run, bundle if kind == "zip" else _pdf, report, progress).result()
+
+
+def _pdf(report: Report, progress: Progress) -> bytes:
     progress("Printing", 0)
     with printing() as printer:
         return printer.document(page(report))

@@ -74,6 +74,7 @@ class Worth(Described):
     def to_frame(self) -> pd.DataFrame:
         """A row for each of the three, with the number of its `sites`. `least_store_mwh` is NaN if none is enough."""
         table = pd.DataFrame([asdict(getattr(self, name)) for name in _OUTCOMES], pd.Index(_OUTCOMES, name="set"))
+        table.insert(0, "cost", table.pop("cost"))
         table.insert(0, "sites", table.pop("mw").map(len))
         return table.astype({"least_store_mwh": float})
 

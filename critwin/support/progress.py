@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
+from typing import TextIO
 
 __all__ = ["Progress", "TerminalProgress", "showing", "silent"]
 
@@ -57,23 +58,25 @@ def showing(progress: Progress | bool | None, task: str) -> Iterator[Progress]:
     if callable(progress):
         progress(task, 0)
         yield progress
-    elif progress and _is_watched():
-        with _Ticker(task) as ticker:
+    elif progress and (stream := _watched_stream()):
+        with _Ticker(task, stream) as ticker:
             yield ticker
     else:
         yield silent
 
 
-def _is_watched() -> bool:
-    """A notebook's stream is no terminal, but it is not a log either."""
-    return type(sys.stderr).__module__.startswith("ipykernel") or (sys.stderr is not None and sys.stderr.isatty())
+def _watched_stream() -> TextIO | None:
+    """A notebook paints standard error red, as if something were wrong."""
+    if type(sys.stdout).__module__.startswith("ipykernel"):
+        return sys.stdout
+    return sys.stderr if sys.stderr and sys.stderr.isatty() else None
 
 
 class _Ticker:
     """A thread draws the line, so that its clock also runs while a kernel compiles or nothing is reported."""
 
-    def __init__(self, task: str) -> None:
-        self._task, self._state, self._width = task, task, 0
+    def __init__(self, task: str, stream: TextIO) -> None:
+        self._task, self._stream, self._state, self._width = task, stream, task, 0
         self._began, self._ended = time.monotonic(), Event()
         self._thread = Thread(target=self._tick, daemon=True)
 
@@ -99,4 +102,4 @@ class _Ticker:
     def _draw(self, state: str, end: str = "") -> None:
         line = f"{state} ({time.monotonic() - self._began:.0f} s)"
         self._width = max(self._width, len(line))
-        print(f"\r{line:{self._width}}", end=end, file=sys.stderr, flush=True)
+        print(f"\r{line:{self._width}}", end=end, file=self._stream, flush=True)

@@ -14,6 +14,7 @@ __all__ = ["Described", "Summary"]
 
 _MOST_ROWS, _MOST_REMARKS = 12, 8
 _LEFT = 'style="text-align:left"'
+_TABLE = '<table style="margin-left:0;table-layout:auto"'
 _SHARES = ("mean_capacity_factor", "capacity_factor", "critical_share")
 
 
@@ -21,23 +22,28 @@ _SHARES = ("mean_capacity_factor", "capacity_factor", "critical_share")
 class Summary:
     title: str
     answer: str
-    facts: Sequence[tuple[str, str]]
+    facts: Sequence[Sequence[str]]
+    """Rows of texts: a name, its value, and perhaps a detail."""
     table: pd.DataFrame | None = None
     remarks: Sequence[str] = ()
 
     def html(self) -> str:
         """It sets no colours, so that it suits a dark notebook too. MathJax would take a $ for a formula."""
-        rows = (f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(text)}</td></tr>" for name, text in self.facts)
         remarks = [remark for remark in self.remarks if remark]
         if len(remarks) > _MOST_REMARKS:
             remarks[_MOST_REMARKS:] = [f"And {len(remarks) - _MOST_REMARKS} more."]
         return (
             '<div class="tex2jax_ignore mathjax_ignore" style="max-width:56em">'
             f"<p><b>{escape(self.title)}.</b> {escape(self.answer)}</p>"
-            f'<table style="margin-left:0;table-layout:auto">{"".join(rows)}</table>'
+            f"{_TABLE}>{''.join(map(_row_html, self.facts))}</table>"
             f"{'' if self.table is None or self.table.empty else _table_html(self.table)}"
             f"<p><small>{'<br>'.join(map(escape, remarks))}</small></p></div>"
         )
+
+
+def _row_html(fact: Sequence[str]) -> str:
+    name, *texts = map(escape, fact)
+    return f"<tr><th {_LEFT}>{name}</th>{''.join(f'<td {_LEFT}>{text}</td>' for text in texts)}</tr>"
 
 
 def _table_html(table: pd.DataFrame) -> str:
@@ -45,8 +51,10 @@ def _table_html(table: pd.DataFrame) -> str:
     shown = table.head(_MOST_ROWS).to_html(
         border=0, na_rep="–", index_names=False, formatters=shares, float_format=_number_text
     )
-    more = f"<p><small>And {len(table) - _MOST_ROWS:,} more rows.</small></p>" if len(table) > _MOST_ROWS else ""
-    return shown.replace("<table", '<table style="margin-left:0;table-layout:auto"', 1) + more
+    shown = shown.replace("<table", _TABLE, 1)
+    if len(table) <= _MOST_ROWS:
+        return shown
+    return f"{shown}<p><small>The first {_MOST_ROWS} of {len(table):,} rows.</small></p>"
 
 
 def _number_text(number: float) -> str:

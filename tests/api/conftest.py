@@ -4,7 +4,7 @@ import pytest
 
 import critwin
 
-MARKUP = "<b>$x$</b>"
+MARKUP = "<b>x</b>"
 
 
 @pytest.fixture(scope="session")

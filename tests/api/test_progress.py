@@ -54,14 +54,15 @@ def test_a_function_hears_of_the_work_and_can_stop_it(data, name):
     [(Terminal, True, True), (Cell, True, True), (io.StringIO, True, False), (Cell, False, False)],
 )
 def test_the_line_shows_only_where_someone_watches(monkeypatch, stream, wanted, shows):
-    monkeypatch.setattr(sys, "stderr", stream())
+    written = stream()
+    monkeypatch.setattr(sys, "stdout" if stream is Cell else "stderr", written)
     monkeypatch.setattr(progress, "_PATIENCE_SECONDS", 0)
     with progress.showing(wanted, "Planning") as report:
         report("Costing", 0.375)
-        while shows and "37%" not in sys.stderr.getvalue():
+        while shows and "37%" not in written.getvalue():
             time.sleep(0.01)
     line = r".*\rCosting: 37% \(\d+ s\).*\rPlanning: done \(\d+ s\) *\n"
-    assert re.fullmatch(line if shows else "", sys.stderr.getvalue(), re.DOTALL)
+    assert re.fullmatch(line if shows else "", written.getvalue(), re.DOTALL)
 
 
 @pytest.mark.parametrize("method", ["search", "exact"])

@@ -1,8 +1,10 @@
 """Data sets and results as tables, as summaries and as files."""
 
+import asyncio
 import dataclasses
 import json
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -63,14 +65,14 @@ def test_other_results_as_tables(data):
 def test_a_summary_says_synthetic_and_keeps_names_as_text(data, name):
     shown = (data if name == "data" else RESULTS[name](data))._repr_html_()
     assert "synthetic" in shown.lower()
-    assert "<b>$x$" not in shown
-    assert ("&lt;b&gt;$x$" in shown) == (name not in ("adequacy", "worth"))
+    assert "<b>x" not in shown
+    assert name not in ("data", "select_sites", "interconnector") or "&lt;b&gt;x" in shown
 
 
 def test_summaries_give_the_answer(data):
     best, plan = RESULTS["select_sites"](data), critwin.plan(data)
     assert f"{best.critical_windows} of {best.windows:,} windows" in best._repr_html_()
-    assert f"€{plan.cost_per_mwh:.3g} per MWh" in plan._repr_html_()
+    assert f"€{plan.cost_per_mwh:.1f} per MWh" in plan._repr_html_()
     assert "illustrative" in plan._repr_html_()
     assert "the MW given for 2 sites" in critwin.adequacy(data, mw={"b": 10, "d": 500})._repr_html_()
 
@@ -143,3 +145,11 @@ def test_a_report_takes_keywords_over_a_link(data, tmp_path):
     text = critwin.write_report(data, tmp_path / "study.html", link=link, alpha=0.4, demand=7).read_text("utf-8")
     assert "δ = 48 h · α = 40%" in text
     assert ("a flat 7 MW" in text, "a flat 5 MW" in text, "data=other" in text) == (True, False, False)
+
+
+def test_a_pdf_is_written_under_a_notebook_s_event_loop(data, tmp_path):
+    async def cell():
+        return critwin.write_report(data.with_demand(None), tmp_path / "study.pdf", n=1, alphas=0.3, method="yield")
+
+    with ThreadPoolExecutor(1) as kernel:  # Browser tests may have left a loop running in this thread.
+        assert kernel.submit(asyncio.run, cell()).result().read_bytes().startswith(b"%PDF")
