@@ -59,7 +59,7 @@ __all__ = [
     "write_report",
     "yearly",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use, so that `critwin --help` loads neither numpy nor numba.
 _NAMES_IN = {
