@@ -16,7 +16,7 @@ from critwin.siting.rules import Choice, Constraints
 from critwin.siting.turning import by_window
 from critwin.support.kernels import kernel
 
-__all__ = ["can_eliminate", "elimination"]
+__all__ = ["can_eliminate", "compile_elimination", "elimination"]
 
 _SHRINKAGE = 8  # Once the sites are so many times fewer, their masks are laid out by window anew.
 
@@ -81,6 +81,13 @@ def _as_turned(flags: NDArray[np.bool_]) -> Bits:
     """Rows of flags by site, laid out as a window's row in `by_window`."""
     padded = np.pad(flags, [(0, 0), (0, -flags.shape[1] % 64)])
     return pack(padded.reshape(len(flags), 64, -1).swapaxes(1, 2))[:, :, 0].copy()
+
+
+def compile_elimination() -> None:
+    bits, none = np.zeros((1, 1), np.uint64), np.zeros(0, np.intp)
+    planes = bits.copy()
+    bits.flags.writeable = False
+    _dropped(bits, by_window(bits), none, planes, planes, none, _Quotas(none, none, none, none, 0))
 
 
 @kernel

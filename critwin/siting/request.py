@@ -15,7 +15,7 @@ METHODS = {
     "search": "Local search",
     "exact": "Exact, with proof",
     "elimination": "The paper’s algorithm",
-    "yield": "Highest capacity factor",
+    "yield": "Highest yield",
 }
 DEFAULT_SECONDS = {"auto": 2, "search": 5, "exact": 60}
 """The methods that have a time limit."""

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from critwin.siting.elimination import can_eliminate, elimination
+from critwin.siting.elimination import can_eliminate, compile_elimination, elimination
 from critwin.siting.exact import proving
 from critwin.siting.highest_yield import highest_yield
 from critwin.siting.problem import Problem
@@ -67,6 +67,7 @@ def _baseline(problem: Problem, method: str) -> Choice:
 @cache
 def _compile(with_exact: bool) -> None:
     """Before the clock starts: the first run after installing would otherwise spend its time limit compiling."""
+    compile_elimination()
     compile_walk()
     if with_exact:
         proving.compile_kernels()
