@@ -184,7 +184,7 @@ def map_figure(
     if unplaced:
         text = f"Not shown: {counted(unplaced, 'site')} without coordinates"
         notes.append(note(text, 0, 0, xanchor="left", yanchor="bottom", bgcolor=_VEIL))
-    if has_rings and (key := _key_to_rings(data)):
+    if has_rings and (key := _key_to_rings(data, panels)):
         notes.append(note(key, 1, 0, xanchor="right", yanchor="bottom", bgcolor=_VEIL))
     frame = {
         "plot_bgcolor": SEA,
@@ -208,9 +208,10 @@ def _widths(panels: list[MapPanel]) -> NDArray[np.float64]:
     return shares
 
 
-def _key_to_rings(data: Dataset) -> str:
-    """Which technology is which, where two share their places."""
-    sites = data.sites.iloc[_located(data)].reindex(columns=["lat", "lon", "technology"])
+def _key_to_rings(data: Dataset, panels: list[MapPanel]) -> str:
+    """Which technology is which, where two that are shown share their places."""
+    shown = [site for panel in panels for site in panel.sites]
+    sites = data.sites.iloc[shown].reindex(columns=["lat", "lon", "technology"])
     shared = sites[sites.duplicated(["lat", "lon"], keep=False)]
     is_dot = shared.duplicated(["lat", "lon"])
     rings, dots = (set(shared["technology"][part].dropna()) for part in (~is_dot, is_dot))

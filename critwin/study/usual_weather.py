@@ -48,7 +48,7 @@ def thresholds_notice(study: Study, pairs: Sequence[Tradeoff]) -> str:
         others = f" It is also out of scale at α = {listing(map(share_text, odd[1:]))}." if odd[1:] else ""
         return f"At α = {share_text(odd[0])}: {notices[odd[0]]}{others}"
     high = [share_text(alpha) for alpha, pair in by_alpha if choice_notice(study.at(alpha=alpha), pair.min_gamma)]
-    return f"At α = {listing(high)}, Γ describes the chosen sites’ usual weather, not droughts." if high else ""
+    return f"At α = {listing(high)}, Γ describes the complementary sites’ usual weather, not droughts." if high else ""
 
 
 def _notice(study: Study, data: Dataset, sets: Mapping[str, NDArray[np.intp]]) -> str:

@@ -83,6 +83,8 @@ def _fleet_text(study: Study, fleet: Adequacy) -> str:
         return "the least-cost plan’s sites, without its store and backup"
     if settings.fleet == "table" and column_named(study.data, settings.mw) is not None:
         return f"the site table’s “{settings.mw}”{where}"
+    if np.ptp(fleet.site_mw) or len(fleet.site_mw) < len(study.data.region_sites(settings.plan_region)):
+        return f"the MW given for {counted(len(fleet.site_mw), 'site')}"
     each = f"{power_text(fleet.site_mw[0])} each{where}" if where else f"{power_text(fleet.site_mw[0])} at every site"
     if settings.fleet == "even" and settings.total_asked is None:
         return f"{each}, sized to generate about {plain(USUAL_SUPPLY)} times the demand"

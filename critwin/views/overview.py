@@ -136,7 +136,9 @@ def _values(data: Dataset) -> Stat:
         return Stat("Values", "Output" if "W/m2" not in units else "Sunshine", f"read as {units or 'capacity factors'}")
     units = listing(name for name in provenance.details.get("units", ()) if name != "W/m2")
     height = f"at {provenance.height_m:g} m" if provenance.height_m else "heights differ or are unknown"
-    return Stat("Mean wind speed", f"{provenance.mean_wind_speed:.2f} m/s", height + f"; read as {units}" * bool(units))
+    return Stat(
+        "Mean wind speed", f"{provenance.mean_wind_speed:.2f} m/s", f"{height}; read as {units}" if units else height
+    )
 
 
 def _gaps(data: Dataset) -> Stat:

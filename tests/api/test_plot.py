@@ -67,6 +67,13 @@ def test_chosen_sites_are_at_their_places(data):
     assert [lat for trace in marks for lat in trace.y] == list(best.to_frame().lat)
 
 
+def test_the_key_to_shared_places_is_only_on_maps_that_have_some():
+    data = critwin.load("europe")
+    for region, keys in (("all", 1), ("wind", 0)):
+        figure = plot.sites(critwin.select_sites(data, 2, **LOW, region=region, method="yield"), data)
+        assert sum("Inner: solar" in note.text for note in figure.layout.annotations) == keys
+
+
 def test_a_span_of_dispatch_is_drawn_or_refused(data):
     plan = critwin.plan(data)
     assert "1 Mar 2012 to 9 Mar 2012" in plot.dispatch(plan, "2012-03-01", "2012-03-10").layout.title.text

@@ -27,6 +27,7 @@ from critwin.dashboard.rights import check_writable, user
 from critwin.dashboard.served import served
 from critwin.errors import InputError
 from critwin.figures.area_map import area_map
+from critwin.io.demo.europe import europe_id
 from critwin.io.limits import size_text
 from critwin.support.extras import optional
 from critwin.support.values import counted
@@ -76,7 +77,7 @@ def download_card() -> Component:
         html.Div(outcome, className="outcome"),
     ]
     example = html.Small(
-        ["Or open ", html.A("a real year at 34 European places", href="?data=europe"), ", with no download"]
+        ["Or open ", html.A("a real year at 34 European places", href=f"?data={europe_id()}"), ", with no download"]
     )
     both = html.Div([html.Div(form, className="form"), html.Div(id="download-map-place", hidden=True)])
     return card("Download real weather", both, tools=example, kind="offer", id="download-card")
