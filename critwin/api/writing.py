@@ -27,9 +27,9 @@ from critwin.errors import InputError
 from critwin.export.networks import fleet_network, plan_network
 from critwin.io.demo.europe import europe_id, is_europe
 from critwin.io.files.opening import user_path
-from critwin.io.store import is_stored, write_stored
-from critwin.report import check_format
-from critwin.report import write_report as report_file
+from critwin.io.store import write_stored
+from critwin.io.store.targets import check_target
+from critwin.report import check_format, report_file
 from critwin.report.settings import link_settings, report_settings
 from critwin.study.settings import REPORT_SETTINGS
 from critwin.study.study import Study
@@ -70,8 +70,7 @@ def save(data: Dataset, path: FilePath) -> Path:
             f"A stored data set is NetCDF, not {target.suffix}. Give a name that ends in .nc, or write a table from "
             "data.to_frame()."
         )
-    if target.is_file() and target.stat().st_size and not is_stored(target):
-        raise InputError(f"{target} exists and is not a stored data set. Give another name, or delete it first.")
+    check_target(target, "critwin.save")
     write_stored(data, target)
     return target
 

@@ -8,7 +8,7 @@ from typing import Any
 from critwin.compute.windows import Windows, left_out_note
 from critwin.dataset import ALL, Dataset
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, demand_fields, origin, potential_note, sites_text
+from critwin.study.wording import data_summary, demand_fields, potential_note, sites_text
 from critwin.support.options import flag
 
 __all__ = [
@@ -27,12 +27,12 @@ ALPHA_UNUSED = "The thresholds come from the site table, so --alpha is not used.
 
 
 def print_json(data: Dataset, result: dict[str, Any]) -> None:
-    labelled = result | {"origin": origin(data), "synthetic": data.provenance.synthetic}
+    labelled = result | {"origin": data.provenance.label, "synthetic": data.provenance.synthetic}
     print(json.dumps(labelled, indent=2, allow_nan=False))
 
 
 def print_text(data: Dataset, *paragraphs: object) -> None:
-    heading = f"{data.provenance.name} · {data_summary(data)} · {origin(data)}"
+    heading = f"{data.provenance.name} · {data_summary(data)} · {data.provenance.label}"
     print(heading, *paragraphs, sep="\n\n")
 
 

@@ -10,9 +10,9 @@ from critwin.cli.printing import left_out_line, print_notes
 from critwin.errors import InputError
 from critwin.io.demo.europe import names_europe
 from critwin.io.store import datasets
-from critwin.report import check_format, write_report
-from critwin.study.settings import link_texts
-from critwin.study.study import Study, default_settings
+from critwin.report import check_format, report_file
+from critwin.report.settings import link_settings, report_settings
+from critwin.study.study import Study
 from critwin.support.progress import TerminalProgress
 from critwin.support.safe_writing import write_bytes
 
@@ -24,10 +24,7 @@ def report(arguments: Namespace) -> None:
     kind = check_format(out.suffix.lower()[1:])
     pasted = [text for text in arguments.data if text.startswith(("http://", "https://", "?"))]
     arguments.data = [text for text in arguments.data if text not in pasted]
-    link = arguments.link or "".join(pasted[:1])
-    if link and "=" not in link and not link.startswith("http"):
-        raise InputError(f"{link[:40]!r} is not a dashboard link. Copy it from the address bar, and put it in quotes.")
-    texts = link_texts(link) if "=" in link else {}
+    texts = link_settings(arguments.link or "".join(pasted[:1]))
     named = texts.pop("data", [""])[-1]
     if not arguments.data and named:
         if not _is_on_dashboard(named):
@@ -38,14 +35,12 @@ def report(arguments: Namespace) -> None:
     elif not arguments.data:
         print("Note: No data was named, so this is a report on the synthetic demo.", file=sys.stderr)
     given = setting_texts(arguments)
-    if "quota" in given:  # As for `site`: quotas reach across regions, and exact ones need no -n.
-        given = {"region": ["all"], "n": [""]} | given
     if _is_whole_data_set(arguments):  # So that the report's link opens it.
         given["data"] = [arguments.data[0].lower()]
     data = load_data(arguments)
-    study = Study(data, default_settings(data).updated(texts | given))
+    study = Study(data, report_settings(data, texts, given))
     print_notes([*data.provenance.notes, left_out_line(study, study.windows)])
-    write_bytes(out, write_report(study, kind, TerminalProgress()))
+    write_bytes(out, report_file(study, kind, TerminalProgress()))
     print(f"Wrote {out}")
 
 

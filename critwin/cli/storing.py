@@ -1,6 +1,5 @@
 """`critwin import` and `critwin verify`, and storing what other commands have made."""
 
-import os
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -9,8 +8,7 @@ from pathlib import Path
 from critwin.cli.arguments import load_data
 from critwin.cli.printing import print_json, print_notes, print_text
 from critwin.dataset import Dataset
-from critwin.errors import InputError
-from critwin.io.store import datasets, is_stored, verifying, write_stored
+from critwin.io.store import datasets, targets, verifying, write_stored
 from critwin.support.shell import quoted
 from critwin.support.watched_files import reading, watch_of
 
@@ -40,15 +38,9 @@ def verify(arguments: Namespace) -> None:
 
 
 def check_target(arguments: Namespace) -> None:
-    """Before the work starts: the place must be writable, and only an earlier data set may be replaced."""
-    if not arguments.out:
-        return
-    target = Path(arguments.out)
-    folder = next(filter(os.path.exists, target.absolute().parents), target)
-    if not (folder.is_dir() and os.access(folder, os.W_OK)) or target.is_dir():
-        raise InputError(f"Cannot write {target}. Give --out a file name in a folder that you can write to.")
-    if target.is_file() and target.stat().st_size and not is_stored(target):
-        raise InputError(f"{target} exists and is not a stored data set. Give --out another name, or delete it first.")
+    """Before the work starts."""
+    if arguments.out:
+        targets.check_target(Path(arguments.out), "--out")
 
 
 def store(data: Dataset, arguments: Namespace) -> None:

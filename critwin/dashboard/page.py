@@ -23,7 +23,7 @@ from critwin.export.names import file_stem
 from critwin.io.demo.europe import europe_id
 from critwin.study.settings import CURVE_SETTINGS, data_named, link_texts
 from critwin.study.study import Study, recover_settings
-from critwin.study.wording import data_summary, origin, region_label
+from critwin.study.wording import data_summary, region_label
 from critwin.support.values import counted, listing
 from critwin.support.workload import light_only
 from critwin.views.criticality import own_gaps_would_help
@@ -153,7 +153,7 @@ def _header(data: Dataset) -> Component:
     named = [
         html.Strong(data.provenance.name),
         html.Span(data_summary(data)),
-        html.Span(origin(data), className="badge"),
+        html.Span(data.provenance.label, className="badge"),
     ]
     parts = [html.H1("critwin"), html.Div(named, className="dataset")]
     if is_demo(data):

@@ -10,7 +10,7 @@ from critwin.dashboard.job_bars import JobBar
 from critwin.dashboard.jobs import Publish, as_progress
 from critwin.dashboard.served import served
 from critwin.export.names import file_stem
-from critwin.report import check_format, write_report
+from critwin.report import check_format, report_file
 from critwin.support.folders import cache_folder, remove_abandoned
 from critwin.support.safe_writing import write_bytes
 
@@ -57,7 +57,7 @@ def follow_report(asked: dict[str, str], *_: Any) -> Any:
     def work(publish: Publish) -> str:
         path = cache_folder().absolute() / "reports" / secrets.token_hex(16)
         remove_abandoned(path.parent, _KEPT_SECONDS)
-        write_bytes(path, write_report(study, kind, as_progress(publish)))
+        write_bytes(path, report_file(study, kind, as_progress(publish)))
         return str(path)
 
     state = _BAR.follow(asked["key"], work)

@@ -18,7 +18,7 @@ from critwin.io.demo.europe import europe_id, is_europe, load_europe, names_euro
 from critwin.io.store import datasets
 from critwin.study.settings import data_named, link_texts
 from critwin.study.study import Study, default_settings
-from critwin.study.wording import data_summary, origin
+from critwin.study.wording import data_summary
 from critwin.support.watched_files import watch_of
 
 __all__ = ["Catalog", "Entry", "Served", "file_version", "is_demo", "served"]
@@ -136,7 +136,7 @@ def is_demo(data: Dataset) -> bool:
 
 
 def _entry(data_id: str, data: Dataset, stored: bool = False) -> Entry:
-    parts = [data_summary(data), origin(data)]
+    parts = [data_summary(data), data.provenance.label]
     if data.demand and not data.demand.synthetic:
         parts.append("with demand")
     return Entry(data_id, data.provenance.name, " · ".join(parts), stored)

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from critwin.dataset import FULL_OUTPUT
 from critwin.export.network_file import NetworkFile, unused_name
 from critwin.export.network_limits import add_rule, divides_a_carrier, unspent_budget
-from critwin.study.wording import origin
 from critwin.support.values import counted, listing
 from critwin.support.watched_files import reading
 from critwin.system.adequacy import Adequacy
@@ -171,7 +170,7 @@ class _Builder:
         if self._series * len(record.steps) > _MOST_VALUES_TO_SOLVE:
             size = f"{counted(self._series, 'generator')} over {counted(len(record.steps), 'time step')}"
             notes = [*notes, f"PyPSA needs gigabytes to solve {size}: try a shorter period first."]
-        data, notes = f"{record.data.provenance.name} ({origin(record.data)})", list(filter(None, notes))
+        data, notes = f"{record.data.provenance.name} ({record.data.provenance.label})", list(filter(None, notes))
         meta = {"made_by": "critwin", "data": data, "demand": record.demand.label, **about, "notes": notes}
         name = f"{title}: {data}; demand: {record.demand.label}"
         return Network(self.file.content(name, meta, record.data.provenance.synthetic), tuple(notes))

@@ -8,7 +8,7 @@ from critwin.export.tables import csv_text
 from critwin.siting.result import SitingResult
 from critwin.study.settings import SITING_SETTINGS
 from critwin.study.study import Study
-from critwin.study.wording import demand_fields, options_in_use, origin
+from critwin.study.wording import demand_fields, options_in_use
 
 __all__ = ["SITE_FORMATS"]
 
@@ -42,7 +42,7 @@ def _records(study: Study, result: SitingResult) -> list[dict[str, Any]]:
         gamma_of_set=result.gamma,
         method=result.method,
         status=result.status,
-        data=f"{data.provenance.name} ({origin(data)})",
+        data=f"{data.provenance.name} ({data.provenance.label})",
     ).to_dict("records")
 
 

@@ -12,7 +12,7 @@ from critwin.report.page import page
 from critwin.study.study import Study
 from critwin.support.progress import Progress
 
-__all__ = ["check_format", "write_report"]
+__all__ = ["check_format", "report_file"]
 
 
 def check_format(kind: str) -> str:
@@ -24,7 +24,7 @@ def check_format(kind: str) -> str:
     return kind
 
 
-def write_report(study: Study, kind: str, progress: Progress) -> bytes:
+def report_file(study: Study, kind: str, progress: Progress) -> bytes:
     report = gather(study, progress)
     if kind == "html":
         return page(report).encode()

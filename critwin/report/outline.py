@@ -7,7 +7,7 @@ from critwin import __version__
 from critwin.export.tables import Table
 from critwin.study.settings import REPORT_SETTINGS, SITING_SETTINGS, WINDOW_REPORT_SETTINGS, Settings
 from critwin.study.study import Study
-from critwin.study.wording import data_summary, left_out_sentence, origin, study_text
+from critwin.study.wording import data_summary, left_out_sentence, study_text
 from critwin.support.options import flag
 from critwin.support.shell import quoted
 from critwin.views.parts import Exhibit
@@ -52,7 +52,7 @@ class Report:
             name: value for name, value in data.provenance.details.items() if isinstance(value, str | int | float)
         }
         return {
-            "Data": f"{data.provenance.name} ({origin(data)}): {data_summary(data)}",
+            "Data": f"{data.provenance.name} ({data.provenance.label}): {data_summary(data)}",
             "Demand": self.study.demand.label if self.study.has_demand else "",
             "Source files": ", ".join(data.provenance.details.get("sources", ())),
             "Conversion": "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in conversion.items()),

@@ -9,7 +9,7 @@ from plotly.io.json import to_json_plotly
 
 from critwin.figures.theme import Figure
 from critwin.report.outline import Report
-from critwin.study.wording import data_summary, origin
+from critwin.study.wording import data_summary
 from critwin.support.folders import bundled
 
 __all__ = ["page", "plotly_script"]
@@ -24,7 +24,7 @@ def page(report: Report) -> str:
     return _template().render(
         report=report,
         about=data.provenance,
-        summary=f"{data_summary(data)} · {origin(data)}",
+        summary=f"{data_summary(data)} · {data.provenance.label}",
         most_rows=lambda exhibit: _MOST_EVENTS if exhibit.subject == "events" else _MOST_ROWS,
         figures=to_json_plotly(figures).replace("<", "\\u003c"),
         plotly=plotly_script(),

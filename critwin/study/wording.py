@@ -29,7 +29,6 @@ __all__ = [
     "left_out_sentence",
     "low_output",
     "options_in_use",
-    "origin",
     "potential_note",
     "region_label",
     "sentences",
@@ -197,12 +196,6 @@ def hours_text(hours: float) -> str:
 
 def day_text(time: datetime) -> str:
     return f"{time.day} {time:%b %Y}"
-
-
-def origin(data: Dataset) -> str:
-    """Where the data is from, never without the word "synthetic" if it is."""
-    text = data.provenance.origin
-    return f"Synthetic: {text}" if data.provenance.synthetic and "synthetic" not in text.lower() else text
 
 
 def data_summary(data: Dataset) -> str:

@@ -18,7 +18,7 @@ from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.study import Study
-from critwin.study.wording import day_text, origin, region_label, set_name, study_text
+from critwin.study.wording import day_text, region_label, set_name, study_text
 from critwin.support.values import counted, percent, percent_rounded_down
 
 __all__ = [
@@ -65,7 +65,7 @@ class Caption:
     @property
     def source(self) -> str:
         data = self.study.whole
-        return f"Data: {data.provenance.name} ({origin(data)}), {day_text(data.time[0])} to {day_text(data.time[-1])}."
+        return f"Data: {data.provenance.name} ({data.provenance.label}), {day_text(data.time[0])} to {day_text(data.time[-1])}."
 
     def __str__(self) -> str:
         return f"{self.settings}. {self.source}" if self.settings else self.source

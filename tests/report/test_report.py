@@ -17,7 +17,7 @@ from dashboard_driver import Dashboard
 from definitions import random_table
 
 import critwin
-from critwin.report import write_report
+from critwin.report import report_file
 from critwin.study.study import Study, default_settings
 from critwin.support.progress import silent
 from critwin.support.values import percent
@@ -67,7 +67,7 @@ def test_two_exports_at_once_each_get_their_own_figures_and_tables(files):
             (study(files, delta="7", n="5"), "zip"),
             (study(files, delta="9"), "pdf"),
         ]
-        *zips, pdf = pool.map(lambda case: write_report(*case, silent), cases)
+        *zips, pdf = pool.map(lambda case: report_file(*case, silent), cases)
     assert "of 9-hour windows" in " ".join(pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
     for delta, content in zip(("3", "7"), zips, strict=True):
         archive = zipfile.ZipFile(io.BytesIO(content))

@@ -3,17 +3,18 @@
 import shutil
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from xarray.core import indexing
 
 from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.io.download.plan import Plan
 from critwin.io.download.resources import HEIGHT_M, SOLAR, Resource
+from critwin.io.grids.lazy import lazy_array
 from critwin.io.limits import check_room
 from critwin.io.loading import load
 from critwin.io.options import ReadOptions
@@ -31,9 +32,10 @@ def fetch(plan: Plan, progress: Progress = silent, **read_options: Any) -> Datas
     """
     check_options(plan, **read_options)
     _download(plan, progress)
+    shape = (plan.period.hours, len(plan.sites))
     # The kept pieces as arrays, which read only the hours that are asked of them.
     kept = {
-        name: indexing.LazilyIndexedArray(_Pieces(plan, resource, position))
+        name: lazy_array(shape, np.float32, partial(_read, plan, resource, position))
         for resource in plan.resources
         for position, name in enumerate(resource.units)
     }
@@ -91,26 +93,15 @@ def _download(plan: Plan, progress: Progress) -> None:
         report("")
 
 
-class _Pieces(xr.backends.BackendArray):
+def _read(plan: Plan, resource: Resource, position: int, key: tuple[Any, ...]) -> Any:
     """Hours by site of the resource's variable at `position`."""
-
-    def __init__(self, plan: Plan, resource: Resource, position: int) -> None:
-        self.plan, self.position = plan, position
-        self.pieces = [piece for piece in plan.pieces if piece.resource is resource]
-        self.shape = (plan.period.hours, len(plan.sites))
-        self.dtype = np.dtype(np.float32)
-
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
-
-    def _read(self, key: tuple[Any, ...]) -> Any:
-        rows = np.arange(self.shape[0])[key[0]]
-        start, stop = (int(rows.min()), int(rows.max()) + 1) if rows.size else (0, 0)
-        block = np.empty((stop - start, self.plan.columns.max() + 1), self.dtype)
-        for piece in self.pieces:
-            offset = (piece.period.first - self.plan.period.first).days * 24
-            first, last = max(start, offset), min(stop, offset + piece.period.hours)
-            if first < last:
-                values = piece.read(first - offset, last - offset)[:, self.position]
-                block[first - start : last - start, piece.columns] = values
-        return block[rows - start].take(self.plan.columns[key[1]], axis=-1)
+    rows = np.arange(plan.period.hours)[key[0]]
+    start, stop = (int(rows.min()), int(rows.max()) + 1) if rows.size else (0, 0)
+    block = np.empty((stop - start, plan.columns.max() + 1), np.float32)
+    for piece in plan.pieces:
+        offset = (piece.period.first - plan.period.first).days * 24
+        first, last = max(start, offset), min(stop, offset + piece.period.hours)
+        if piece.resource is resource and first < last:
+            values = piece.read(first - offset, last - offset)[:, position]
+            block[first - start : last - start, piece.columns] = values
+    return block[rows - start].take(plan.columns[key[1]], axis=-1)
