@@ -164,7 +164,7 @@ def event_course(
     return figure(
         traces,
         xaxis=axis("Time, UTC (the event is shaded)", type="date", hoverformat="%-d %b %Y %H:%M"),
-        yaxis=share_axis("Mean capacity factor" + ", by day" * is_long, range=[0, 1.02]),
+        yaxis=share_axis("Mean capacity factor, by day" if is_long else "Mean capacity factor", range=[0, 1.02]),
         shapes=shapes,
         annotations=labels,
         hovermode="x unified",

@@ -110,7 +110,7 @@ def _under(prefix: str, application: Callable[..., Any]) -> Callable[..., Any]:
         if path == HEALTH:
             return application(environ, start_response)
         query = environ.get("QUERY_STRING")
-        reply = redirect(f"{prefix}/" + f"?{query}" * bool(query)) if path in (prefix, "/") else NotFound()
+        reply = redirect(f"{prefix}/?{query}" if query else f"{prefix}/") if path in (prefix, "/") else NotFound()
         return reply(environ, start_response)
 
     return mounted

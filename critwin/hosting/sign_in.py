@@ -96,7 +96,7 @@ def _require_account(server: Flask, hosting: Hosting) -> None:
     def to(path: str) -> Any:
         """The query is the view that the user came for. It can lead nowhere else."""
         query = request.query_string.decode(errors="replace")
-        return redirect(f"{hosting.prefix}{path}" + f"?{query}" * bool(query), 303)
+        return redirect(f"{hosting.prefix}{path}" + (f"?{query}" if query else ""), 303)
 
     @server.before_request
     def check() -> Any:

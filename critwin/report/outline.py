@@ -59,7 +59,7 @@ class Report:
             "Data fingerprint": data.fingerprint,
             "Settings": study_text(self.study, SITING_SETTINGS),
             "Command": " ".join(["critwin report DATA --out report.html", *flags]),
-            "Dashboard link": "?" + settings.query(["data"] * bool(settings.data) + names),
+            "Dashboard link": "?" + settings.query(["data", *names] if settings.data else names),
             "Version": f"critwin {__version__}",
         }
 

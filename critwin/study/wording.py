@@ -84,15 +84,13 @@ def low_output(study: Study, one: bool = False) -> str:
     settings = study.settings
     alpha, their, measure = share_text(settings.alpha), "its" if one else "their", measure_text(settings.measure)
     if settings.threshold == SITE_QUANTILE:
-        return f"{'is' if one else 'are'} in {their} lowest {alpha} of windows" + f", by the {measure}" * (
-            measure != "mean"
-        )
+        by_measure = "" if measure == "mean" else f", by the {measure}"
+        return f"{'is' if one else 'are'} in {their} lowest {alpha} of windows{by_measure}"
     limits = {FIXED: f"{alpha} of capacity", SITE_MEAN: f"{alpha} of {their} own mean"}
-    verb = "average" + "s" * one if measure == "mean" else f"{'has' if one else 'have'} a {measure} of"
+    singular, plural = ("averages", "average") if measure == "mean" else (f"has a {measure} of", f"have a {measure} of")
     if settings.follows_demand:
-        amount = "average" if measure == "mean" else f"have a {measure} of"
-        return f"would, at {their} potential, {amount} {alpha} or less of {their} share of demand ({_sharing(study)})"
-    return f"{verb} {limits.get(settings.threshold, f'{their} own threshold')} or less"
+        return f"would, at {their} potential, {plural} {alpha} or less of {their} share of demand ({_sharing(study)})"
+    return f"{singular if one else plural} {limits.get(settings.threshold, f'{their} own threshold')} or less"
 
 
 def _sharing(study: Study, is_n_varied: bool = False) -> str:

@@ -53,7 +53,7 @@ class Draft:
         plain = re.sub(r'[\x00-\x1f/\\:*?"<>|]|[\ud800-\udfff]', "_", unicodedata.normalize("NFC", name)).strip(" .")
         plain = plain.encode()[-200:].decode(errors="ignore") or "file"
         is_device = re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", plain.split(".")[0].lower())
-        return self._folder / "files" / ("_" * bool(is_device) + plain)
+        return self._folder / "files" / (f"_{plain}" if is_device else plain)
 
     def files(self) -> list[Path]:
         """Those that have arrived whole, in that order."""
