@@ -185,7 +185,7 @@ def _target(arguments: Namespace, name: str, *endings: str) -> Path | None:
     path = Path(given)
     if path.suffix.lower() not in endings:
         raise InputError(f"--{name} must end in {' or '.join(endings)}.")
-    inputs = filter(None, [*arguments.data, arguments.sites, arguments.demand])
+    inputs = filter(None, [*arguments.data, arguments.sites, *(arguments.demand or [])])
     if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
         raise InputError(f"--{name} would overwrite {path.name}, which is being read. Choose another name.")
     return path

@@ -178,7 +178,7 @@ class Settings:
     )
     region: str = option("all", str, "NAME", "keep to one region, technology or group")
     quota: tuple[Quota, ...] = option(
-        (), Quota.of, "REGION=N", "a region's sites: France=3, 'France>=3' or 'France<=3'", repeats=True
+        (), Quota.of, "REGION=N", 'sites in a region: France=3, "France>=3" or "France<=3"', repeats=True
     )
     include: tuple[str, ...] = option(
         (), str, "SITE", "a site that must be in, or a run such as A12..A30", repeats=True
@@ -227,7 +227,7 @@ class Settings:
         write=budget_text,
     )
     limit: tuple[RegionLimit, ...] = option(
-        (), RegionLimit.of, "REGION<=POWER", "a region's total: 'France<=40GW', 'solar>=5GW' or wind=30GW", repeats=True
+        (), RegionLimit.of, "REGION<=POWER", 'MW in a region: "France<=40GW", "solar>=5GW" or wind=30GW', repeats=True
     )
     assume: tuple[Assumption, ...] = option(
         (), Assumption.of, "KEY=VALUE", "change one assumption, such as backup.fuel_cost=120 or store=off", repeats=True

@@ -94,7 +94,7 @@ class Stat:
     colour: str = ""
 
     def __str__(self) -> str:
-        return f"{self.label}: {self.value} ({self.detail})"
+        return f"{self.label}{'' if self.label.endswith('?') else ':'} {self.value} ({self.detail})"
 
 
 @dataclass(frozen=True)

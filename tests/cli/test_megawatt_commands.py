@@ -115,6 +115,15 @@ def test_no_input_is_overwritten(cli, files):
     before = sites.read_text()
     assert cli("plan", *files[1], "--demand", 5, "--out", sites)[0] == 2
     assert sites.read_text() == before
+    demand = sites.with_name("demand.csv")
+    assert "is being read" in cli("plan", *files[1], "--demand", demand, "--dispatch", demand)[2]
+
+
+@pytest.mark.parametrize("command", ["plan", "adequacy"])
+def test_an_earlier_result_is_replaced(cli, files, tmp_path, command):
+    (tmp_path / "out.csv").write_text("earlier")
+    assert cli(command, *files[1], "--demand", tmp_path / "demand.csv", "--out", tmp_path / "out.csv")[0] == 0
+    assert "earlier" not in (tmp_path / "out.csv").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("command", "field"), [("plan", "cost"), ("adequacy", "unserved_mwh")])
