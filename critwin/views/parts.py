@@ -64,8 +64,8 @@ class Caption:
 
     @property
     def source(self) -> str:
-        data = self.study.whole
-        return f"Data: {data.provenance.name} ({data.provenance.label}), {day_text(data.time[0])} to {day_text(data.time[-1])}."
+        about, time = self.study.whole.provenance, self.study.whole.time
+        return f"Data: {about.name} ({about.label}), {day_text(time[0])} to {day_text(time[-1])}."
 
     def __str__(self) -> str:
         return f"{self.settings}. {self.source}" if self.settings else self.source

@@ -13,7 +13,7 @@ from critwin.errors import InputError
 from critwin.geo.areas import Area, on_land
 from critwin.geo.outlines import distance_km, wrapped
 from critwin.io.options import ReadOptions
-from critwin.io.source import place_id, site_ids
+from critwin.io.source import site_ids
 from critwin.io.tables.site_tables import checked_sites, read_site_table
 from critwin.support.values import counted, listing
 
@@ -43,7 +43,7 @@ class Places:
                 kept = cells[[np.argmin(np.hypot(*(cells - cells.mean(axis=0)).T))]]
                 notes.append(f"{area.name} is too small for the spacing, and has its central grid point only.")
             lat, lon = kept.T * GRID_DEGREES
-            tables.append(site_table(map(place_id, lat, lon), region=area.name, lat=lat, lon=lon))
+            tables.append(site_table(map(_place_name, lat, lon), region=area.name, lat=lat, lon=lon))
         if not tables:
             raise InputError(
                 "Say where: give --country, --box, --geojson, --points or --point, or try --preset sample."
@@ -125,6 +125,11 @@ def _numbers(cells: Era5Cells) -> NDArray[np.int64]:
     return cells[:, 0] * 10_000 + cells[:, 1]
 
 
+def _place_name(lat: float, lon: float) -> str:
+    """Always two decimals, unlike `place_id`: users' links and scripts name downloaded points so."""
+    return f"{abs(lat):.2f}{'S' if lat < 0 else 'N'}_{abs(lon):.2f}{'W' if lon < 0 else 'E'}"
+
+
 def _point(text: str) -> pd.DataFrame:
     name, _, numbers = text.rpartition("=")
     try:
@@ -133,4 +138,4 @@ def _point(text: str) -> pd.DataFrame:
         lat = lon = np.nan
     if not np.isfinite([lat, lon]).all():
         raise InputError(f"--point {text!r} needs a latitude and a longitude in degrees, as in Brest=48.4,-4.5.")
-    return checked_sites(site_table([name.strip() or place_id(lat, lon)], lat=lat, lon=lon), "--point")
+    return checked_sites(site_table([name.strip() or _place_name(lat, lon)], lat=lat, lon=lon), "--point")
