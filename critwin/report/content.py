@@ -88,7 +88,7 @@ def _paper_cases(report: Report, run: Callable[..., list[Tradeoff]]) -> None:
 
 def _events_and_years(report: Report, chosen: list[Tradeoff]) -> None:
     events, years = events_view(report.study, chosen), years_view(report.study)
-    report.conclude(events.answer, f"{years.answer} {years.series.detail}")
+    report.conclude(events.answer, f"{years.answer} {years.interval}")
     report.add("Events", f"{events.answer} {events.detail} {EVENTS_EXPLAINED}", events.calendar)
     if events.returns:
         report.add("Events", events.returns, events.table)

@@ -1,7 +1,9 @@
 """A report's findings, its numbered exhibits, and what it takes to repeat it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from critwin import __version__
 from critwin.export.tables import Table
@@ -41,6 +43,8 @@ class Report:
     def record(self) -> dict[str, str]:
         """All that it takes to repeat the study."""
         data, settings = self.study.whole, self.study.settings
+        if settings.demand is None and data.demand and np.ptp(data.demand.mw) == 0:
+            settings = replace(settings, demand=data.demand.mean_mw)  # A flat one needs no file.
         texts, usual = settings.texts(), Settings().texts()
         names = [
             name
@@ -59,6 +63,10 @@ class Report:
             "Data fingerprint": data.fingerprint,
             "Settings": study_text(self.study, SITING_SETTINGS),
             "Command": " ".join(["critwin report DATA --out report.html", *flags]),
+            "DATA in the command": (
+                "This data set as it was loaded: its files with the same --sites, --demand and reading options, or "
+                "its stored copy. With other options the results differ; compare the lines above."
+            ),
             "Dashboard link": "?" + settings.query(["data", *names] if settings.data else names),
             "Version": f"critwin {__version__}",
         }

@@ -125,6 +125,12 @@ def over_sizes(study: Study, report: OnProgress = unreported, choose: Choose = c
 def held_out(study: Study, report: OnProgress = unreported, choose: Choose = choose) -> list[Tradeoff]:
     """Both sets, chosen on some years alone: scored on those, then on the others."""
     training, testing = (study.at(years=years) for years in split_years(study))
+    for part, purpose in ((training, "choose"), (testing, "score")):
+        if not part.own_windows(None).count:
+            raise InputError(
+                f"No window can be judged in {years_text(part.settings.years or ())}, so those years cannot be used to "
+                f"{purpose} on. Give other years to choose on (--train), or drop the sites with gaps there."
+            )
     chosen = choose(training, _step(report, 0, 1, []))
     settings = study.settings
     problem = Problem.of(testing.data, testing.criterion, settings.beta, Request(len(chosen.min_gamma.sites)))

@@ -67,7 +67,7 @@ def counts_sentence(pair: Tradeoff) -> str:
 def held_out_sentence(study: Study, pair: Tradeoff) -> str:
     """Empty until the check on other years has run."""
     if pair.held_out is None:
-        return f"There is no held-out gain. {pair.why_not_held_out}" if pair.why_not_held_out else ""
+        return f"The gain was not checked on other years. {pair.why_not_held_out}" if pair.why_not_held_out else ""
     train, test = split_texts(study)
     gain, interval = against_yield(pair.held_out), _interval_text(pair.held_out)
     return f"Sites chosen on {train} alone have {gain} in {test} ({interval})."

@@ -29,6 +29,7 @@ _MOST_VALUES_IF_SLOW = 10_000_000
 @dataclass(frozen=True)
 class YearsView:
     answer: str
+    interval: str
     notice: str
     sets: list[Action]
     series: SeriesView
@@ -70,6 +71,7 @@ def years_view(study: Study) -> YearsView:
     )
     return YearsView(
         years_sentence(fleet, sites_text(region)),
+        interval_sentence(years),
         fleet_notice(fleet, sites_text(region)),
         region_choices(study),
         series,

@@ -153,3 +153,14 @@ def test_a_pdf_is_written_under_a_notebook_s_event_loop(data, tmp_path):
 
     with ThreadPoolExecutor(1) as kernel:  # Browser tests may have left a loop running in this thread.
         assert kernel.submit(asyncio.run, cell()).result().read_bytes().startswith(b"%PDF")
+
+
+def test_a_report_s_command_holds_a_flat_demand(data, tmp_path):
+    text = critwin.write_report(data, tmp_path / "study.html", n=1, alphas=0.3, method="yield").read_text("utf-8")
+    assert "--demand 100 " in text
+
+
+def test_a_check_that_gaps_rule_out_names_its_years(farms):
+    table = farms[0].assign(b=farms[0]["b"].where(farms[0].index.year > 2012))
+    with pytest.raises(critwin.InputError, match=r"judged in 2010–2012, .* to choose on"):
+        critwin.holdout(critwin.load(table), 2, **LOW)

@@ -138,7 +138,7 @@ def test_one_year_has_no_held_out_gain_and_says_why(table):
     study = study_of(load_table(table[:365].assign(s0=table["s3"] / 0.9, s1=table["s3"] / 0.9).round(2)), n=2, **ASKED)
     view = comparison_view(study, checked_choice(study))
     assert view.answer.startswith("The evidence is too thin")
-    assert "no held-out gain. This check needs data from two years" in view.detail
+    assert "not checked on other years. This check needs data from two years" in view.detail
 
 
 def test_years_to_choose_on_that_cannot_be_used_are_refused(cli, table, tmp_path):
