@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
-from typing import Any, TypedDict
+from typing import Any, Protocol, TypedDict
 
 import pandas as pd
 
@@ -31,6 +31,14 @@ __all__ = [
     "SiteIds",
 ]
 
+
+class _Chosen(Protocol):
+    """A `SitingResult`, which `load` should not have to import."""
+
+    @property
+    def sites(self) -> list[str]: ...
+
+
 FilePath = str | os.PathLike[str]
 Shares = float | Iterable[float | Fraction]
 Power = float | str
@@ -38,7 +46,7 @@ Power = float | str
 Numbers = int | str | Iterable[int]
 """Years or months: one, several, or a text such as "2010-2014" or "Dec-Feb"."""
 Names = str | Sequence[str]
-SiteIds = Iterable[str]
+SiteIds = Iterable[str] | _Chosen
 Groups = Mapping[str, SiteIds] | Iterable[str]
 Quotas = Mapping[str, int | str] | Iterable[str]
 Limits = Mapping[str, Power] | Iterable[str]
@@ -77,7 +85,7 @@ _OF_STUDIES = {
     "alpha": "The threshold α, from 0 to 1: a site's window is critical if its mean capacity factor is at most this.",
     "beta": "The share β of the sites, from 0 to 1, that must be critical together. It is rounded up to whole sites.",
     "region": 'Keep to one region, technology or group. The default, "all", takes every site.',
-    "sites": "Site ids to take instead of a region, such as those that `select_sites` chose.",
+    "sites": "Site ids to take instead of a region, or a result of `select_sites`.",
     "by": 'What to give Γ for: each "region" (the default), or each "technology".',
     "gaps": '"common" (the default) judges every region on the same windows, and "own" each on its own gaps.',
     "quota": 'Sites per region, such as {"France": 3, "Greenland": ">=1"}. By default there are no quotas.',

@@ -27,6 +27,8 @@ from critwin.api.keywords import (
 from critwin.api.public import public
 from critwin.api.summaries import adequacy_summary, described_worth, interconnector_summary, plan_summary
 from critwin.dataset import Dataset
+from critwin.errors import InputError
+from critwin.siting.result import SitingResult
 from critwin.study.fleet_mw import adequacy_of, fleet_mw
 from critwin.study.interconnector import Interconnector, interconnector_of
 from critwin.study.kept_work import as_steps
@@ -92,6 +94,8 @@ def adequacy(
     (4092.0, 40963)
     """
     study = study_from(locals(), set(ADEQUACY_SETTINGS) - {"mw"}, plan_region=region)
+    if isinstance(mw, SitingResult):
+        raise InputError("Chosen sites have no MW. Give each some, as in mw=dict.fromkeys(best.sites, 100).")
     if isinstance(mw, Plan | Mapping | pd.Series):
         study = study.at(fleet="plan") if isinstance(mw, Plan) else study.at(mw="")
         fleet = adequacy_of(study, _by_site(study, mw.mw if isinstance(mw, Plan) else dict(mw)))

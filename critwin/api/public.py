@@ -11,6 +11,7 @@ from typing import ParamSpec, TypeVar
 from critwin.api.keywords import DESCRIPTIONS
 from critwin.errors import InputError
 from critwin.io.demand.options import DEMAND_OPTIONS
+from critwin.support.values import listing
 
 __all__ = ["public"]
 
@@ -21,7 +22,7 @@ _PARAMETERS, _RETURNS = "Parameters\n----------\n", "Returns\n-------\n"
 
 
 def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
-    """An unknown keyword raises `InputError`, as any other mistake does, and not Python's `TypeError`."""
+    """An unknown keyword raises `InputError`, as a wrong value does, and not Python's `TypeError`."""
     names = list(inspect.signature(function).parameters)
     known = [*names[:-1], *DEMAND_OPTIONS] if names[-1] == "demand_options" else names
 
@@ -30,7 +31,12 @@ def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
         for name in keywords:
             if name not in known:
                 raise InputError(_unknown(name, function.__name__, known))
-        return function(*arguments, **keywords)
+        try:
+            return function(*arguments, **keywords)
+        except InputError as mistake:
+            if translation := _keywords_for_flags(str(mistake)):
+                mistake.add_note(f"In Python, {translation}.")
+            raise
 
     if function.__doc__:  # python -OO drops it.
         checked.__doc__ = _completed(inspect.cleandoc(function.__doc__), names)
@@ -38,9 +44,18 @@ def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
 
 
 def _unknown(name: str, function: str, known: Collection[str]) -> str:
-    similar = get_close_matches(name, known, 1) or [each for each in known if name in each or each in name.split("_")]
+    shares_a_word = [each for each in known if name in each.split("_") or each in name.split("_")]
+    similar = get_close_matches(name, known, 1, cutoff=0.8) or shares_a_word
     guess = f" Did you mean {similar[0]}?" if similar else ""
+    if function == "load" and name in DESCRIPTIONS:
+        guess = " It belongs to the functions that take the data set."
     return f"There is no option {name!r} here.{guess} help(critwin.{function}) lists them all."
+
+
+def _keywords_for_flags(message: str) -> str:
+    """Messages name the command line's flags."""
+    names = {flag: flag[2:].replace("-", "_") for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", message)}
+    return listing(f"{flag} is {name}=" for flag, name in names.items() if name in DESCRIPTIONS)
 
 
 def _completed(docstring: str, names: list[str]) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from critwin import paper
-from critwin.api.arguments import study_from
+from critwin.api.arguments import site_ids, study_from
 from critwin.api.attributes import attributes, shape_of
 from critwin.api.keywords import DemandTable, GivenDemand, Groups, Numbers, Power, Quotas, Shares, SiteIds
 from critwin.api.public import public
@@ -294,7 +294,7 @@ def _fleet(arguments: Mapping[str, Any], reads: tuple[str, ...]) -> Fleet:
     study, sites = study_from(arguments, reads), arguments["sites"]
     if sites is None:
         return Fleet.of_region(study, study.settings.region)
-    return Fleet.of_sites(study.at(region="all"), [sites] if isinstance(sites, str) else list(map(str, sites)))
+    return Fleet.of_sites(study.at(region="all"), site_ids(sites))
 
 
 def _named(fleet: Fleet, sites: SiteIds | None) -> str:

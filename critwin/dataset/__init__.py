@@ -144,7 +144,7 @@ class Dataset:
 
     def __repr__(self) -> str:
         kind = ", synthetic" if self.provenance.synthetic else ""
-        return f"<Dataset {self.provenance.name!r}: {self.n_sites} sites x {self.n_steps} steps{kind}>"
+        return f"<Dataset {self.provenance.name!r}: {self.n_sites} {'site' if self.n_sites == 1 else 'sites'} x {self.n_steps} steps{kind}>"
 
     def _repr_html_(self) -> str:
         return summary_of(self).html()

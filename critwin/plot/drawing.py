@@ -30,10 +30,10 @@ def attrs_of(result: Any, function: str, whole: bool = False) -> dict[Any, Any]:
     return attrs
 
 
-def finished(figure: Figure, title: str, caption: str) -> go.Figure:
+def finished(figure: Figure, title: str, *captions: str) -> go.Figure:
     """Plotly's default template would change what the theme leaves unsaid."""
     height = _MAP_HEIGHT if "scaleanchor" in figure["layout"].get("yaxis", {}) else _HEIGHT
-    layout = figure["layout"] | standalone_layout(figure, title, [caption], _WIDTH, height)
+    layout = figure["layout"] | standalone_layout(figure, title, captions, _WIDTH, height)
     return go.Figure(figure["data"], layout | {"template": {}})
 
 

@@ -1,5 +1,7 @@
 """Figures of chosen sites, and of what they gain and lose against the highest-yield sites."""
 
+from operator import itemgetter
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -16,10 +18,12 @@ from critwin.siting.tradeoff import Tradeoff
 from critwin.study.periods import as_years, years_text
 from critwin.study.study import Study
 from critwin.study.wording import NO_ALPHA_TO_VARY
-from critwin.views.comparison import comparison_view
+from critwin.views.comparison import ROUNDED_UP, comparison_view
 from critwin.views.deployment import deployment_view, output_view
 
 __all__ = ["both_sets", "front", "gain_and_loss", "holdout", "output", "sites", "sizes"]
+
+_MOST_NAMED = 12
 
 
 def sites(best: SitingResult, data: Dataset) -> go.Figure:
@@ -28,7 +32,11 @@ def sites(best: SitingResult, data: Dataset) -> go.Figure:
     >>> data = critwin.load("europe")
     >>> figure = critwin.plot.sites(critwin.select_sites(data, 3, delta=24, alpha=0.1, beta=1), data)
     """
-    return drawn(deployment_view(study_behind(attrs_of(best, "select_sites"), data), [alone(best)]).map)
+    chart = deployment_view(study_behind(attrs_of(best, "select_sites"), data), [alone(best)]).map
+    if chart is None or len(best.sites) > _MOST_NAMED:
+        return drawn(chart)
+    key = " · ".join(f"{number} {site}" for number, site in enumerate(best.sites, start=1))
+    return finished(chart.content, chart.title, str(chart.caption), key)
 
 
 def both_sets(comparison: pd.DataFrame, data: Dataset, *, alpha: float | None = None) -> go.Figure:
@@ -85,7 +93,8 @@ def sizes(by_size: pd.DataFrame) -> go.Figure:
     """
     attrs = attrs_of(by_size, "sizes")
     chart = tradeoff.gamma_by_size(tradeoffs_in(by_size.sort_values("n")))
-    return finished(chart, "Γ by the number of sites", attrs["caption"])
+    remark = f" {ROUNDED_UP}" if 0 < settings_behind(attrs).beta < 1 else ""
+    return finished(chart, "Γ by the number of sites", attrs["caption"] + remark)
 
 
 def holdout(check: pd.DataFrame) -> go.Figure:
@@ -101,7 +110,7 @@ def holdout(check: pd.DataFrame) -> go.Figure:
         f"{'Chosen' if years == train else 'Tested'} on {years_text(years, year_start)}"
         for years in map(as_years, check.reset_index()["years"])
     ]
-    chart = tradeoff.gamma_by_period(dict(zip(periods, tradeoffs_in(check), strict=True)))
+    chart = tradeoff.gamma_by_period(dict(sorted(zip(periods, tradeoffs_in(check), strict=True), key=itemgetter(0))))
     return finished(chart, "Γ in years that played no part in the choice", attrs["caption"])
 
 

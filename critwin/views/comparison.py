@@ -51,6 +51,7 @@ from critwin.views.parts import (
 
 __all__ = [
     "GAIN_EXPLAINED",
+    "ROUNDED_UP",
     "ComparisonView",
     "FrontView",
     "GainsView",
@@ -65,6 +66,7 @@ __all__ = [
     "thresholds_view",
 ]
 
+ROUNDED_UP = "The share β is rounded up to whole sites, so Γ can rise with one site more."
 GAIN_EXPLAINED = (
     "The complementary sites avoid a share ΔΓ of the highest-yield sites’ critical windows, and lose a share Δu of "
     "their energy."
@@ -170,7 +172,7 @@ def thresholds_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
 def sizes_view(study: Study, pairs: Sequence[Tradeoff]) -> GainsView:
     detail = "Each number of sites is chosen afresh" + (", without the quotas." if study.settings.quota else ".")
     if 0 < study.settings.beta < 1:
-        detail += " The share β is rounded up to whole sites, so Γ can rise with one site more."
+        detail += f" {ROUNDED_UP}"
     if study.settings.follows_demand:
         detail += " More sites share the same demand, so each one’s threshold falls."
     detail = sentences(doubts_sentence(pairs), detail)

@@ -65,6 +65,7 @@ def test_chosen_sites_are_at_their_places(data):
     best = critwin.select_sites(data, 2, **LOW, drop=["b"])
     marks = [trace for trace in plot.sites(best, data).data if trace.name and "text" in (trace.mode or "")]
     assert [lat for trace in marks for lat in trace.y] == list(best.to_frame().lat)
+    assert f"2 {best.sites[1]}" in plot.sites(best, data).layout.title.subtitle.text
 
 
 def test_the_key_to_shared_places_is_only_on_maps_that_have_some():

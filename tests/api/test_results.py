@@ -164,3 +164,12 @@ def test_a_check_that_gaps_rule_out_names_its_years(farms):
     table = farms[0].assign(b=farms[0]["b"].where(farms[0].index.year > 2012))
     with pytest.raises(critwin.InputError, match=r"judged in 2010–2012, .* to choose on"):
         critwin.holdout(critwin.load(table), 2, **LOW)
+
+
+def test_chosen_sites_can_be_passed_on_as_they_are(data):
+    best = critwin.select_sites(data, 2, **LOW)
+    for given in (best, best.to_frame(), best.to_frame().reset_index()):
+        assert critwin.yearly(data, **LOW, sites=given).critical_windows.sum() == best.critical_windows
+    assert not set(critwin.select_sites(data, 2, **LOW, exclude=best).sites) & set(best.sites)
+    with pytest.raises(critwin.InputError, match="Chosen sites have no MW"):
+        critwin.adequacy(data, mw=best)

@@ -74,3 +74,13 @@ def test_no_description_is_unused_or_names_a_flag():
 def test_a_misspelt_keyword_is_refused_with_the_right_one(name, wrong, meant):
     with pytest.raises(critwin.InputError, match=f"no option '{wrong}' here. Did you mean {meant}\\?"):
         getattr(critwin, name)("europe", **{wrong: 1})
+
+
+def test_a_mistake_is_told_in_python_s_terms():
+    with pytest.raises(critwin.InputError, match="belongs to the functions that take the data set"):
+        critwin.load("europe", years=2012)
+    with pytest.raises(critwin.InputError, match=r"no option 'end' here. help"):
+        critwin.load("europe", end="2012")
+    with pytest.raises(critwin.InputError, match="--hub-height must be") as refusal:
+        critwin.load("europe", hub_height="120m")
+    assert refusal.value.__notes__ == ["In Python, --hub-height is hub_height=."]
