@@ -144,7 +144,8 @@ class Dataset:
 
     def __repr__(self) -> str:
         kind = ", synthetic" if self.provenance.synthetic else ""
-        return f"<Dataset {self.provenance.name!r}: {self.n_sites} {'site' if self.n_sites == 1 else 'sites'} x {self.n_steps} steps{kind}>"
+        size = f"{self.n_sites} {'site' if self.n_sites == 1 else 'sites'} x {self.n_steps} steps"
+        return f"<Dataset {self.provenance.name!r}: {size}{kind}>"
 
     def _repr_html_(self) -> str:
         return summary_of(self).html()
