@@ -159,7 +159,8 @@ def events(
     (33, 127.0)
     """
     fleet = _fleet(locals(), FLEET_SETTINGS)
-    with showing(progress, _COUNTING):
+    with showing(progress, _COUNTING) as report:
+        report(_COUNTING, 0)
         table = fleet.events.frame()
     own = {"record_years": fleet.events.record_years}
     table.attrs = _fleet_attributes("events", fleet, sites) | own | shape_of(table)
@@ -214,7 +215,8 @@ def yearly(
     2012               814     8737  0.093
     """
     fleet = _fleet(locals(), FLEET_SETTINGS)
-    with showing(progress, _COUNTING):
+    with showing(progress, _COUNTING) as report:
+        report(_COUNTING, 0)
         counts = fleet.by_year
     columns = {"critical_windows": counts.critical, "windows": counts.windows, "gamma": counts.gammas}
     table = pd.DataFrame(columns, pd.Index(counts.years, name="year"))

@@ -56,7 +56,6 @@ class TerminalProgress:
 def showing(progress: Progress | bool | None, task: str) -> Iterator[Progress]:
     """For the library's `progress`: the caller's own function or, if it is True and someone watches, a moving line."""
     if callable(progress):
-        progress(task, 0)
         yield progress
     elif progress and (stream := _watched_stream()):
         with _Ticker(task, stream) as ticker:

@@ -16,6 +16,11 @@ from critwin.views.criticality import curves_view
 from critwin.views.events import events_sentence, events_table
 
 
+def without_labels(attrs):
+    """Less what names the data set and the region."""
+    return {name: value for name, value in attrs.items() if name not in ("caption", "settings", "inputs", "colour")}
+
+
 def gappy(seed):
     table = random_table(seed, 150)
     return table.mask(np.random.default_rng(seed).random(table.shape) < 0.02)
@@ -29,7 +34,7 @@ def test_a_region_is_judged_as_if_the_others_were_not_there(seed, delta, thresho
     for function in (critwin.events, critwin.yearly):
         found, expected = function(whole, **asked, region="B"), function(alone, **asked)
         pd.testing.assert_frame_equal(found, expected)
-        assert found.attrs == expected.attrs
+        assert without_labels(found.attrs) == without_labels(expected.attrs)
     assert critwin.sensitivity(whole, **asked, region="B").equals(critwin.sensitivity(alone, **asked))
 
 
