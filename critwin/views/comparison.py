@@ -7,7 +7,7 @@ from typing import Any
 from critwin import paper
 from critwin.compute.criterion import COLUMN
 from critwin.export.tables import Column, Table, count_column, setting_column, share_column
-from critwin.figures.maps import Marks
+from critwin.figures.choice_maps import Marks
 from critwin.figures.theme import MIN_GAMMA, YIELD, Figure
 from critwin.figures.tradeoff import front_chart, gain_and_loss, gamma_by_period, gamma_by_size
 from critwin.siting.tradeoff import Tradeoff

@@ -10,7 +10,7 @@ from critwin import paper
 from critwin.compute.events import whole_output
 from critwin.dataset.site_runs import sites_in
 from critwin.export.tables import Table, count_column
-from critwin.figures.maps import Marks
+from critwin.figures.choice_maps import Marks
 from critwin.figures.theme import INK, MIN_GAMMA, MUTED, YIELD, Figure
 from critwin.figures.tradeoff import output_over_time
 from critwin.siting.result import SitingResult

@@ -13,8 +13,9 @@ from critwin.dataset import Dataset
 from critwin.errors import InputError
 from critwin.export.names import slug
 from critwin.export.tables import Column, Table, number_column, share_column
+from critwin.figures.choice_maps import Marks, choice_map
 from critwin.figures.events import event_calendar, event_course, event_keys, return_periods
-from critwin.figures.maps import GREY, Marks, choice_map, has_map
+from critwin.figures.maps import GREY, has_map
 from critwin.figures.theme import MIN_GAMMA, MUTED, YIELD, Figure
 from critwin.siting.tradeoff import Tradeoff
 from critwin.study.fleet import Fleet

@@ -13,7 +13,8 @@ from critwin.compute.windows import Windows
 from critwin.dataset import ALL, Dataset
 from critwin.export.names import file_stem, slug
 from critwin.export.tables import Column, Table, number_column, share_column
-from critwin.figures.maps import COOL, Marks, choice_map, has_map, value_map
+from critwin.figures.choice_maps import Marks, choice_map
+from critwin.figures.maps import COOL, has_map, value_map
 from critwin.figures.theme import Figure, region_colours
 from critwin.siting.result import SitingResult
 from critwin.siting.tradeoff import Tradeoff

@@ -6,7 +6,7 @@ import pytest
 from definitions import load_table, study_of
 
 from critwin.export.tables import Table, count_column, table_latex
-from critwin.figures.maps import Marks, choice_map
+from critwin.figures.choice_maps import Marks, choice_map
 from critwin.study.choice_series import one_choice
 from critwin.views.comparison import comparison_view, front_view
 from critwin.views.criticality import curves_view
